@@ -1,0 +1,77 @@
+//! Turns results and failures into R values.
+
+use crate::arguments::Arguments;
+use crate::session::Session;
+use extendr_api::prelude::*;
+use std::panic::{catch_unwind, AssertUnwindSafe};
+use wigrs_core::numeric::{Columns, Matrix, Real};
+use wigrs_core::{memory, Error, Result};
+
+/// Runs a routine, and returns its value or its failure as data.
+pub fn respond(
+    arguments: List,
+    routine: impl FnOnce(&Arguments, &Session) -> Result<Robj>,
+) -> List {
+    let arguments = Arguments::new(arguments);
+    let outcome = catch_unwind(AssertUnwindSafe(|| {
+        let session = Session::new(&arguments);
+        let value = routine(&arguments, &session);
+        // A jump that was held back must be resumed, even if the work was done by then.
+        session.check().and(value)
+    }));
+    let (kind, message) = match outcome {
+        Ok(Ok(value)) => return list!(value = value),
+        Ok(Err(error)) => (kind(&error), error.to_string()),
+        Err(panic) => {
+            let message = panic
+                .downcast_ref::<String>()
+                .cloned()
+                .or(panic.downcast_ref::<&str>().map(|text| text.to_string()));
+            ("internal", message.unwrap_or_default())
+        }
+    };
+    list!(failure = kind, message = message)
+}
+
+fn kind(error: &Error) -> &'static str {
+    match error {
+        Error::Interrupted => "interrupted",
+        Error::Memory { .. } => "memory",
+        Error::BadCost { .. } => "cost",
+        Error::RegTooSmall { .. } => "precision",
+        Error::NoPartner { .. } => "infeasible",
+        Error::Underflow { .. } => "underflow",
+        Error::Diverged { .. } => "diverged",
+        Error::Decomposition => "decomposition",
+        Error::File(_) => "file",
+    }
+}
+
+/// An R matrix that `fill` writes in place. It gets its `dimnames` here, as R would copy it to
+/// set them.
+pub fn filled_matrix(
+    rows: usize,
+    columns: usize,
+    dimnames: Option<&Robj>,
+    fill: impl FnOnce(&mut [f64]) -> Result<()>,
+) -> Result<Robj> {
+    memory::ensure_values::<f64>(rows as f64 * columns as f64)?;
+    let mut matrix: Robj = RMatrix::<f64>::new(rows, columns).into();
+    fill(matrix.as_real_slice_mut().expect("a double matrix"))?;
+    if let Some(dimnames) = dimnames {
+        matrix.set_attrib(dimnames_symbol(), dimnames.clone()).expect("dimnames that fit");
+    }
+    Ok(matrix)
+}
+
+pub fn matrix<T: Real>(values: &Matrix<T>) -> Result<Robj> {
+    filled_matrix(values.nrows(), values.ncols(), None, |out| {
+        out.iter_mut().zip(values.values()).for_each(|(out, value)| *out = value.double());
+        Ok(())
+    })
+}
+
+/// `NULL` for `None`.
+pub fn optional_matrix(values: Option<&Matrix<f64>>) -> Result<Robj> {
+    values.map_or(Ok(().into()), matrix)
+}

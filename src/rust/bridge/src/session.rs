@@ -1,0 +1,146 @@
+//! Runs a job for R: threads, interrupts and progress.
+//!
+//! A large job gets a thread pool that lives for that job alone, so a forked child never inherits
+//! one. R's own thread then waits, and it alone ever calls R.
+
+use crate::arguments::Arguments;
+use extendr_api::prelude::*;
+use std::ffi::{c_int, c_void};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{channel, RecvTimeoutError};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+use wigrs_core::runtime::{Host, Progress};
+use wigrs_core::{Result, Runtime};
+
+const POLL: Duration = Duration::from_millis(25);
+/// A job whose typical step has fewer operations than this is done before threads would help.
+const THREADED_WORK: f64 = 1e5;
+
+extern "C" {
+    /// Checks for an interrupt, then calls `callback(report)` unless that is null. Returns zero if
+    /// R tried to jump out; see `entrypoint.c`.
+    fn wigrs_poll(callback: *mut c_void, report: *mut c_void) -> c_int;
+}
+
+pub struct Session {
+    /// Zero for as many as there are cores.
+    threads: usize,
+    thread_limit: usize,
+    /// An R function that the argument list keeps alive, or null.
+    callback: AtomicPtr<c_void>,
+    reports: Mutex<Vec<Progress>>,
+    cancelled: AtomicBool,
+    started: Instant,
+    next_poll: AtomicU64,
+}
+
+impl Session {
+    pub fn new(arguments: &Arguments) -> Self {
+        // SAFETY: only takes the pointer, which is used while the arguments are alive.
+        let callback = arguments
+            .optional("progress")
+            .map_or(std::ptr::null_mut(), |callback| unsafe { callback.get() }.cast());
+        Self {
+            threads: arguments.count("threads"),
+            thread_limit: arguments.count("thread_limit"),
+            callback: AtomicPtr::new(callback),
+            reports: Mutex::default(),
+            cancelled: AtomicBool::new(false),
+            started: Instant::now(),
+            next_poll: AtomicU64::new(POLL.as_millis() as u64),
+        }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.cancelled.load(Relaxed) {
+            return Err(wigrs_core::Error::Interrupted);
+        }
+        Ok(())
+    }
+
+    /// `work` is a rough count of the operations in one step of the job.
+    pub fn run<T: Send>(
+        &self,
+        work: f64,
+        job: impl FnOnce(Runtime) -> Result<T> + Send,
+    ) -> Result<T> {
+        let threads = match self.threads {
+            _ if work < THREADED_WORK => 1,
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            asked => asked,
+        };
+        let (mut job, mut outcome) = (Some(job), None);
+        let mut perform = || outcome = job.take().map(|job| job(Runtime::new(self)));
+        let threads = threads.min(self.thread_limit);
+        // If the system refuses threads, the job is still there to run without them.
+        if threads == 1 || self.on_threads(threads, &mut perform).is_err() {
+            perform();
+        }
+        self.poll();
+        self.check().and(outcome.expect("the job has run"))
+    }
+
+    fn on_threads(
+        &self,
+        threads: usize,
+        job: &mut (dyn FnMut() + Send),
+    ) -> std::result::Result<(), rayon::ThreadPoolBuildError> {
+        let wait_for_job = |pool: &rayon::ThreadPool| {
+            let (running, finished) = channel::<()>();
+            pool.in_place_scope(|scope| {
+                scope.spawn(move |_| {
+                    let _hangs_up_when_dropped = running;
+                    job();
+                });
+                while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
+                    self.poll();
+                }
+            });
+        };
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .build_scoped(|thread| thread.run(), wait_for_job)
+    }
+
+    /// Must run on R's thread.
+    fn poll(&self) {
+        let reports = std::mem::take(&mut *self.reports.lock().expect("no panic holds this lock"));
+        let call = |callback, report: Robj| {
+            // SAFETY: this is R's thread, both objects are protected, and `wigrs_poll` holds back
+            // any jump.
+            if !self.cancelled.load(Relaxed)
+                && unsafe { wigrs_poll(callback, report.get().cast()) } == 0
+            {
+                self.cancelled.store(true, Relaxed);
+            }
+        };
+        call(std::ptr::null_mut(), ().into());
+        for Progress { task, done, total, value } in reports {
+            call(
+                self.callback.load(Relaxed),
+                list!(task = task, done = done as f64, total = total as f64, value = value).into(),
+            );
+        }
+    }
+}
+
+impl Host for Session {
+    fn cancelled(&self) -> bool {
+        // Outside a pool, the job is on R's thread and must do the polling itself.
+        if rayon::current_thread_index().is_none() {
+            let now = self.started.elapsed();
+            if now.as_millis() as u64 >= self.next_poll.load(Relaxed) {
+                self.poll();
+                self.next_poll.store((self.started.elapsed() + POLL).as_millis() as u64, Relaxed);
+            }
+        }
+        self.cancelled.load(Relaxed)
+    }
+
+    fn report(&self, progress: Progress) {
+        if !self.callback.load(Relaxed).is_null() {
+            self.reports.lock().expect("no panic holds this lock").push(progress);
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! Lagrange interpolation on the lattice of the simplex whose coordinates are multiples of
+//! `1 / degree`.
+//!
+//! A node is a multiset of `degree` topics, kept sorted. With `k_s` copies of topic `s`, its
+//! polynomial is `prod_s choose(degree * w_s, k_s)`, which is zero unless all of its topics have
+//! weight. Vertices are left out: they are the linear part, which is handled apart.
+
+use super::barycenters::Recipe;
+use crate::numeric::Real;
+
+pub const MAX_DEGREE: usize = 4;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Lattice {
+    pub topics: usize,
+    pub degree: usize,
+}
+
+/// A node that a document touches: its polynomial, and the derivative for each of its members.
+pub struct Term<T> {
+    pub node: usize,
+    pub value: T,
+    pub slopes: [(usize, T); MAX_DEGREE],
+}
+
+fn choose(n: usize, k: usize) -> f64 {
+    (0..k).fold(1.0, |product, i| product * (n as f64 - i as f64) / (i + 1) as f64)
+}
+
+impl Lattice {
+    pub fn nodes(&self) -> f64 {
+        choose(self.topics + self.degree - 1, self.degree) - self.topics as f64
+    }
+
+    /// The number of topics in all nodes together.
+    pub fn columns(&self) -> f64 {
+        self.topics as f64 * (choose(self.topics + self.degree - 2, self.degree - 1) - 1.0)
+    }
+
+    /// The nodes, in the order of their numbers.
+    pub fn recipes<T: Real>(&self) -> Vec<Recipe<T>> {
+        let mut recipes = vec![Vec::new(); self.nodes() as usize];
+        self.for_each_node(self.topics, |members| {
+            let runs = members.chunk_by(|a, b| a == b);
+            recipes[Self::number(members)] =
+                runs.map(|run| (run[0], T::of(run.len() as f64 / self.degree as f64))).collect();
+        });
+        recipes
+    }
+
+    /// The rank among all multisets in colexicographic order, less the vertices before it.
+    fn number(members: &[usize]) -> usize {
+        let below = |(i, &topic): (usize, &usize)| {
+            (0..=i).fold(1, |product, j| product * (topic + j) / (j + 1))
+        };
+        members.iter().enumerate().map(below).sum::<usize>() - members[members.len() - 1]
+    }
+
+    /// Visits the sorted multisets over `0..count` that have two or more different members.
+    fn for_each_node(&self, count: usize, mut visit: impl FnMut(&[usize])) {
+        let members = &mut [0; MAX_DEGREE][..self.degree];
+        while let Some(at) = members.iter().rposition(|&member| member + 1 < count) {
+            let next = members[at] + 1;
+            members[at..].fill(next);
+            if members[0] != members[self.degree - 1] {
+                visit(members);
+            }
+        }
+    }
+
+    /// Lists the nodes that these weights touch.
+    ///
+    /// Tiny weights would touch every node for next to nothing, so they fade out of the
+    /// polynomials, smoothly, below `2 * gate`. They still count in the linear part.
+    pub fn terms<T: Real>(&self, weights: &[T], terms: &mut Vec<Term<T>>) {
+        terms.clear();
+        if self.degree == 1 {
+            return;
+        }
+        let gate = (0.25 / self.topics as f64).min(0.005);
+        let faded = |(topic, weight): (usize, &T)| {
+            let weight = weight.double();
+            let t = (weight / gate - 1.0).min(1.0);
+            let (share, slope) = (t * t * (3.0 - 2.0 * t), 6.0 * t * (1.0 - t) / gate);
+            (t > 0.0).then_some((topic, weight * share, share + weight * slope))
+        };
+        let active: Vec<(usize, f64, f64)> = weights.iter().enumerate().filter_map(faded).collect();
+        let degree = self.degree as f64;
+        self.for_each_node(active.len(), |members| {
+            let (mut topics, mut factors, mut rates) =
+                ([0; MAX_DEGREE], [1.0; MAX_DEGREE], [0.0; MAX_DEGREE]);
+            for (i, &member) in members.iter().enumerate() {
+                let (topic, weight, slope) = active[member];
+                let repeat =
+                    members[..i].iter().filter(|&&earlier| earlier == member).count() as f64;
+                (topics[i], factors[i], rates[i]) = (
+                    topic,
+                    (degree * weight - repeat) / (repeat + 1.0),
+                    degree * slope / (repeat + 1.0),
+                );
+            }
+            let without =
+                |i: usize| (0..MAX_DEGREE).filter(|&j| j != i).map(|j| factors[j]).product::<f64>();
+            terms.push(Term {
+                node: Self::number(&topics[..self.degree]),
+                value: T::of(factors.iter().product()),
+                slopes: std::array::from_fn(|i| (topics[i], T::of(rates[i] * without(i)))),
+            });
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_polynomial_is_one_at_its_node_and_zero_at_the_others() {
+        for (topics, degree) in [(1, 2), (2, 2), (5, 2), (4, 3), (3, 4), (6, 4)] {
+            let lattice = Lattice { topics, degree };
+            let recipes = lattice.recipes::<f64>();
+            assert_eq!(recipes.iter().map(Vec::len).sum::<usize>() as f64, lattice.columns());
+            for (node, recipe) in recipes.iter().enumerate() {
+                let (mut weights, mut terms) = (vec![0.0; topics], Vec::new());
+                recipe.iter().for_each(|&(topic, weight)| weights[topic] = weight);
+                lattice.terms(&weights, &mut terms);
+                assert!(terms.iter().any(|term| term.node == node));
+                assert!(terms
+                    .iter()
+                    .all(|term| (term.value - f64::from(term.node == node)).abs() < 1e-12));
+            }
+        }
+    }
+}

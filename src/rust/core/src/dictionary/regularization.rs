@@ -1,0 +1,50 @@
+//! Chooses `reg` by the share of a kernel row's mass that stays on its own term.
+//!
+//! Near one, the cost is ignored and barycenters converge slowly. Near zero, all topics blur into
+//! one.
+
+use crate::geometry::{Cost, Side};
+use crate::numeric::{vector, Real};
+use crate::{Result, Runtime};
+
+const TARGET_SHARE: f64 = 0.35;
+const SAMPLED_TERMS: usize = 256;
+
+/// The mean share over evenly spaced terms. Terms at no distance from each other count as one.
+pub fn diagonal_share(cost: &Cost, reg: f64, runtime: Runtime) -> Result<f64> {
+    let terms = cost.bins(Side::Target);
+    // An odd stride does not fall in step with the sides of an image.
+    let sample = (0..terms).step_by((terms / SAMPLED_TERMS) | 1);
+    let same = 1e-6 * cost.spread();
+    let shares = runtime.map(8 * SAMPLED_TERMS * terms, sample, |term| {
+        let mut column = vec![0.0; terms];
+        cost.write_column(term, &mut column);
+        let nearest = -vector::max2(&column, &column, move |c, _| -c);
+        let own = vector::sum2(&column, &column, move |c, _| f64::from(c - nearest <= same));
+        own / vector::sum2(
+            &column,
+            &column,
+            #[inline(always)]
+            move |c, _| ((nearest - c) / reg).exp_fast(),
+        )
+    })?;
+    Ok(vector::sum(&shares) / shares.len() as f64)
+}
+
+pub fn choose(cost: &Cost, runtime: Runtime) -> Result<f64> {
+    let spread = cost.spread();
+    if let Cost::Grid(grid) = cost {
+        // A blur of about one pixel; on a fine grid that would take too many steps.
+        return Ok((2.0 * grid.spacing().powi(2)).clamp(2e-3, 0.1));
+    }
+    if spread == 0.0 {
+        return Ok(1.0);
+    }
+    let (mut low, mut high) = (1e-6 * spread, 0.25 * spread);
+    for _ in 0..14 {
+        let middle = low.sqrt() * high.sqrt();
+        *if diagonal_share(cost, middle, runtime)? > TARGET_SHARE { &mut low } else { &mut high } =
+            middle;
+    }
+    Ok(high)
+}

@@ -1,0 +1,106 @@
+//! Decides which reconstruction to train on, from its cost and its measured error.
+
+use super::accuracy::{Accuracy, ERROR_LIMIT};
+use super::lattice::{Lattice, MAX_DEGREE};
+use super::{Scheme, Steps};
+
+/// Below the limit, because the error is measured on a sample.
+const ERROR_GOAL: f64 = 0.85 * ERROR_LIMIT;
+/// One more degree divides the error by about this.
+const GAIN_PER_DEGREE: f64 = 5.0;
+/// The most multiply-adds in an epoch that a route may cost unless it was asked for by name. The
+/// exact route needs more epochs, and solves documents one by one at the end.
+const LATTICE_BUDGET: f64 = 2e12;
+const EXACT_BUDGET: f64 = 1e11;
+const TABLE_VALUES: f64 = 1e8;
+/// The steps assumed before any were measured.
+const USUAL_STEPS: usize = 6;
+const BATCHES: usize = 4;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum EngineChoice {
+    Auto,
+    Exact,
+    Interpolated,
+}
+
+pub struct Schedule {
+    pub choice: EngineChoice,
+    pub terms: usize,
+    pub topics: usize,
+    pub documents: usize,
+    /// The multiply-adds of one kernel product.
+    pub product_work: f64,
+    pub steps: Steps,
+    pub batch_size: Option<usize>,
+}
+
+impl Schedule {
+    /// Degree one is nearly free, so training starts there unless exact barycenters are too.
+    pub fn first(&self) -> Scheme {
+        let few_documents =
+            (self.documents * self.topics) as f64 <= self.lattice(2).columns().max(16.0);
+        match self.choice {
+            EngineChoice::Exact => Scheme::Exact(self.steps),
+            EngineChoice::Auto
+                if few_documents && self.exact_work(USUAL_STEPS) < 0.01 * EXACT_BUDGET =>
+            {
+                Scheme::Exact(self.steps)
+            }
+            _ => Scheme::LINEAR,
+        }
+    }
+
+    /// The scheme to go on with, or `None` if this one is good enough or no better is affordable.
+    pub fn next(&self, current: Scheme, accuracy: &Accuracy) -> Option<Scheme> {
+        let Scheme::Interpolated { degree: now, steps: steps_now } = current else { return None };
+        let steps = accuracy.steps.max(steps_now).max(2).min(self.steps.max);
+        if accuracy.error <= ERROR_GOAL || steps == 1 {
+            return None;
+        }
+        let wanted =
+            now + (accuracy.error / ERROR_GOAL).log(GAIN_PER_DEGREE).ceil().min(9.0) as usize;
+        let affordable = |&degree: &usize| {
+            self.lattice_work(degree, steps) <= LATTICE_BUDGET
+                && self.lattice(degree).nodes() * self.terms as f64 <= TABLE_VALUES
+        };
+        let degree = (now + 1..=wanted.min(MAX_DEGREE)).rfind(affordable);
+        let exact_work = self.exact_work(steps);
+        let exact_is_better = degree
+            .is_none_or(|degree| degree < wanted || exact_work < self.lattice_work(degree, steps));
+        if self.choice == EngineChoice::Auto && exact_is_better && exact_work <= EXACT_BUDGET {
+            // Twice the steps that reach the goal leave room for the topics to change.
+            return Some(Scheme::Exact(Steps {
+                max: (2 * steps).min(self.steps.max),
+                ..self.steps
+            }));
+        }
+        degree.map(|degree| Scheme::Interpolated { degree, steps })
+    }
+
+    /// Each batch solves the whole lattice again, so a lattice gets one batch an epoch.
+    pub fn batch_size(&self, scheme: Scheme) -> usize {
+        let lattice = matches!(scheme, Scheme::Interpolated { degree: 2.., .. });
+        self.batch_size
+            .unwrap_or(self.documents.div_ceil(if lattice { 1 } else { BATCHES }).max(64))
+    }
+
+    fn lattice(&self, degree: usize) -> Lattice {
+        Lattice { topics: self.topics, degree }
+    }
+
+    /// A step is two products forward and two back.
+    fn column_work(&self, steps: usize) -> f64 {
+        4.0 * (steps - 1) as f64 * self.product_work
+    }
+
+    fn exact_work(&self, steps: usize) -> f64 {
+        (self.documents * self.topics) as f64 * self.column_work(steps)
+    }
+
+    fn lattice_work(&self, degree: usize, steps: usize) -> f64 {
+        let batches =
+            self.documents.div_ceil(self.batch_size(Scheme::Interpolated { degree, steps }));
+        batches as f64 * self.lattice(degree).columns() * self.column_work(steps)
+    }
+}

@@ -1,0 +1,307 @@
+//! The geometry of a cost matrix.
+//!
+//! A product is a plain matrix product with a stored kernel. Each sum is then checked: one so small
+//! that underflow may have touched it is computed again, as a log-sum-exp over the cost. Once such
+//! repairs have cost a column as much as a new kernel would, it gets a kernel that absorbs its
+//! potentials. So the results are those of the log domain, at the price of the plain one.
+
+use super::absorbed::Absorbed;
+use super::{fit_target_in_two_passes, DenseCost, Geometry, Side};
+use crate::numeric::vector::{self, finite_or};
+use crate::numeric::{from_columns, try_zeros, zeros, Columns, Matrix, Real};
+use crate::{memory, Result, Runtime};
+
+/// Limits on the kernels that columns keep for themselves; past them, repairs go on.
+const OWN_KERNEL_BYTES: usize = 1 << 30;
+const OWN_KERNEL_COLUMNS: usize = 64;
+/// The rough price of an `exp` or a `log`, in operations.
+const EXP_WORK: usize = 8;
+
+pub struct Dense<'a, T> {
+    cost: DenseCost<'a>,
+    reg: f64,
+    runtime: Runtime<'a>,
+    shared: Absorbed<T>,
+    columns: Vec<ColumnState<T>>,
+}
+
+#[derive(Default)]
+struct ColumnState<T> {
+    own: Option<Absorbed<T>>,
+    /// Repairs since the last absorption, in passes over the cost.
+    debt: f64,
+}
+
+/// The columns of one product: with `weighted` values and factors, or else logarithmic.
+#[derive(Clone, Copy)]
+struct Request<'r, T> {
+    onto: Side,
+    x: &'r Matrix<T>,
+    weighted: Option<(&'r Matrix<T>, &'r Matrix<T>)>,
+}
+
+impl<'a, T: Real> Dense<'a, T> {
+    pub fn new(cost: DenseCost<'a>, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
+        let mut dense =
+            Self { cost, reg, runtime, shared: Absorbed::allocate(&cost)?, columns: Vec::new() };
+        dense.set_reg(reg)?;
+        Ok(dense)
+    }
+
+    fn product(&mut self, request: Request<T>) -> Result<Matrix<T>> {
+        let (rows, count) = (self.bins(request.onto), request.x.ncols());
+        if self.columns.len() != count {
+            self.columns.clear();
+            self.columns.resize_with(count, ColumnState::default);
+        }
+        let mut out = try_zeros(rows, count)?;
+        let mut doubtful = vec![Vec::new(); count];
+        if self.columns.iter().any(|column| column.own.is_none()) {
+            doubtful = self.attempt(&self.shared, request, 0, &mut out)?;
+        }
+        for (s, doubtful) in doubtful.iter_mut().enumerate() {
+            if self.columns[s].own.is_some() {
+                *doubtful = self.attempt_alone(request, s, out.col_mut(s))?;
+            }
+            self.columns[s].debt += doubtful.len() as f64 / rows as f64;
+            if self.columns[s].debt >= 1.0 && self.absorb(request, s)? {
+                *doubtful = self.attempt_alone(request, s, out.col_mut(s))?;
+            }
+        }
+        self.repair(request, &doubtful, &mut out)?;
+        Ok(out)
+    }
+
+    /// Fills `out` for the request's columns from `first`, and lists each one's doubtful bins.
+    fn attempt(
+        &self,
+        kernel: &Absorbed<T>,
+        request: Request<T>,
+        first: usize,
+        out: &mut Matrix<T>,
+    ) -> Result<Vec<Vec<usize>>> {
+        let Request { onto, x, weighted } = request;
+        let mut scalings = try_zeros(x.nrows(), out.ncols())?;
+        let work = EXP_WORK * scalings.len();
+        let scales =
+            self.runtime.map(work, (first..).zip(scalings.cols_mut()), |(s, scalings)| {
+                let shift = kernel.scalings(onto.other(), x.col(s), scalings);
+                let Some((values, _)) = weighted else { return (shift, T::ONE) };
+                let size = vector::max2(values.col(s), values.col(s), move |v, _| v.abs())
+                    .max(T::min_positive_value());
+                vector::update_with(scalings, values.col(s), move |scaling, value| {
+                    flush(scaling * (value / size))
+                });
+                (shift, size)
+            })?;
+        kernel.multiply(onto, &scalings, out, self.runtime)?;
+        let offsets = kernel.offsets(onto);
+        self.runtime.map(
+            EXP_WORK * out.len(),
+            (first..).zip(out.cols_mut()).zip(scales),
+            |((s, sums), (shift, size))| match weighted {
+                None => finish_log(sums, offsets, shift, T::ONE),
+                Some((_, log_factor)) => {
+                    finish_weighted(sums, offsets, log_factor.col(s), shift, size)
+                }
+            },
+        )
+    }
+
+    fn attempt_alone(&self, request: Request<T>, s: usize, out: &mut [T]) -> Result<Vec<usize>> {
+        let mut column = zeros(out.len(), 1);
+        let kernel = self.columns[s].own.as_ref().unwrap_or(&self.shared);
+        let doubtful = self.attempt(kernel, request, s, &mut column)?;
+        out.copy_from_slice(column.values());
+        Ok(doubtful.concat())
+    }
+
+    /// Gives column `s` a kernel centred on this request, if there is room for one.
+    fn absorb(&mut self, request: Request<T>, s: usize) -> Result<bool> {
+        let count = self.columns.len();
+        let column = &mut self.columns[s];
+        if count > 1 && column.own.is_none() {
+            let bytes =
+                self.cost.bins(Side::Source) * self.cost.bins(Side::Target) * size_of::<T>();
+            if count > OWN_KERNEL_COLUMNS
+                || count * bytes > OWN_KERNEL_BYTES
+                || memory::ensure(2.0 * bytes as f64).is_err()
+            {
+                return Ok(false);
+            }
+            column.own = Some(Absorbed::allocate(&self.cost)?);
+        }
+        column.debt = 0.0;
+        let kernel = column.own.as_mut().unwrap_or(&mut self.shared);
+        kernel.absorb(&self.cost, self.reg, request.onto, request.x.col(s), self.runtime)?;
+        Ok(true)
+    }
+
+    /// Computes the doubtful bins from the cost, entry by entry.
+    fn repair(
+        &self,
+        request: Request<T>,
+        doubtful: &[Vec<usize>],
+        out: &mut Matrix<T>,
+    ) -> Result<()> {
+        let len = request.x.nrows();
+        let pieces: Vec<_> = doubtful
+            .iter()
+            .enumerate()
+            .flat_map(|(s, bins)| bins.chunks(64).map(move |bins| (s, bins)))
+            .collect();
+        let work = EXP_WORK * len * doubtful.iter().map(Vec::len).sum::<usize>();
+        let repaired = self.runtime.map(work, &pieces, |&(s, bins)| {
+            let mut terms = vec![0.0; len];
+            let exact = |&bin: &usize| {
+                self.cost.exponents(request.onto, bin, self.reg, request.x.col(s), &mut terms);
+                let Some((values, log_factor)) = request.weighted else {
+                    return log_sum_exp(&mut terms);
+                };
+                let log_factor = log_factor[[bin, s]].double();
+                // The cap keeps a sum of huge terms of both signs from becoming NaN.
+                let cap = T::TRUSTED_EXPONENT.double();
+                vector::update_with(
+                    &mut terms,
+                    values.col(s),
+                    #[inline(always)]
+                    move |term, value| {
+                        let exponent = term + log_factor;
+                        (if exponent > cap { cap } else { exponent }).exp_fast() * value.double()
+                    },
+                );
+                vector::sum(&terms)
+            };
+            bins.iter().map(exact).collect::<Vec<f64>>()
+        })?;
+        for ((s, bins), values) in pieces.into_iter().zip(repaired) {
+            bins.iter().zip(values).for_each(|(&bin, value)| out[[bin, s]] = T::of(value));
+        }
+        Ok(())
+    }
+
+    /// One pass over the kernel for one column, or `None` if a sum that matters is in doubt.
+    fn fused(&self, log_u: &[T], log_b: &[T]) -> Result<Option<(Matrix<T>, Matrix<T>)>> {
+        let kernel = &self.shared;
+        let (mut u, mut log_kv) = (vec![T::ZERO; log_u.len()], zeros(log_u.len(), 1));
+        let shift = kernel.scalings(Side::Source, log_u, &mut u);
+        let (mut b, b_shift) = (log_b.to_vec(), vector::max(log_b));
+        vector::update(
+            &mut b,
+            #[inline(always)]
+            move |b| (b - b_shift).exp_fast(),
+        );
+        let mut ktu = kernel.fused_pass(&u, &b, log_kv.values_mut(), self.runtime)?;
+        // Entries of `b` too small for a double count as flushed, at the size of `1 / ktu`.
+        let largest_v =
+            vector::max2(
+                log_b,
+                &ktu,
+                move |b, ktu| if b > T::neg_infinity() { ktu.recip() } else { T::ZERO },
+            );
+        let doubtful = finish_log(&mut ktu, kernel.offsets(Side::Target), shift, T::ONE);
+        if doubtful.iter().any(|&j| log_b[j].is_finite()) {
+            return Ok(None);
+        }
+        let doubtful = finish_log(
+            log_kv.values_mut(),
+            kernel.offsets(Side::Source),
+            b_shift - shift,
+            largest_v,
+        );
+        if doubtful.iter().any(|&i| log_u[i].is_finite()) {
+            return Ok(None);
+        }
+        vector::update_with(&mut ktu, log_b, move |ktu, b| super::log_ratio(b, ktu));
+        Ok(Some((from_columns(ktu.len(), [&ktu[..]]), log_kv)))
+    }
+}
+
+#[inline(always)]
+fn flush<T: Real>(value: T) -> T {
+    if value.abs() < T::min_positive_value() {
+        T::ZERO
+    } else {
+        value
+    }
+}
+
+/// Turns sums of scalings of at most `largest` into logarithms, and lists those in doubt.
+fn finish_log<T: Real>(sums: &mut [T], offsets: &[T], shift: T, largest: T) -> Vec<usize> {
+    let trusted = T::TRUSTED_SUM * largest;
+    let in_doubt = shift.is_finite() && -vector::max2(sums, sums, move |sum, _| -sum) < trusted;
+    let doubtful =
+        (0..if in_doubt { sums.len() } else { 0 }).filter(|&i| sums[i] < trusted).collect();
+    vector::update_with(
+        sums,
+        offsets,
+        #[inline(always)]
+        move |sum, offset| sum.ln_fast() + shift - offset,
+    );
+    doubtful
+}
+
+/// Applies the outer factors to signed sums, and lists those whose factor is too large to trust.
+fn finish_weighted<T: Real>(
+    sums: &mut [T],
+    offsets: &[T],
+    log_factor: &[T],
+    shift: T,
+    size: T,
+) -> Vec<usize> {
+    vector::update_with2(
+        sums,
+        log_factor,
+        offsets,
+        #[inline(always)]
+        move |sum, factor, offset| sum * (factor - offset + shift).exp_fast() * size,
+    );
+    let limit = T::TRUSTED_EXPONENT - shift;
+    let in_doubt = vector::max2(log_factor, offsets, move |factor, offset| factor - offset) > limit;
+    (0..if in_doubt { sums.len() } else { 0 })
+        .filter(|&i| log_factor[i] - offsets[i] > limit)
+        .collect()
+}
+
+fn log_sum_exp(terms: &mut [f64]) -> f64 {
+    finite_or(vector::softmax(terms), f64::NEG_INFINITY)
+}
+
+impl<T: Real> Geometry<T> for Dense<'_, T> {
+    fn bins(&self, side: Side) -> usize {
+        self.cost.bins(side)
+    }
+
+    fn set_reg(&mut self, reg: f64) -> Result<()> {
+        self.reg = reg;
+        self.columns.clear();
+        self.shared.reset(&self.cost, reg, self.runtime)
+    }
+
+    fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>> {
+        self.product(Request { onto, x, weighted: None })
+    }
+
+    fn weighted_product(
+        &mut self,
+        onto: Side,
+        x: &Matrix<T>,
+        values: &Matrix<T>,
+        log_factor: &Matrix<T>,
+    ) -> Result<Matrix<T>> {
+        self.product(Request { onto, x, weighted: Some((values, log_factor)) })
+    }
+
+    fn fit_target(
+        &mut self,
+        log_u: &Matrix<T>,
+        log_b: &Matrix<T>,
+    ) -> Result<(Matrix<T>, Matrix<T>)> {
+        if log_u.ncols() == 1 {
+            if let Some(fitted) = self.fused(log_u.values(), log_b.values())? {
+                return Ok(fitted);
+            }
+        }
+        fit_target_in_two_passes(self, log_u, log_b)
+    }
+}

@@ -1,0 +1,186 @@
+//! The squared Euclidean cost of a regular grid on the unit cube. It is a sum over the axes, so
+//! its kernel is a product of small ones, applied one axis at a time (Solomon et al. 2015).
+
+use super::dense::Dense;
+use super::{DenseCost, Geometry, Side};
+use crate::numeric::{from_fn, from_vec, try_zeros, vector, Columns, Matrix, Real};
+use crate::runtime::ranges;
+use crate::{memory, Result, Runtime};
+
+#[derive(Clone)]
+pub struct GridCost {
+    /// The cost along each axis that has more than one point; the first varies fastest.
+    axes: Vec<Matrix<f64>>,
+}
+
+fn coordinate(index: usize, points: usize) -> f64 {
+    index as f64 / (points - 1).max(1) as f64
+}
+
+impl GridCost {
+    pub fn new(dims: &[usize]) -> Result<Self> {
+        memory::ensure_values::<f64>(dims.iter().map(|&n| 2.0 * (n as f64).powi(2)).sum())?;
+        let axis = |n| from_fn(n, n, |i, j| (coordinate(i, n) - coordinate(j, n)).powi(2));
+        let mut axes: Vec<_> = dims.iter().filter(|&&n| n > 1).map(|&n| axis(n)).collect();
+        if axes.is_empty() {
+            axes.push(axis(1));
+        }
+        Ok(Self { axes })
+    }
+
+    pub fn bins(&self) -> usize {
+        self.axes.iter().map(Matrix::nrows).product()
+    }
+
+    /// The distance between neighbours along the coarsest axis.
+    pub fn spacing(&self) -> f64 {
+        self.axes.iter().map(|axis| coordinate(1, axis.nrows())).fold(0.0, f64::max)
+    }
+
+    pub(super) fn diameter(&self) -> f64 {
+        self.axes.len() as f64
+    }
+
+    pub(super) fn product_work(&self) -> f64 {
+        // On short axes the `exp` and `log` of each entry take longer than the product.
+        self.bins() as f64 * self.axes.iter().map(|axis| axis.nrows() as f64 + 100.0).sum::<f64>()
+    }
+
+    pub(super) fn write_column(&self, mut j: usize, out: &mut [f64]) {
+        out.fill(0.0);
+        let mut stride = 1;
+        for axis in &self.axes {
+            let costs = axis.col(j % axis.nrows()).iter().cycle();
+            out.chunks_mut(stride)
+                .zip(costs)
+                .for_each(|(run, c)| run.iter_mut().for_each(|out| *out += c));
+            j /= axis.nrows();
+            stride *= axis.nrows();
+        }
+    }
+
+    /// Expands `(x - y)^2` along each axis into moments of the plan, which are kernel products.
+    pub(super) fn transport_costs(
+        &self,
+        reg: f64,
+        log_u: &Matrix<f64>,
+        log_v: &Matrix<f64>,
+        runtime: Runtime,
+    ) -> Result<Vec<f64>> {
+        let mut grid = Grid::new(self, reg, runtime)?;
+        let (bins, count) = log_u.dim();
+        let mut moment =
+            |values: &Matrix<f64>| grid.weighted_product(Side::Source, log_v, values, log_u);
+        let masses = moment(&from_fn(bins, count, |_, _| 1.0))?;
+        let (mut costs, mut stride) = (vec![0.0; count], 1);
+        for points in self.axes.iter().map(Matrix::nrows) {
+            let x = from_fn(bins, count, |i, _| coordinate(i / stride % points, points) - 0.5);
+            let squares = x.mapv(|x| x * x);
+            let (first, second) = (moment(&x)?, moment(&squares)?);
+            for (s, cost) in costs.iter_mut().enumerate() {
+                let cross = vector::dot(x.col(s), first.col(s));
+                *cost += (vector::dot(squares.col(s), masses.col(s)) - 2.0 * cross
+                    + vector::sum(second.col(s)))
+                .max(0.0);
+            }
+            stride *= points;
+        }
+        Ok(costs)
+    }
+}
+
+pub struct Grid<'a, T> {
+    axes: Vec<Dense<'a, T>>,
+    runtime: Runtime<'a>,
+}
+
+impl<'a, T: Real> Grid<'a, T> {
+    pub fn new(grid: &'a GridCost, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
+        let axis = |cost: &'a Matrix<f64>| {
+            Dense::new(
+                DenseCost::new(cost.values(), cost.nrows(), runtime)?.known_symmetric(),
+                reg,
+                runtime,
+            )
+        };
+        Ok(Self { axes: grid.axes.iter().map(axis).collect::<Result<_>>()?, runtime })
+    }
+
+    /// Moves the first axis of each image to the back, so that the next one runs down the columns.
+    /// After the last axis, the images are in their own order again.
+    fn rotate(&self, lines: &Matrix<T>, axis: usize) -> Result<Matrix<T>> {
+        const TILE: usize = 8;
+        let (bins, points) = (self.bins(Side::Source), lines.nrows());
+        let rest = bins / points;
+        let rows = self.axes.get(axis + 1).map_or(bins, |next| next.bins(Side::Source));
+        let mut out = try_zeros(rows, lines.len() / rows)?;
+        let images = lines.values().chunks(bins).zip(out.values_mut().chunks_mut(bins));
+        self.runtime.map(4 * lines.len(), images, |(image, out)| {
+            for tile in ranges(rest, TILE) {
+                let block = &image[tile.start * points..tile.end * points];
+                for (i, out) in out.chunks_exact_mut(rest).enumerate() {
+                    out[tile.clone()]
+                        .iter_mut()
+                        .zip(block.chunks_exact(points))
+                        .for_each(|(out, line)| *out = line[i]);
+                }
+            }
+        })?;
+        Ok(out)
+    }
+
+    /// The lines of the images along the first axis.
+    fn lines(&self, images: &Matrix<T>) -> Matrix<T> {
+        let points = self.axes[0].bins(Side::Source);
+        from_vec(points, images.len() / points, images.values().to_vec())
+    }
+}
+
+impl<T: Real> Geometry<T> for Grid<'_, T> {
+    fn bins(&self, side: Side) -> usize {
+        self.axes.iter().map(|axis| axis.bins(side)).product()
+    }
+
+    fn set_reg(&mut self, reg: f64) -> Result<()> {
+        self.axes.iter_mut().try_for_each(|axis| axis.set_reg(reg))
+    }
+
+    fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>> {
+        let mut x = self.lines(x);
+        for axis in 0..self.axes.len() {
+            let sums = self.axes[axis].log_product(onto, &x)?;
+            x = self.rotate(&sums, axis)?;
+        }
+        Ok(x)
+    }
+
+    fn weighted_product(
+        &mut self,
+        onto: Side,
+        x: &Matrix<T>,
+        values: &Matrix<T>,
+        log_factor: &Matrix<T>,
+    ) -> Result<Matrix<T>> {
+        // Each axis passes on the log of its total weight and the mean of the values under it,
+        // so nothing in between can overflow.
+        let (mut x, mut means) = (self.lines(x), self.lines(values));
+        for axis in 0..self.axes.len() {
+            let sums = self.axes[axis].log_product(onto, &x)?;
+            let inverse = sums.mapv(|sum| super::log_ratio(T::ZERO, sum));
+            means = self.axes[axis].weighted_product(onto, &x, &means, &inverse)?;
+            (x, means) = (self.rotate(&sums, axis)?, self.rotate(&means, axis)?);
+        }
+        vector::update_with2(
+            means.values_mut(),
+            x.values(),
+            log_factor.values(),
+            #[inline(always)]
+            move |mean, x, factor| {
+                let exponent = x + factor;
+                mean * (if exponent > T::TRUSTED_EXPONENT { T::TRUSTED_EXPONENT } else { exponent })
+                    .exp_fast()
+            },
+        );
+        Ok(means)
+    }
+}

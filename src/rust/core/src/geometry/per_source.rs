@@ -1,0 +1,76 @@
+//! One cost for each column: sources on supports of their own, with a common target.
+
+use super::dense::Dense;
+use super::{DenseCost, Geometry, Side};
+use crate::numeric::{from_columns, zeros, Columns, Matrix, Real};
+use crate::{Result, Runtime};
+
+pub struct PerSource<'a, T>(Vec<Dense<'a, T>>);
+
+impl<'a, T: Real> PerSource<'a, T> {
+    pub fn new(
+        costs: &[DenseCost<'a>],
+        floor: f64,
+        reg: f64,
+        runtime: Runtime<'a>,
+    ) -> Result<Self> {
+        let geometry = |&cost: &DenseCost<'a>| {
+            let mut lowered = cost;
+            lowered.floor = floor;
+            Dense::new(lowered, reg, runtime)
+        };
+        costs.iter().map(geometry).collect::<Result<_>>().map(Self)
+    }
+
+    /// Gathers each source's `product`. Padding bins get zero, which is harmless in either domain.
+    fn gather(
+        &mut self,
+        onto: Side,
+        product: impl Fn(&mut Dense<'a, T>, usize) -> Result<Matrix<T>>,
+    ) -> Result<Matrix<T>> {
+        let mut out = zeros(self.bins(onto), self.0.len());
+        for (s, source) in self.0.iter_mut().enumerate() {
+            let column = product(source, s)?;
+            out.col_mut(s)[..column.len()].copy_from_slice(column.values());
+        }
+        Ok(out)
+    }
+}
+
+fn unpadded<T: Real>(matrix: &Matrix<T>, s: usize, bins: usize) -> Matrix<T> {
+    from_columns(bins, [&matrix.col(s)[..bins]])
+}
+
+impl<T: Real> Geometry<T> for PerSource<'_, T> {
+    fn bins(&self, side: Side) -> usize {
+        self.0.iter().map(|source| source.bins(side)).max().unwrap_or(0)
+    }
+
+    fn set_reg(&mut self, reg: f64) -> Result<()> {
+        self.0.iter_mut().try_for_each(|source| source.set_reg(reg))
+    }
+
+    fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>> {
+        self.gather(onto, |source, s| {
+            source.log_product(onto, &unpadded(x, s, source.bins(onto.other())))
+        })
+    }
+
+    fn weighted_product(
+        &mut self,
+        onto: Side,
+        x: &Matrix<T>,
+        values: &Matrix<T>,
+        log_factor: &Matrix<T>,
+    ) -> Result<Matrix<T>> {
+        self.gather(onto, |source, s| {
+            let (inner, outer) = (source.bins(onto.other()), source.bins(onto));
+            source.weighted_product(
+                onto,
+                &unpadded(x, s, inner),
+                &unpadded(values, s, inner),
+                &unpadded(log_factor, s, outer),
+            )
+        })
+    }
+}

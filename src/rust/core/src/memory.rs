@@ -1,0 +1,62 @@
+//! Refuses allocations that would end the process: a failed Rust allocation aborts, and Linux
+//! grants memory that it does not have and kills the process later.
+
+use crate::{Error, Result};
+use std::fs::read_to_string;
+
+/// Requests below this size skip the look at the system's limits.
+const SMALL: f64 = 64e6;
+/// Left free for the small allocations that nothing checks.
+const MARGIN: f64 = 64e6;
+
+/// Checks that `bytes` more can be had. The size is a float so that no product overflows.
+pub fn ensure(bytes: f64) -> Result<()> {
+    if bytes < SMALL {
+        return Ok(());
+    }
+    let available = available();
+    if available.is_some_and(|free| bytes + MARGIN > free) {
+        return Err(Error::Memory { needed: bytes, available });
+    }
+    let mut probe = Vec::<u8>::new();
+    let granted = probe.try_reserve_exact((bytes + MARGIN) as usize);
+    // Without a use, the compiler may drop the allocation and assume that it succeeded.
+    std::hint::black_box(&mut probe);
+    granted.map_err(|_| Error::Memory { needed: bytes, available: None })
+}
+
+/// Checks that `count` more values of type `T` can be had.
+pub fn ensure_values<T>(count: f64) -> Result<()> {
+    ensure(count * size_of::<T>() as f64)
+}
+
+/// The least of the machine's free memory and the container's limit, where Linux tells them.
+fn available() -> Option<f64> {
+    let machine = number_after("/proc/meminfo", "MemAvailable:").map(|kb| kb * 1024.0);
+    let container = number_after("/sys/fs/cgroup/memory.max", "")
+        .map(|limit| limit - number_after("/sys/fs/cgroup/memory.stat", "anon ").unwrap_or(0.0));
+    machine.into_iter().chain(container).reduce(f64::min)
+}
+
+fn number_after(path: &str, key: &str) -> Option<f64> {
+    let text = read_to_string(path).ok()?;
+    let rest = text.lines().find_map(|line| line.strip_prefix(key))?;
+    rest.split_whitespace().next()?.parse().ok()
+}
+
+/// Checks memory for a history that grows by small pieces, once for many pieces.
+#[derive(Default)]
+pub struct Budget {
+    credit: f64,
+}
+
+impl Budget {
+    pub fn spend(&mut self, bytes: usize) -> Result<()> {
+        self.credit -= bytes as f64;
+        if self.credit < -SMALL / 2.0 {
+            self.credit = SMALL.max(bytes as f64);
+            ensure(2.0 * self.credit)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,93 @@
+//! Dense matrices. They are column-major, as in R, and each column is one vector of the problem.
+
+use super::Real;
+use crate::{memory, Result};
+use faer::{MatMut, MatRef};
+use ndarray::{Array2, ShapeBuilder};
+use std::slice::{Chunks, ChunksMut};
+
+pub type Matrix<T> = Array2<T>;
+
+pub fn from_vec<T>(rows: usize, columns: usize, values: Vec<T>) -> Matrix<T> {
+    Array2::from_shape_vec((rows, columns).f(), values).expect("one value per entry")
+}
+
+pub fn from_fn<T>(
+    rows: usize,
+    columns: usize,
+    mut entry: impl FnMut(usize, usize) -> T,
+) -> Matrix<T> {
+    Array2::from_shape_fn((rows, columns).f(), |(i, j)| entry(i, j))
+}
+
+/// Joins slices that each hold one or more whole columns.
+pub fn from_columns<'a, T: Real>(
+    rows: usize,
+    columns: impl IntoIterator<Item = &'a [T]>,
+) -> Matrix<T> {
+    let values = columns.into_iter().collect::<Vec<_>>().concat();
+    from_vec(rows, values.len() / rows, values)
+}
+
+pub fn zeros<T: Real>(rows: usize, columns: usize) -> Matrix<T> {
+    from_vec(rows, columns, vec![T::ZERO; rows * columns])
+}
+
+/// For a matrix whose size the user controls.
+pub fn try_zeros<T: Real>(rows: usize, columns: usize) -> Result<Matrix<T>> {
+    memory::ensure_values::<T>(rows as f64 * columns as f64)?;
+    Ok(zeros(rows, columns))
+}
+
+pub fn cast<A: Real, B: Real>(matrix: &Matrix<A>) -> Matrix<B> {
+    matrix.mapv(|value| B::of(value.double()))
+}
+
+/// A matrix as slices and as faer's views.
+pub trait Columns<T> {
+    fn values(&self) -> &[T];
+    fn values_mut(&mut self) -> &mut [T];
+    fn col(&self, j: usize) -> &[T];
+    fn col_mut(&mut self, j: usize) -> &mut [T];
+    fn cols(&self) -> Chunks<'_, T>;
+    fn cols_mut(&mut self) -> ChunksMut<'_, T>;
+    fn mat(&self) -> MatRef<'_, T>;
+    fn mat_mut(&mut self) -> MatMut<'_, T>;
+}
+
+impl<T> Columns<T> for Matrix<T> {
+    fn values(&self) -> &[T] {
+        self.t().to_slice().expect("a column-major matrix")
+    }
+
+    fn values_mut(&mut self) -> &mut [T] {
+        self.view_mut().reversed_axes().into_slice().expect("a column-major matrix")
+    }
+
+    fn col(&self, j: usize) -> &[T] {
+        &self.values()[j * self.nrows()..][..self.nrows()]
+    }
+
+    fn col_mut(&mut self, j: usize) -> &mut [T] {
+        let rows = self.nrows();
+        &mut self.values_mut()[j * rows..][..rows]
+    }
+
+    fn cols(&self) -> Chunks<'_, T> {
+        self.values().chunks(self.nrows().max(1))
+    }
+
+    fn cols_mut(&mut self) -> ChunksMut<'_, T> {
+        let rows = self.nrows().max(1);
+        self.values_mut().chunks_mut(rows)
+    }
+
+    fn mat(&self) -> MatRef<'_, T> {
+        MatRef::from_column_major_slice(self.values(), self.nrows(), self.ncols())
+    }
+
+    fn mat_mut(&mut self) -> MatMut<'_, T> {
+        let (rows, columns) = self.dim();
+        MatMut::from_column_major_slice_mut(self.values_mut(), rows, columns)
+    }
+}

@@ -1,0 +1,98 @@
+//! Threads, cancellation and progress: all that a computation knows of its host.
+//!
+//! Work goes to threads only inside a rayon pool that the host made, so the global pool is never
+//! started. Callers cut their work into pieces by its size alone and combine the pieces in order,
+//! which makes every result independent of the number of threads.
+
+use crate::{Error, Result};
+use rayon::prelude::*;
+
+/// Below this many operations, waking a thread costs more than it saves.
+const PARALLEL_WORK: usize = 200_000;
+
+/// `done` of at most `total` units of a `task`, with its current error or loss.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Progress {
+    pub task: &'static str,
+    pub done: usize,
+    pub total: usize,
+    pub value: f64,
+}
+
+pub trait Host: Sync {
+    fn cancelled(&self) -> bool;
+    fn report(&self, progress: Progress);
+}
+
+struct Unattended;
+
+impl Host for Unattended {
+    fn cancelled(&self) -> bool {
+        false
+    }
+    fn report(&self, _: Progress) {}
+}
+
+#[derive(Clone, Copy)]
+pub struct Runtime<'a> {
+    host: &'a dyn Host,
+}
+
+impl Default for Runtime<'_> {
+    fn default() -> Self {
+        Self::new(&Unattended)
+    }
+}
+
+impl<'a> Runtime<'a> {
+    pub fn new(host: &'a dyn Host) -> Self {
+        Self { host }
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.host.cancelled() {
+            return Err(Error::Interrupted);
+        }
+        Ok(())
+    }
+
+    pub fn report(&self, task: &'static str, done: usize, total: usize, value: f64) {
+        self.host.report(Progress { task, done, total, value });
+    }
+
+    /// Runs `job` on each piece and returns the results in order. `work` is a rough count of all
+    /// pieces' operations.
+    pub fn try_map<P: Send, R: Send>(
+        &self,
+        work: usize,
+        pieces: impl IntoIterator<Item = P>,
+        job: impl Fn(P) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        if work < PARALLEL_WORK {
+            return pieces.into_iter().map(job).collect();
+        }
+        let checked = |piece| self.check().and_then(|()| job(piece));
+        let pieces: Vec<P> = pieces.into_iter().collect();
+        if pieces.len() > 1 && rayon::current_thread_index().is_some() {
+            pieces.into_par_iter().map(checked).collect()
+        } else {
+            pieces.into_iter().map(checked).collect()
+        }
+    }
+
+    /// [`Self::try_map`] for a job that cannot fail.
+    pub fn map<P: Send, R: Send>(
+        &self,
+        work: usize,
+        pieces: impl IntoIterator<Item = P>,
+        job: impl Fn(P) -> R + Sync,
+    ) -> Result<Vec<R>> {
+        self.try_map(work, pieces, |piece| Ok(job(piece)))
+    }
+}
+
+/// Cuts `0..len` into ranges of `size`, the last one shorter.
+pub fn ranges(len: usize, size: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
+    let size = size.max(1);
+    (0..len).step_by(size).map(move |start| start..len.min(start + size))
+}

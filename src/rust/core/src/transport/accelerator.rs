@@ -1,0 +1,178 @@
+//! Quasi-Newton steps on the dual problem.
+//!
+//! With `v` fitted exactly, the dual objective is concave in `log u`, and its gradient is the
+//! residual of the source marginals. The paper's step is that gradient under a diagonal scaling, so
+//! L-BFGS (Liu and Nocedal 1989) with this scaling starts as Sinkhorn's algorithm and then learns
+//! its slow directions. A proposal is kept only if it gains a fixed share of what the paper's step
+//! is sure to gain; otherwise the paper's step is taken. So it converges wherever that does.
+
+use crate::numeric::vector::{self, dot, finite_or};
+use std::collections::VecDeque;
+
+/// The share of the plain step's sure gain that a proposal must reach.
+const SUFFICIENT_GAIN: f64 = 0.1;
+/// Differences below this share of the objective's terms are rounding.
+const NOISE: f64 = 1e-13;
+/// The first limit on how far a proposal may leave the plain step, in each coordinate.
+const FIRST_RADIUS: f64 = 2.0;
+/// A source of lower weight would hardly count, and its potentials would lag behind.
+const LEAST_WEIGHT: f64 = 1e-3;
+
+pub struct Accelerator {
+    /// Each coordinate's weight, and its mass times the column's true weight.
+    weights: Vec<f64>,
+    masses: Vec<f64>,
+    /// The scaling where the residual is too small to tell it.
+    limit_scaling: Vec<f64>,
+    pairs: VecDeque<Pair>,
+    capacity: usize,
+    radius: f64,
+    /// The last point that was kept.
+    base: Point,
+    /// Whether the point under trial is a proposal.
+    on_trial: bool,
+}
+
+#[derive(Default)]
+struct Point {
+    log_u: Vec<f64>,
+    step: Vec<f64>,
+    gradient: Vec<f64>,
+    objective: f64,
+    sure_gain: f64,
+}
+
+/// A move, the fall of the gradient along it, and their inner product.
+#[derive(Default)]
+struct Pair {
+    moved: Vec<f64>,
+    fall: Vec<f64>,
+    curvature: f64,
+}
+
+impl Accelerator {
+    pub fn new(a: &[f64], column_weights: &[f64], product_work: f64) -> Self {
+        let rows = a.len() / column_weights.len();
+        let true_weights = column_weights.iter().flat_map(|&w| std::iter::repeat_n(w, rows));
+        let weights: Vec<f64> = true_weights.clone().map(|w| w.max(LEAST_WEIGHT)).collect();
+        Self {
+            masses: true_weights.zip(a).map(|(w, a)| w * a).collect(),
+            limit_scaling: weights
+                .iter()
+                .zip(a)
+                .map(|(w, a)| finite_or((w * a).recip(), 0.0))
+                .collect(),
+            weights,
+            pairs: VecDeque::new(),
+            // Long vectors fall out of the cache, and then a long memory costs more than it saves.
+            capacity: crate::knob("MEM", 0.0) as usize
+                + if a.len() > 50_000 && product_work < 1e3 * rows as f64 { 4 } else { 12 },
+            radius: FIRST_RADIUS,
+            base: Point::default(),
+            on_trial: false,
+        }
+    }
+
+    /// Judges the point `log_u`, with the paper's `step` and the `residual` there, and replaces it
+    /// by the next point to try.
+    pub fn advance(
+        &mut self,
+        log_u: &mut [f64],
+        step: &[f64],
+        residual: &[f64],
+        dual: f64,
+        plain: bool,
+    ) {
+        let mut gradient = residual.to_vec();
+        vector::update_with(&mut gradient, &self.weights, move |r, w| r * w);
+        let linear = vector::expectation(&self.masses, log_u);
+        let objective = linear + dual;
+        let mut kept = true;
+        if !self.base.log_u.is_empty() {
+            let pair = self.pair_to(log_u, &gradient);
+            let mut gain = objective - self.base.objective;
+            if gain.abs() <= NOISE * (linear.abs() + dual.abs()) {
+                // The trapezoid rule is exact this close to the optimum, and does not cancel.
+                gain = dot(&pair.moved, &gradient) + 0.5 * pair.curvature;
+            }
+            if self.on_trial {
+                kept = gain >= SUFFICIENT_GAIN * self.base.sure_gain;
+                let reach = vector::max2(&pair.moved, &self.base.step, move |moved, step| {
+                    (moved - step).abs()
+                });
+                self.radius =
+                    if kept { self.radius.max(1.5 * reach) } else { (0.3 * reach).max(0.1) };
+            }
+            if pair.curvature.is_normal() && pair.curvature > 0.0 {
+                self.pairs.push_back(pair);
+            }
+        }
+        if kept {
+            self.keep(log_u, step, gradient, objective);
+        }
+        self.on_trial = kept && !plain && !self.pairs.is_empty();
+        log_u.copy_from_slice(&self.base.log_u);
+        if self.on_trial {
+            let (direction, radius) = (self.direction(), self.radius);
+            vector::update_with2(log_u, &self.base.step, &direction, move |u, step, direction| {
+                u + step + finite_or(direction - step, 0.0).clamp(-radius, radius)
+            });
+        } else {
+            vector::add_scaled(log_u, 1.0, &self.base.step);
+        }
+    }
+
+    fn pair_to(&mut self, log_u: &[f64], gradient: &[f64]) -> Pair {
+        let oldest = if self.pairs.len() == self.capacity { self.pairs.pop_front() } else { None };
+        let Pair { mut moved, mut fall, .. } = oldest.unwrap_or_default();
+        moved.resize(log_u.len(), 0.0);
+        fall.resize(log_u.len(), 0.0);
+        vector::update_with2(&mut moved, log_u, &self.base.log_u, move |_, new, old| {
+            finite_or(new - old, 0.0)
+        });
+        vector::update_with2(&mut fall, &self.base.gradient, gradient, move |_, old, new| {
+            old - new
+        });
+        Pair { curvature: dot(&moved, &fall), moved, fall }
+    }
+
+    fn keep(&mut self, log_u: &[f64], step: &[f64], gradient: Vec<f64>, objective: f64) {
+        // Fitting `u` alone gains KL(a | marginals), which is at least this.
+        let sure_gain = 0.5
+            * vector::sum2(&self.masses, step, move |mass, step| {
+                mass * step * step / (1.0 + step.abs())
+            });
+        log_u.clone_into(&mut self.base.log_u);
+        step.clone_into(&mut self.base.step);
+        (self.base.gradient, self.base.objective, self.base.sure_gain) =
+            (gradient, objective, sure_gain);
+    }
+
+    /// The two-loop recursion.
+    fn direction(&self) -> Vec<f64> {
+        let Point { step, gradient, .. } = &self.base;
+        let mut direction = gradient.clone();
+        let mut shares = Vec::with_capacity(self.pairs.len());
+        for pair in self.pairs.iter().rev() {
+            let share = dot(&pair.moved, &direction) / pair.curvature;
+            vector::add_scaled(&mut direction, -share, &pair.fall);
+            shares.push(share);
+        }
+        let mut scaling = self.limit_scaling.clone();
+        vector::update_with2(&mut scaling, step, gradient, move |limit, step, gradient| {
+            if step.abs() > 1e-6 {
+                finite_or(step / gradient, 0.0)
+            } else {
+                limit
+            }
+        });
+        vector::update_with(&mut direction, &scaling, move |direction, scaling| {
+            direction * scaling
+        });
+        for (pair, share) in self.pairs.iter().zip(shares.into_iter().rev()) {
+            let correction = share - dot(&pair.fall, &direction) / pair.curvature;
+            vector::add_scaled(&mut direction, correction, &pair.moved);
+        }
+        direction
+    }
+}

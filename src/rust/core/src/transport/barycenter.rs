@@ -1,0 +1,136 @@
+//! The Wasserstein barycenter: the `b` that minimises `sum_s w_s OT(a_s, b)`, by the steps in
+//! [`super::sweep`].
+
+use super::barycenter_gradient::at_optimum;
+use super::debias::Debias;
+use super::driver::{self, Problem, Response};
+use super::sweep::{Correction, Mixtures, Step};
+use super::{Convergence, Method, Scalings, Settings, Start};
+use crate::geometry::{Cost, Geometry, Side};
+use crate::numeric::{vector, zeros, Columns, Matrix, Real};
+use crate::{memory, Result, Runtime};
+
+pub struct Sources<'a> {
+    /// One source per column.
+    pub a: &'a Matrix<f64>,
+    pub weights: &'a [f64],
+    /// The histogram that the loss compares the barycenter with, if a gradient is wanted.
+    pub target: Option<&'a [f64]>,
+    pub debias: bool,
+}
+
+pub struct Barycenter {
+    /// Rescaled to sum to one.
+    pub b: Vec<f64>,
+    pub scalings: Scalings,
+    pub convergence: Convergence,
+    pub gradient: Option<Gradient>,
+}
+
+/// The quadratic loss of the barycenter before rescaling, and its gradients.
+pub struct Gradient {
+    pub loss: f64,
+    pub a: Matrix<f64>,
+    pub w: Vec<f64>,
+}
+
+struct Coupling {
+    mixtures: Mixtures<f64>,
+    debias: Option<Debias>,
+    log_b: Matrix<f64>,
+    /// The steps so far, or only the last if no gradient needs them. The first one's `Kv` is the
+    /// driver's, and is filled in at the end.
+    steps: Vec<Step<f64>>,
+    log_kv: Matrix<f64>,
+    history: Option<memory::Budget>,
+}
+
+impl Problem for Coupling {
+    fn column_weights(&self) -> Vec<f64> {
+        self.mixtures.weights.clone()
+    }
+
+    fn accelerates(&self) -> bool {
+        self.debias.is_none()
+    }
+
+    fn respond(
+        &mut self,
+        geometry: &mut dyn Geometry<f64>,
+        _: &[usize],
+        log_u: &Matrix<f64>,
+    ) -> Result<Response> {
+        let log_ktu = geometry.log_product(Side::Target, log_u)?;
+        self.log_b = self.mixtures.log_b(&log_ktu);
+        let mut other_error = 0.0;
+        if let Some(debias) = &mut self.debias {
+            vector::add_scaled(self.log_b.values_mut(), 1.0, debias.log_d.values());
+            other_error = debias.update(geometry, &self.log_b)?;
+        }
+        let log_v = self.mixtures.log_v(&self.log_b, &log_ktu);
+        let log_kv = geometry.log_product(Side::Source, &log_v)?;
+        match &mut self.history {
+            Some(budget) => budget.spend(
+                (log_kv.len() + 3 * log_ktu.len()) * size_of::<f64>() + 4 * size_of::<Step<f64>>(),
+            )?,
+            None => self.steps.clear(),
+        }
+        self.steps
+            .push(Step { log_kv: std::mem::replace(&mut self.log_kv, log_kv.clone()), log_ktu });
+        let mass = vector::sum2(
+            self.log_b.values(),
+            self.log_b.values(),
+            #[inline(always)]
+            move |b, _| b.exp_fast(),
+        );
+        Ok(Response { log_v, log_kv, dual: vec![-mass], other_error })
+    }
+}
+
+pub fn solve(
+    sources: &Sources,
+    cost: &Cost,
+    start: &Start,
+    settings: &Settings,
+    runtime: Runtime,
+) -> Result<Barycenter> {
+    let (a, bins) = (sources.a, cost.bins(Side::Target));
+    let unrolled = sources.target.is_some() && (settings.method != Method::Auto || sources.debias);
+    let mut coupling = Coupling {
+        mixtures: Mixtures::default(),
+        debias: sources.debias.then(|| Debias::new(bins, unrolled)),
+        log_b: zeros(bins, 1),
+        steps: Vec::new(),
+        log_kv: zeros(0, 0),
+        history: unrolled.then(memory::Budget::default),
+    };
+    coupling.mixtures.add(sources.weights.iter().copied());
+    let mut solved = driver::solve(&mut coupling, cost, a, start, settings, runtime)?;
+    let Coupling { mixtures, mut debias, log_b, mut steps, log_kv, .. } = coupling;
+    let geometry = &mut *solved.geometry;
+
+    let mut gradient = None;
+    if let Some(target) = sources.target {
+        let mut b_adjoint = log_b.mapv(f64::exp);
+        let loss = vector::sum2(b_adjoint.values(), target, move |b, target| (b - target).powi(2));
+        vector::update_with(b_adjoint.values_mut(), target, move |b, target| {
+            2.0 * (b - target) * b
+        });
+        let (a, w) = if unrolled {
+            let correction = debias.as_mut().map(|debias| debias as &mut dyn Correction<f64>);
+            let mut adjoints = mixtures.unroll(geometry, a, &steps, b_adjoint, correction)?;
+            if let Some(log_kv) = solved.first_log_kv {
+                steps[0].log_kv = log_kv;
+                adjoints.a += &steps[0].push_adjoint(geometry, &adjoints.first_ktu)?;
+            }
+            (adjoints.a, adjoints.w)
+        } else {
+            let step = Step { log_kv, log_ktu: steps.swap_remove(0).log_ktu };
+            at_optimum(geometry, &mixtures, a, &step, &b_adjoint, settings, runtime)?
+        };
+        gradient = Some(Gradient { loss, a, w });
+    }
+    let mut b = log_b.values().to_vec();
+    vector::softmax(&mut b);
+    Ok(Barycenter { b, scalings: solved.scalings, convergence: solved.convergence[0], gradient })
+}

@@ -1,0 +1,103 @@
+//! Entropic optimal transport: Sinkhorn's algorithm, barycenters and their gradients.
+
+mod accelerator;
+pub mod barycenter;
+mod barycenter_gradient;
+mod debias;
+mod driver;
+pub mod sinkhorn;
+mod sinkhorn_gradient;
+pub mod sweep;
+
+use crate::geometry::Cost;
+use crate::numeric::{vector, Columns, Matrix};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    /// The converged answer, by accelerated steps.
+    Auto,
+    /// The paper's steps, which must keep the scalings `u` and `v` within the range of a double.
+    Vanilla,
+    /// The paper's steps, with the error measured on log marginals.
+    Log,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Settings {
+    pub reg: f64,
+    pub method: Method,
+    pub max_iter: usize,
+    pub zero_tol: f64,
+    pub with_grad: bool,
+    /// Report after every so many steps; zero for never.
+    pub report_every: usize,
+}
+
+/// Potentials to start from, one column per source.
+#[derive(Clone, Default)]
+pub enum Start {
+    #[default]
+    Cold,
+    Source(Matrix<f64>),
+    Target(Matrix<f64>),
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Convergence {
+    pub iter: usize,
+    pub err: f64,
+    pub converged: bool,
+}
+
+/// `log u` and `log v` for the kernel of `C - floor`, one column per plan.
+pub struct Scalings {
+    pub log_u: Matrix<f64>,
+    pub log_v: Matrix<f64>,
+}
+
+/// The largest logarithm that the vanilla method accepts for a scaling.
+const LOG_RANGE: f64 = 700.0;
+
+/// What turns `log_u` into the paper's, which belongs to the kernel of `C` itself. Costs so far
+/// below zero that this kernel would overflow keep the scalings of `C - floor`.
+fn vanilla_offset(cost: &Cost, reg: f64) -> f64 {
+    let offset = cost.floor() / reg;
+    if offset < -LOG_RANGE / 2.0 {
+        0.0
+    } else {
+        offset
+    }
+}
+
+fn overflows(log_u: &[f64], log_v: &[f64], offset: f64) -> bool {
+    vector::max(log_u) + offset > LOG_RANGE || vector::max(log_v) > LOG_RANGE
+}
+
+impl Scalings {
+    pub fn from_potentials(f: &Matrix<f64>, g: &Matrix<f64>, cost: &Cost, reg: f64) -> Self {
+        let floor = cost.floor();
+        Self { log_u: f.mapv(|f| (f - floor) / reg), log_v: g.mapv(|g| g / reg) }
+    }
+
+    /// `f` and `g`, with `P = exp((f + g - C) / reg)`.
+    pub fn potentials(&self, cost: &Cost, reg: f64) -> (Matrix<f64>, Matrix<f64>) {
+        let floor = cost.floor();
+        (self.log_u.mapv(|u| reg * u + floor), self.log_v.mapv(|v| reg * v))
+    }
+
+    /// `u` and `v`, unless the method is logarithmic or they do not fit a double.
+    pub fn plain(&self, cost: &Cost, settings: &Settings) -> Option<(Matrix<f64>, Matrix<f64>)> {
+        let offset = vanilla_offset(cost, settings.reg);
+        let true_scalings = offset == cost.floor() / settings.reg;
+        let fits = match settings.method {
+            Method::Vanilla => true,
+            Method::Log => false,
+            Method::Auto => {
+                true_scalings
+                    && !cost.kernel_underflows(settings.reg)
+                    && !overflows(self.log_u.values(), self.log_v.values(), offset)
+            }
+        };
+        fits.then(|| (self.log_u.mapv(|u| (u + offset).exp()), self.log_v.mapv(f64::exp)))
+    }
+}

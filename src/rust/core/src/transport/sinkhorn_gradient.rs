@@ -1,0 +1,121 @@
+//! The gradient of Sinkhorn's loss in `a`. An empty bin is held empty, and gets zero.
+//!
+//! The adjoints are the paper's, written for `x = log u` and `y = log v`, and divided by the
+//! marginals: `p = adj(x) / a` and `q = adj(y) / b`. Then each half step is one product,
+//! `p = -(P q) / a` or `q = -(P' p) / b` with that step's plan, and `adj(a)` is the sum of all `p`.
+
+use crate::geometry::{log_ratio, Geometry, Side};
+use crate::numeric::vector::{self, finite_or};
+use crate::numeric::{from_columns, zeros, Columns, Matrix};
+use crate::{memory, Result, Runtime};
+
+/// At convergence the gradient is the potential `f`, centred.
+pub fn at_optimum(a: &Matrix<f64>, log_u: &Matrix<f64>, reg: f64) -> Matrix<f64> {
+    let mut gradient = log_u.clone();
+    for (gradient, a) in gradient.cols_mut().zip(a.cols()) {
+        let mean = vector::expectation(a, gradient) / vector::sum(a);
+        vector::update(gradient, move |u| finite_or(reg * (u - mean), 0.0));
+    }
+    gradient
+}
+
+struct Step {
+    log_u: Vec<f64>,
+    log_v: Vec<f64>,
+}
+
+/// The steps that each lane took.
+pub struct History {
+    lanes: Vec<Vec<Step>>,
+    budget: memory::Budget,
+}
+
+impl History {
+    pub fn new(lanes: usize) -> Self {
+        Self { lanes: (0..lanes).map(|_| Vec::new()).collect(), budget: memory::Budget::default() }
+    }
+
+    pub fn record(
+        &mut self,
+        lanes: &[usize],
+        log_u: &Matrix<f64>,
+        log_v: &Matrix<f64>,
+    ) -> Result<()> {
+        self.budget.spend(
+            (log_u.len() + log_v.len()) * size_of::<f64>() + 2 * lanes.len() * size_of::<Step>(),
+        )?;
+        for ((&lane, log_u), log_v) in lanes.iter().zip(log_u.cols()).zip(log_v.cols()) {
+            self.lanes[lane].push(Step { log_u: log_u.to_vec(), log_v: log_v.to_vec() });
+        }
+        Ok(())
+    }
+
+    /// The gradient of exactly the recorded steps. `marginals` are the last plan's row sums, and
+    /// `from_a` tells whether the first `u` was computed from `a` or given.
+    #[allow(clippy::too_many_arguments)]
+    pub fn gradient(
+        &self,
+        geometry: &mut dyn Geometry<f64>,
+        a: &Matrix<f64>,
+        log_b: &Matrix<f64>,
+        marginals: &Matrix<f64>,
+        reg: f64,
+        from_a: bool,
+        runtime: Runtime,
+    ) -> Result<Matrix<f64>> {
+        let (rows, targets) = (a.nrows(), log_b.nrows());
+        let log_a = a.mapv(f64::ln);
+        let mut gradient = zeros(rows, a.ncols());
+        // The loss is `reg * sum(P * (x + y - 1))`, so the last `x` seeds the recursion.
+        let mut p =
+            from_columns(rows, self.lanes.iter().map(|steps| &steps[steps.len() - 1].log_u[..]));
+        vector::update(p.values_mut(), move |x| finite_or(reg * x, 0.0));
+        for back in 0..self.lanes.iter().map(Vec::len).max().unwrap_or(0) {
+            runtime.check()?;
+            let lanes: Vec<usize> =
+                (0..self.lanes.len()).filter(|&lane| self.lanes[lane].len() > back).collect();
+            let step = |lane: usize, back: usize| {
+                self.lanes[lane].iter().rev().nth(back).expect("a recorded step")
+            };
+            let of_lanes = |matrix: &Matrix<f64>| {
+                from_columns(matrix.nrows(), lanes.iter().map(|&lane| matrix.col(lane)))
+            };
+            let x_at =
+                |back| from_columns(rows, lanes.iter().map(|&lane| &step(lane, back).log_u[..]));
+            let (x, later_x) = (x_at(back), x_at(back.saturating_sub(1)));
+            let y = from_columns(targets, lanes.iter().map(|&lane| &step(lane, back).log_v[..]));
+            // The two half steps' minus signs cancel, but for the seed.
+            let q = geometry.weighted_product(
+                Side::Target,
+                &later_x,
+                &of_lanes(&p),
+                &ratio(&y, &of_lanes(log_b)),
+            )?;
+            let earlier =
+                geometry.weighted_product(Side::Source, &y, &q, &ratio(&x, &of_lanes(&log_a)))?;
+            for (&lane, earlier) in lanes.iter().zip(earlier.cols()) {
+                if back == 0 {
+                    vector::update_with2(
+                        p.col_mut(lane),
+                        marginals.col(lane),
+                        a.col(lane),
+                        move |p, r, a| finite_or(p * r / a, 0.0),
+                    );
+                    vector::add_scaled(p.col_mut(lane), -1.0, earlier);
+                } else {
+                    p.col_mut(lane).copy_from_slice(earlier);
+                }
+                if from_a || back + 1 < self.lanes[lane].len() {
+                    vector::add_scaled(gradient.col_mut(lane), 1.0, p.col(lane));
+                }
+            }
+        }
+        Ok(gradient)
+    }
+}
+
+fn ratio(log_scaling: &Matrix<f64>, log_mass: &Matrix<f64>) -> Matrix<f64> {
+    let mut ratio = log_scaling.clone();
+    vector::update_with(ratio.values_mut(), log_mass.values(), log_ratio);
+    ratio
+}
