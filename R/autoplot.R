@@ -1,0 +1,57 @@
+# These methods are registered when ggplot2 is loaded, so it is always there when they run.
+
+#' @rdname plot.wdl
+#' @exportS3Method ggplot2::autoplot
+autoplot.wdl <- function(object, type = c("terms", "loss"), topic = NULL, n = NULL, ...) {
+  check_model(object, "wdl", "object")
+  if (check_choice(type, "type", c("terms", "loss")) == "loss") {
+    curve <- gg_line(loss_history(object), "epoch", "loss", topic_colours(1))
+    points <- ggplot2::geom_point(colour = topic_colours(1))
+    return(curve + points + ggplot2::labs(x = "Epoch", y = "Mean loss"))
+  }
+  top <- term_panels(object, topic, n)
+  # A term may stand in several panels, at different ranks.
+  top$bar <- factor(rev(seq_len(nrow(top))))
+  ggplot2::ggplot(top, ggplot2::aes(.data$weight, .data$bar)) +
+    ggplot2::geom_col(ggplot2::aes(fill = I(topic_colours(.data$topic)))) +
+    ggplot2::scale_x_continuous(breaks = NULL) +
+    ggplot2::scale_y_discrete(labels = stats::setNames(top$term, top$bar)) +
+    ggplot2::labs(x = NULL, y = NULL) +
+    ggplot2::theme_minimal() +
+    gg_panels(top, "free") +
+    ggplot2::theme(panel.grid = ggplot2::element_blank())
+}
+
+#' @rdname plot.wig
+#' @exportS3Method ggplot2::autoplot
+autoplot.wig <- function(object, type = c("index", "topics"), topic = NULL, ...) {
+  check_model(object, "wig", "object")
+  if (check_choice(type, "type", c("index", "topics")) == "index") {
+    line <- gg_line(object$index, "ref_date", "WIG", topic_colours(1))
+    return(line + ggplot2::labs(x = NULL, y = index_label(object)))
+  }
+  parts <- contribution_panels(object, topic)
+  gg_line(parts, "ref_date", "contribution", topic_colours(parts$topic)) +
+    ggplot2::labs(x = NULL, y = "Contribution") +
+    ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)) +
+    gg_panels(parts, "fixed")
+}
+
+gg_line <- function(data, x, y, colours) {
+  data$colour <- I(colours)
+  geom <- if (length(unique(data[[x]])) > 1) ggplot2::geom_line else ggplot2::geom_point
+  ggplot2::ggplot(data, ggplot2::aes(.data[[x]], .data[[y]])) +
+    geom(ggplot2::aes(colour = .data$colour)) +
+    ggplot2::theme_minimal() +
+    ggplot2::theme(plot.margin = ggplot2::margin(6, 16, 6, 6))
+}
+
+gg_panels <- function(data, scales) {
+  list(
+    ggplot2::facet_wrap("panel", ncol = panel_grid(nlevels(data$panel))[2], scales = scales),
+    ggplot2::theme(
+      strip.text = ggplot2::element_text(face = "bold"), strip.clip = "off",
+      panel.spacing.x = ggplot2::unit(1, "lines")
+    )
+  )
+}

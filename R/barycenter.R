@@ -1,0 +1,159 @@
+#' Wasserstein barycenters
+#'
+#' Finds the histogram \eqn{b} that minimises \eqn{\sum_s w_s L(a_s, b)}, where \eqn{L} is the
+#' `loss` of [sinkhorn()].
+#'
+#' @param A The sources: an M by S matrix whose columns have equal totals, or a list of S vectors.
+#' @param C The cost from the sources' bins to the barycenter's: an M by N matrix or a
+#'   [grid_cost()]. Or a list with one matrix per source, each with N columns; the sources may then
+#'   differ in length.
+#' @param w The S weights, which sum to 1.
+#' @param b_ext A histogram of length N. `with_grad` needs it.
+#' @param barycenter_control A list of settings; see Control. It may also have `debias` (`FALSE`),
+#'   which removes the entropic blur (Janati, Cuturi and Gramfort 2020). That needs a square,
+#'   symmetric cost, takes plain steps under every method, and adds the error of its own condition
+#'   to `err`.
+#' @inheritSection sinkhorn Control
+#' @return A list:
+#' \describe{
+#'   \item{`b`}{The barycenter, of length N, rescaled to sum to 1.}
+#'   \item{`F`, `G`}{The potentials, M by S and N by S.}
+#'   \item{`U`, `V`}{The scalings, if `method` is `"parallel"`.}
+#'   \item{`loss`, `grad_A`, `grad_w`}{On request: `sum((b - b_ext)^2)` for the barycenter before
+#'     rescaling, and its gradients in `A` and `w`.}
+#'   \item{`iter`, `err`, `converged`, `return_status`, `method`}{As in [sinkhorn()]. `err` is the
+#'     Frobenius error of the source marginals.}
+#' }
+#' With a list of costs, `F`, `U` and `grad_A` are lists with one vector per source.
+#' @references Xie, F. (2025). Deriving the gradients of some popular optimal transport algorithms.
+#'   \doi{10.48550/arXiv.2504.08722}
+#'
+#'   Janati, H., Cuturi, M. and Gramfort, A. (2020). Debiased Sinkhorn barycenters.
+#'   \doi{10.48550/arXiv.2006.02575}
+#' @examples
+#' x <- seq(0, 1, length.out = 50)
+#' A <- proportions(cbind(dnorm(x, 0.2, 0.05), dnorm(x, 0.8, 0.05)), 2)
+#' middle <- barycenter(A, cost_matrix(x), c(0.5, 0.5), barycenter_control = list(reg = 0.002))
+#' matplot(x, cbind(A, middle$b), type = "l", lty = c(2, 2, 1), col = 1, ylab = "mass")
+#' @export
+barycenter <- function(A, C, w, b_ext = NULL, barycenter_control = list()) {
+  control <- complete_control(barycenter_control, barycenter_settings(), "barycenter_control")
+  sources <- if (rlang::is_bare_list(C)) own_supports(A, C) else shared_support(A, C)
+  a <- sources$a
+  bins <- sources$cost$shape[2]
+  weights <- check_weights(w, ncol(a))
+  balanced <- match_totals(a, sum(a[, 1]), \(j) c(paste("Source", j), "source 1"))
+  # Rounding in the totals would prevent convergence, but a fixed number of steps is the paper's
+  # function of the very numbers given.
+  if (control$zero_tol > 0) {
+    a <- balanced
+    weights <- weights / sum(weights)
+  }
+  if (control$debias) {
+    check_debias(sources$cost)
+  }
+  start <- starting_potentials(control$init, nrow(a), bins, ncol(a))
+  solved <- native(
+    rust$barycenter,
+    a = a, w = weights, b_ext = check_target(b_ext, sources$cost, control), cost = sources$cost,
+    control = control, f = start$f, g = start$g,
+    progress = step_reporter(control), threads = control$n_threads
+  )
+
+  source_names <- colnames(a) %||% rownames(weights)
+  bin_names <- sources$cost$labels[[2]]
+  on_target <- function(x) label_matrix(x, bin_names, source_names)
+  on_sources <- function(x) if (!is.null(x)) sources$restore(x, source_names)
+  gradient <- solved$gradient
+  without_nulls(c(
+    list(
+      b = rlang::set_names(solved$b, bin_names),
+      F = on_sources(solved$solution$f), G = on_target(solved$solution$g),
+      U = on_sources(solved$solution$u), V = on_target(solved$solution$v),
+      loss = gradient$loss, grad_A = on_sources(gradient$a),
+      grad_w = if (!is.null(gradient)) rlang::set_names(gradient$w, source_names)
+    ),
+    solver_status(solved$solution, control, "parallel")
+  ))
+}
+
+# Both kinds of sources come as one matrix `a`, a `cost`, and a function that gives a matrix of
+# results the shape and names of the input.
+shared_support <- function(sources, cost) {
+  cost <- as_cost(cost, "C")
+  a <- as_masses(stack_list(sources, "A"), "A", grid = cost$grid)
+  check_bins(a, cost$shape[1], "A", "rows")
+  labels <- rownames(a) %||% cost$labels[[1]]
+  if (is.null(cost$labels) && cost$shape[1] == cost$shape[2]) {
+    cost$labels <- list(labels, labels)
+  }
+  list(a = a, cost = cost, restore = \(x, source_names) label_matrix(x, labels, source_names))
+}
+
+own_supports <- function(sources, costs) {
+  if (!is.list(sources)) {
+    sources <- asplit(as_numbers(sources, "A"), 2)
+  }
+  if (length(sources) != length(costs) || length(costs) == 0) {
+    fail("argument", "`A` has {length(sources)} source{?s}, but `C` has {length(costs)} cost{?s}.")
+  }
+  sources <- as.list(sources)
+  for (s in seq_along(costs)) {
+    args <- sprintf(c("A[[%d]]", "C[[%d]]"), s)
+    cost <- if (inherits(costs[[s]], "grid_cost")) as.matrix(costs[[s]]) else costs[[s]]
+    costs[[s]] <- as_numbers(cost, args[2])
+    sources[[s]] <- as_masses(sources[[s]], args[1], single = TRUE)
+    check_bins(sources[[s]], nrow(costs[[s]]), args[1], "rows", args[2])
+    check_own_cost(costs[[s]], args[2], ncol(costs[[1]]))
+  }
+  a <- pad_columns(sources, 0)
+  restore <- function(x, source_names) {
+    unpad <- \(s) rlang::set_names(x[seq_along(sources[[s]]), s], rownames(sources[[s]]))
+    rlang::set_names(lapply(seq_along(sources), unpad), source_names)
+  }
+  cost <- list(
+    matrices = costs, shape = c(nrow(a), ncol(costs[[1]])),
+    labels = list(NULL, colnames(costs[[1]]))
+  )
+  list(a = a, cost = cost, restore = restore)
+}
+
+check_own_cost <- function(cost, arg, bins) {
+  if (ncol(cost) != bins) {
+    fail("argument", "`{arg}` has {ncol(cost)} column{?s}, but `C[[1]]` has {bins}.")
+  }
+  if (!isTRUE(min(cost) > -Inf)) {
+    at <- which(is.na(cost) | cost == -Inf)[1]
+    fail("cost", "`{arg}` holds {cost[at]} at {position(cost, at)}.")
+  }
+}
+
+check_weights <- function(w, sources) {
+  w <- as_masses(w, "w", single = TRUE)
+  if (length(w) != sources) {
+    fail("argument", "`w` has {length(w)} weight{?s}, but `A` has {sources} source{?s}.")
+  }
+  if (abs(sum(w) - 1) > rounding_slack) {
+    fail("mass", c("`w` must sum to 1, not {signif(sum(w), 7)}.", i = "Divide it by its sum."))
+  }
+  w
+}
+
+check_target <- function(b_ext, cost, control) {
+  if (is.null(b_ext)) {
+    if (control$with_grad) {
+      fail("argument", "`with_grad = TRUE` needs `b_ext`, the histogram to compare with.")
+    }
+    return(NULL)
+  }
+  b_ext <- as_masses(b_ext, "b_ext", single = TRUE, grid = cost$grid)
+  check_bins(b_ext, cost$shape[2], "b_ext", "columns")
+  b_ext
+}
+
+check_debias <- function(cost) {
+  check_square(cost, "`debias = TRUE`")
+  if (is.null(cost$grid) && !isSymmetric(cost$matrix, tol = 1e-8, check.attributes = FALSE)) {
+    fail("argument", "`debias = TRUE` needs a symmetric `C`.")
+  }
+}

@@ -1,0 +1,86 @@
+#' Costs between points
+#'
+#' @param x,y Numeric matrices or data frames with one point per row and the same columns. A vector
+#'   holds points on a line.
+#' @param metric `"sqeuclidean"` for the squared distance, `"euclidean"`, or `"cosine"` for one
+#'   minus the cosine of the angle.
+#' @return A `nrow(x)` by `nrow(y)` matrix with the points' row names. No entry is negative, and
+#'   equal points have a cost of exactly zero.
+#' @seealso [grid_cost()] for images.
+#' @examples
+#' cost_matrix(rbind(home = c(0, 0), work = c(3, 4)), metric = "euclidean")
+#' @export
+cost_matrix <- function(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine")) {
+  metric <- check_choice(metric, "metric", metrics)
+  from <- check_points(x, "x", metric)
+  to <- check_points(y, "y", metric)
+  if (ncol(from) != ncol(to)) {
+    fail("argument", "`x` has {ncol(from)} column{?s}, but `y` has {ncol(to)}.")
+  }
+  native(
+    rust$cost_matrix,
+    x = t(from), y = t(to), metric = metric, dimnames = dim_names(rownames(from), rownames(to))
+  )
+}
+
+metrics <- c("sqeuclidean", "euclidean", "cosine")
+
+check_points <- function(x, arg, metric) {
+  x <- check_finite(as_numbers(x, arg), arg)
+  zero <- if (metric == "cosine") which(rowSums(x != 0) == 0)
+  if (length(zero) > 0) {
+    fail("argument", "Row {zero[1]} of `{arg}` is zero, so it has no cosine with any other.")
+  }
+  x
+}
+
+#' The cost of a regular grid
+#'
+#' The squared Euclidean cost between the points of a regular grid on the unit cube: an axis of `n`
+#' points has the coordinates `seq(0, 1, length.out = n)`. The matrix is never stored. Solvers work
+#' on one axis at a time, so a step on an `n` by `n` image takes `n^3` operations, not `n^4`.
+#'
+#' It is accepted wherever a cost is. Bins are in R's array order, as in `as.vector(image)`. The
+#' transport solvers also take an image as it is, and several images as a list or as an array with
+#' one more dimension.
+#'
+#' @param dim The number of points along each axis.
+#' @param x A grid cost.
+#' @param ... Not used.
+#' @return An object of class `grid_cost`. `as.matrix()` gives its dense form.
+#' @examples
+#' left <- right <- matrix(0, 16, 16)
+#' left[7:10, 2:5] <- right[7:10, 12:15] <- 1 / 16
+#' sinkhorn(left, right, grid_cost(c(16, 16)), list(reg = 0.01))$cost
+#' @export
+grid_cost <- function(dim) {
+  if (!is.numeric(dim) || length(dim) == 0) {
+    must_be("dim", "a vector of whole numbers", dim)
+  }
+  dim <- vapply(unname(dim), check_count, integer(1), arg = "dim")
+  if (prod(dim) > .Machine$integer.max) {
+    fail("memory", "A grid of {prod(dim)} points needs {signif(8e-9 * prod(dim), 3)} GB an image.")
+  }
+  structure(list(dim = dim), class = "grid_cost")
+}
+
+#' @rdname grid_cost
+#' @export
+as.matrix.grid_cost <- function(x, ...) {
+  cost_matrix(expand.grid(lapply(x$dim, \(points) seq(0, 1, length.out = points))))
+}
+
+#' @export
+print.grid_cost <- function(x, ...) {
+  cat("<grid_cost>", paste(x$dim, collapse = " x "), "points on the unit cube\n")
+  invisible(x)
+}
+
+# A cost as Rust reads it, with its shape and names. Rust checks the entries.
+as_cost <- function(x, arg) {
+  if (inherits(x, "grid_cost")) {
+    return(list(grid = x$dim, shape = rep(prod(x$dim), 2)))
+  }
+  x <- as_numbers(x, arg)
+  list(matrix = x, shape = dim(x), labels = dimnames(x))
+}

@@ -1,0 +1,115 @@
+# Vectors for a corpus's terms, learnt or given, with one row per term.
+
+# Fills in the settings that depend on the type and on the corpus.
+embedding_defaults <- function(control, corpus) {
+  needs_order <- control$type != "ppmi" || !is.null(control$window)
+  if (needs_order && is.null(corpus$stream)) {
+    fail("control", c(
+      "word2vec and `window` need the order of the words, which counts do not have.",
+      i = "Use `type = \"ppmi\"` without a `window`, or pass text or tokens."
+    ))
+  }
+  if (control$type == "ppmi") {
+    return(control)
+  }
+  passes <- as.integer(min(50, max(5, 3e6 %/% length(corpus$stream$ids))))
+  defaults <- list(window = 5L, iter = passes, lr = 0.05, negative = 5L, sample = 1e-3)
+  control[names(defaults)] <- Map(`%||%`, control[names(defaults)], defaults)
+  control
+}
+
+learn_embeddings <- function(corpus, control, seed, threads, progress) {
+  stream <- corpus$stream
+  vectors <- if (control$type == "ppmi") {
+    counts <- if (is.null(control$window)) corpus$counts else count_runs(stream, control$window)
+    native(
+      rust$embed_ppmi,
+      counts = sparse_slots(counts), dim = control$dim, seed = seed, threads = threads
+    )
+  } else {
+    native(
+      rust$embed_word2vec,
+      tokens = stream$ids, lengths = stream$lengths, terms = length(stream$terms),
+      control = control, seed = seed, threads = threads, progress = progress
+    )
+  }
+  label_matrix(t(vectors), rownames(corpus$counts), NULL)
+}
+
+# Counts in consecutive runs of tokens, as if each run were a document.
+count_runs <- function(stream, window) {
+  starts <- which((sequence(stream$lengths) - 1) %% (2 * window + 1) == 0)
+  stream$lengths <- diff(c(starts, length(stream$ids) + 1L))
+  count_tokens(stream)
+}
+
+# The user's vectors for as many of the corpus's terms as have one.
+given_embeddings <- function(embeddings, corpus, specs, verbose) {
+  control <- specs$tokenizer_control
+  terms <- rownames(corpus$counts)
+  stems <- corpus$stems[corpus$stems %in% terms]
+  if (rlang::is_string(embeddings)) {
+    embeddings <- read_vectors(embeddings, "embeddings", c(terms, names(stems)), any_case = TRUE)
+  } else {
+    embeddings <- check_embeddings(embeddings, corpus$kind)
+  }
+  words <- stringi::stri_trans_nfc(as.character(rownames(embeddings)))
+
+  # A term takes the vector of its own spelling. Failing that, it takes the mean over the words
+  # that differ from it in case, or that the corpus has and that stem to it.
+  term <- match(words, terms)
+  term[duplicated(term)] <- NA
+  folded <- normalize_words(words, control)
+  related <- c(terms, stems)[match(folded, c(terms, names(stems)))]
+  loose <- is.na(term) & !related %in% words
+  term[loose] <- match(related[loose], terms)
+  used <- !is.na(term)
+  found <- sort(unique(term[used]))
+  report_coverage(corpus$counts, found, verbose)
+  vectors <- rowsum(embeddings[used, , drop = FALSE], term[used]) / tabulate(term[used])[found]
+  check_points(label_matrix(vectors, terms[found], NULL), "embeddings", specs$word2vec_control$metric)
+}
+
+check_embeddings <- function(embeddings, kind) {
+  embeddings <- check_finite(as_numbers(embeddings, "embeddings"), "embeddings")
+  if (is.null(rownames(embeddings)) && kind != "bins") {
+    fail("argument", "`embeddings` needs its terms as row names.")
+  }
+  words <- if (kind == "bins") sprintf("term%d", seq_len(nrow(embeddings))) else rownames(embeddings)
+  label_matrix(embeddings, as_text(words, "embeddings", \(i) paste("Row name", i)), NULL)
+}
+
+report_coverage <- function(counts, found, verbose) {
+  if (length(found) == 0) {
+    fail("corpus", c(
+      "`embeddings` has no vector for any of the {nrow(counts)} terms.",
+      i = "The most frequent are {first_few(quoted(rownames(counts)))}."
+    ))
+  }
+  mass <- Matrix::rowSums(counts)
+  share <- sum(mass[found]) / sum(mass)
+  coverage <- paste(
+    "`embeddings` covers {length(found)} of {nrow(counts)} terms, and {round(100 * share)}% of the",
+    "tokens."
+  )
+  if (share < 0.7 || length(found) < nrow(counts) / 2) {
+    missing <- "The others are left out: {first_few(quoted(rownames(counts)[-found]))}."
+    caution("coverage", c(coverage, i = missing))
+  } else if (verbose) {
+    notify("coverage", coverage)
+  }
+}
+
+# Base terms by all terms: the share of each term's mass that goes to each base term.
+prune_terms <- function(embeddings, counts, keep, seed, threads) {
+  pruned <- native(
+    rust$prune_terms,
+    embedding = t(embeddings), counts = Matrix::rowSums(counts), keep = keep, seed = seed,
+    threads = threads
+  )
+  terms <- rownames(embeddings)
+  Matrix::sparseMatrix(
+    i = pruned$i, p = pruned$p, x = pruned$x,
+    dims = c(keep, length(terms)), dimnames = list(terms[pruned$base], terms)
+  )
+}

@@ -1,0 +1,65 @@
+# Histograms as the solvers take them: matrices of doubles with one histogram per column.
+
+# Totals that differ by less than this share count as equal but for rounding.
+rounding_slack <- 5e-4
+
+# With `single`, or on a grid, an array of the right size is one histogram.
+as_masses <- function(x, arg, single = FALSE, grid = NULL) {
+  x <- as_numbers(flatten_images(x, grid), arg)
+  if (single && ncol(x) > 1) {
+    if (nrow(x) > 1) {
+      must_be(arg, "a vector", x)
+    }
+    x <- t(x)
+  }
+  check_finite(x, arg)
+  if (min(x) < 0) {
+    at <- which(x < 0)[1]
+    fail("mass", "`{arg}` must not be negative, but has {x[at]} at {position(x, at)}.")
+  }
+  totals <- colSums(x)
+  bad <- which(totals == 0 | totals == Inf)
+  if (length(bad) > 0) {
+    fail("mass", "{column_label(x, arg, bad[1])} must have mass, but sums to {totals[bad[1]]}.")
+  }
+  x
+}
+
+# An image, or images stacked along one more dimension, as columns.
+flatten_images <- function(x, grid) {
+  is_stack <- length(dim(x)) %in% (length(grid) + 0:1) && all(dim(x)[seq_along(grid)] == grid)
+  if (length(grid) > 1 && is.numeric(x) && is_stack) matrix(x, prod(grid)) else x
+}
+
+column_label <- function(x, arg, column) {
+  if (ncol(x) == 1) sprintf("`%s`", arg) else sprintf("`%s[, %d]`", arg, column)
+}
+
+# Scales each column of `x` to its `totals`, which it must match but for rounding. `labels(j)` names
+# the two things compared.
+match_totals <- function(x, totals, labels) {
+  own <- colSums(x)
+  totals <- rep_len(totals, length(own))
+  bad <- which(abs(own - totals) > rounding_slack * totals)[1]
+  if (!is.na(bad)) {
+    fail("mass", c(
+      "{labels(bad)[1]} and {labels(bad)[2]} must have the same total mass.",
+      x = "They sum to {signif(own[bad], 7)} and {signif(totals[bad], 7)}.",
+      i = "Divide each by its sum."
+    ))
+  }
+  x * rep(totals / own, each = nrow(x))
+}
+
+check_bins <- function(x, bins, arg, side, cost_arg = "C") {
+  if (nrow(x) != bins) {
+    fail("argument", "`{arg}` has {nrow(x)} bin{?s}, but `{cost_arg}` has {bins} {side}.")
+  }
+}
+
+# Vectors of different lengths as the columns of one matrix.
+pad_columns <- function(columns, fill) {
+  height <- max(lengths(columns))
+  padded <- lapply(columns, \(column) c(column, rep(fill, height - length(column))))
+  matrix(unlist(padded, use.names = FALSE), height, dimnames = dim_names(NULL, names(columns)))
+}

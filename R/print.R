@@ -1,0 +1,102 @@
+#' Print and summarise models
+#'
+#' @param x,object A model from [wdl()] or an index from [wig()].
+#' @param topic The topics to show. `print()` shows all by default, or for 0.
+#' @param token_per_topic The number of terms to show for each.
+#' @param ... For an index, passed to the method of its topic model.
+#' @return `print()` returns `x` invisibly. `summary()` of a model gives the weights of one topic's
+#'   [top_terms()], named by the terms. `summary()` of an index gives its [glance()] row, the
+#'   quartiles of the index, and each topic's share and top terms.
+#' @examples
+#' index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)
+#' print(index$wdl_model, topic = 1:2, token_per_topic = 3)
+#' summary(index$wdl_model, topic = 2, token_per_topic = 5)
+#' summary(index)
+#' @export
+print.wdl <- function(x, topic = 0, token_per_topic = 8, ...) {
+  lines <- topic_lines(check_model(x, "wdl", "x"), topic, token_per_topic)
+  cat(
+    cli::pluralize(
+      "<wdl> {ncol(x$topics)} topic{?s}, {ncol(x$weights)} document{?s}, {nrow(x$topics)} terms"
+    ),
+    sprintf(
+      "%s, reg %.3g, approximation error %.3f",
+      cli::pluralize("{nrow(x$history)} epoch{?s}"), x$barycenter_control$reg, x$approximation_error
+    ),
+    lines,
+    sep = "\n"
+  )
+  invisible(x)
+}
+
+#' @rdname print.wdl
+#' @export
+summary.wdl <- function(object, topic = 1, token_per_topic = 10, ...) {
+  topic <- check_count(topic, "topic", max = ncol(check_model(object, "wdl", "object")$topics))
+  top <- top_terms(object, check_count(token_per_topic, "token_per_topic"))
+  stats::setNames(top$weight, top$term)[top$topic == topic]
+}
+
+#' @rdname print.wdl
+#' @export
+print.wig <- function(x, ...) {
+  cat(index_lines(check_model(x, "wig", "x")), topic_lines(x$wdl_model, ...), sep = "\n")
+  invisible(x)
+}
+
+#' @rdname print.wdl
+#' @export
+summary.wig <- function(object, ...) {
+  model <- topic_model(object, "object")
+  structure(
+    list(
+      glance = glance.wig(object), index = summary(object$index$WIG), topics = topic_quality(model),
+      lines = list(index = index_lines(object), topics = topic_lines(model, ...))
+    ),
+    class = "summary.wig"
+  )
+}
+
+#' @export
+print.summary.wig <- function(x, ...) {
+  cat(x$lines$index, "", sep = "\n")
+  print(x$index)
+  cat("", x$lines$topics, sep = "\n")
+  invisible(x)
+}
+
+index_lines <- function(x) {
+  about <- glance.wig(x)
+  correlation <- about$count_correlation
+  c(
+    cli::pluralize(
+      "<wig> {about$periods} period{?s} ({x$wig_control$group_unit}) from {format(about$start)} ",
+      "to {format(about$end)}, {about$documents} document{?s}"
+    ),
+    paste(
+      "Correlation with the document count:",
+      if (is.na(correlation)) "none, as one is constant" else sprintf("%.3f", correlation)
+    )
+  )
+}
+
+# One line for each topic: its number, its share of the corpus and its top terms.
+topic_lines <- function(model, topic = 0, token_per_topic = 8, ...) {
+  topics <- chosen_topics(model, topic)
+  top <- top_terms(model, check_count(token_per_topic, "token_per_topic"))
+  terms <- vapply(split(short_terms(top$term), top$topic), paste, "", collapse = ", ")
+  shares <- sprintf("%3.0f%%", 100 * topic_shares(model))
+  paste0(format(colnames(model$topics)), " ", shares, "  ", terms)[topics]
+}
+
+chosen_topics <- function(model, topic) {
+  count <- ncol(model$topics)
+  if (is.null(topic) || (is_number(topic) && topic == 0)) {
+    return(seq_len(count))
+  }
+  vapply(topic, check_count, integer(1), arg = "topic", max = count, USE.NAMES = FALSE)
+}
+
+short_terms <- function(terms, width = 30) {
+  ifelse(nchar(terms) > width, paste0(substr(terms, 1, width - 3), "..."), terms)
+}

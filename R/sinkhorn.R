@@ -1,0 +1,68 @@
+#' Entropic optimal transport
+#'
+#' Finds the plan \eqn{P} with row sums \eqn{a} and column sums \eqn{b} that minimises
+#' \deqn{\langle P, C \rangle - \epsilon H(P), \qquad H(P) = -\sum_{ij} P_{ij} (\log P_{ij} - 1).}
+#'
+#' @section Control:
+#' \describe{
+#'   \item{`reg` (0.1)}{\eqn{\epsilon}, in the units of the cost.}
+#'   \item{`method` (`"auto"`)}{`"auto"` gives the converged answer by accelerated steps, at any
+#'     `reg`. `"vanilla"` (`"parallel"` for barycenters) and `"log"` give the paper's iterates, and
+#'     the gradient of exactly those steps. The first stops with an error if its scalings would
+#'     overflow.}
+#'   \item{`with_grad` (`FALSE`)}{Whether to return gradients.}
+#'   \item{`max_iter` (1000), `zero_tol` (1e-6)}{Stop once `err < zero_tol`, and warn if that takes
+#'     more than `max_iter` steps. `zero_tol = 0` asks for exactly `max_iter` steps. `err` is the
+#'     Euclidean error of the marginals, or of their logarithms under `"log"`. If the total mass is
+#'     below 1, `"auto"` scales `zero_tol` down with it.}
+#'   \item{`init`}{Potentials to start from: an earlier result, or a list with `f` or `g`. Given
+#'     both, `g` is used.}
+#'   \item{`n_threads` (0)}{0 takes `getOption("wigrs.threads")`, or else the available cores.}
+#'   \item{`verbose` (0)}{Report the error after every so many steps.}
+#'   \item{`threshold`, `use_cuda`}{Accepted for scripts written for rwig. They have no effect.}
+#' }
+#'
+#' @param a,b Masses, of lengths M and N. Bins may be empty. The totals must be equal; if they
+#'   differ by rounding (0.05% at most), `a` is scaled to the total of `b`.
+#' @param C The cost: an M by N matrix, where `Inf` forbids a pair, or a [grid_cost()].
+#' @param sinkhorn_control A list of settings; see Control.
+#' @return A list:
+#' \describe{
+#'   \item{`P`}{The plan, M by N. For a grid it is left out; ask [transport_plan()] for it.}
+#'   \item{`f`, `g`}{The potentials, with `P = exp((outer(f, g, "+") - C) / reg)`. An empty bin has
+#'     `-Inf`.}
+#'   \item{`u`, `v`}{The scalings `exp(f / reg)` and `exp(g / reg)`, if `method` is `"vanilla"`.
+#'     Where costs below `-350 * reg` would overflow the kernel, `u` belongs to `C - min(C)`.}
+#'   \item{`loss`, `cost`}{The objective, and \eqn{\langle P, C \rangle}.}
+#'   \item{`grad_a`}{On request, the gradient of `loss` in `a`. An empty bin is held empty, and gets
+#'     zero.}
+#'   \item{`iter`, `err`, `converged`}{The steps taken, the error left, and whether that is below
+#'     the tolerance.}
+#'   \item{`return_status`}{0 if converged, 1 if out of steps, 2 otherwise.}
+#'   \item{`method`}{The domain of the result: `"vanilla"` or `"log"`.}
+#' }
+#' @references Xie, F. (2025). Deriving the gradients of some popular optimal transport algorithms.
+#'   \doi{10.48550/arXiv.2504.08722}
+#' @seealso [sinkhorn_batch()], [sinkhorn_divergence()], [barycenter()]
+#' @examples
+#' bakeries <- c(north = 0.7, south = 0.3)
+#' cafes <- c(station = 0.4, market = 0.4, pier = 0.2)
+#' C <- rbind(c(1, 2, 4), c(3, 2, 1))
+#' round(sinkhorn(bakeries, cafes, C)$P, 3)
+#' @export
+sinkhorn <- function(a, b, C, sinkhorn_control = list()) {
+  problem <- transport_problem(a, b, C, sinkhorn_control, c("a", "b"), single = TRUE)
+  dense <- is.null(problem$cost$grid)
+  solved <- solve_transport(problem, with_plan = dense)
+  on_side <- function(x, side) if (!is.null(x)) rlang::set_names(x[, 1], problem$labels[[side]])
+  result <- without_nulls(c(
+    list(
+      P = solved$plan,
+      f = on_side(solved$solution$f, 1), g = on_side(solved$solution$g, 2),
+      u = on_side(solved$solution$u, 1), v = on_side(solved$solution$v, 2),
+      loss = solved$loss, cost = solved$cost, grad_a = on_side(solved$grad_a, 1)
+    ),
+    solved$status
+  ))
+  if (dense) result else with_kernel(result, problem)
+}

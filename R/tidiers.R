@@ -1,0 +1,133 @@
+#' A topic model as tidy tables
+#'
+#' The tables have the shapes that tidytext gives other topic models. They are tibbles where that
+#' package is installed.
+#'
+#' @param x A model from [wdl()].
+#' @param matrix `"beta"` for terms in topics, or `"gamma"` for topics in documents.
+#' @param data A data frame with one row per document, to add columns to.
+#' @param newdata New documents, to use in place of the training documents. If `data` is given too,
+#'   its rows are these.
+#' @param ... Must be empty.
+#' @return
+#' * `tidy()`: `topic`, `term` and `beta`, which is `x$topics`; or `document`, `topic` and `gamma`,
+#'   which is `x$weights`. [top_terms()] ranks terms for reading.
+#' * `glance()`: one row with `num_topics`, `documents`, `terms`, `epochs`, `loss`, `reg`, `engine`
+#'   and `approximation_error`.
+#' * `augment()`: one row per document, with its heaviest `.topic` and that topic's `.weight`.
+#' @examples
+#' news <- simulate_corpus(400, seed = 1)
+#' fit <- wdl(news$text, seed = 1)
+#' head(tidy(fit, matrix = "gamma"))
+#' glance(fit)
+#' head(augment(fit, news))
+#' @export
+tidy.wdl <- function(x, matrix = c("beta", "gamma"), ...) {
+  check_no_dots(...)
+  check_model(x, "wdl", "x")
+  topics <- seq_len(ncol(x$topics))
+  if (check_choice(matrix, "matrix", c("beta", "gamma")) == "beta") {
+    terms <- rep(rownames(x$topics), each = length(topics))
+    return(as_table(topic = topics, term = terms, beta = as.vector(t(x$topics))))
+  }
+  as_table(
+    document = document_labels(x$weights), topic = rep(topics, each = ncol(x$weights)),
+    gamma = as.vector(t(x$weights))
+  )
+}
+
+#' @rdname tidy.wdl
+#' @export
+glance.wdl <- function(x, ...) {
+  check_model(x, "wdl", "x")
+  as_table(
+    num_topics = ncol(x$topics), documents = ncol(x$weights), terms = nrow(x$topics),
+    epochs = nrow(x$history), loss = rev(x$history$loss)[1], reg = x$barycenter_control$reg,
+    engine = x$reconstruction$engine, approximation_error = x$approximation_error
+  )
+}
+
+#' @rdname tidy.wdl
+#' @export
+augment.wdl <- function(x, data = NULL, newdata = NULL, ...) {
+  check_no_dots(...)
+  weights <- predict.wdl(x, newdata)
+  topic <- max.col(weights, "first")
+  added <- list(.topic = topic, .weight = weights[cbind(seq_along(topic), topic)])
+  add_columns(data, added, document_labels(t(weights)))
+}
+
+#' An index as tidy tables
+#'
+#' A document's score is shared among the topics by its weights; under `svd_method = "topics"`, by
+#' its weights times the topics' scores. So a period's contributions add up to its index before
+#' standardising.
+#'
+#' @param x An index from [wig()].
+#' @inheritParams tidy.wdl
+#' @return
+#' * `tidy()`: a row for each period and topic, with `ref_date`, `topic`, its `contribution`, and
+#'   its `share`, the mean weight in the period's documents.
+#' * `glance()`: one row with the number of `periods`, their `start` and `end`, `documents`,
+#'   `num_topics`, `svd_method`, and `count_correlation`, the index's correlation with the number of
+#'   documents.
+#' * `augment()`: one row per document, with the columns of [augment.wdl()], its period `.ref_date`
+#'   and its `.score`.
+#' @examples
+#' index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)
+#' head(tidy(index))
+#' glance(index)
+#' @export
+tidy.wig <- function(x, ...) {
+  check_no_dots(...)
+  scored <- scored_rows(check_model(x, "wig", "x")$documents)
+  weights <- x$wdl_model$weights[, scored$rows, drop = FALSE]
+  parts <- if (x$wig_control$svd_method == "topics") {
+    t(weights * x$loadings)
+  } else {
+    t(weights) * x$documents$score[scored$rows]
+  }
+  as_table(
+    ref_date = rep(scored$periods, each = nrow(weights)), topic = seq_len(nrow(weights)),
+    contribution = as.vector(t(by_period(parts, scored, x$wig_control$aggregate))),
+    share = as.vector(t(by_period(t(weights), scored, "mean")))
+  )
+}
+
+#' @rdname tidy.wig
+#' @export
+glance.wig <- function(x, ...) {
+  index <- check_model(x, "wig", "x")$index
+  as_table(
+    periods = nrow(index), start = min(index$ref_date), end = max(index$ref_date),
+    documents = sum(index$n_docs), num_topics = ncol(x$wdl_model$topics),
+    svd_method = x$wig_control$svd_method, count_correlation = count_correlation(index)
+  )
+}
+
+#' @rdname tidy.wig
+#' @export
+augment.wig <- function(x, data = NULL, ...) {
+  check_no_dots(...)
+  augmented <- augment.wdl(topic_model(x), data)
+  add_columns(augmented, list(.ref_date = x$documents$ref_date, .score = x$documents$score))
+}
+
+as_table <- function(...) {
+  table <- data.frame(..., check.names = FALSE)
+  if (requireNamespace("tibble", quietly = TRUE)) tibble::as_tibble(table) else table
+}
+
+document_labels <- function(weights) colnames(weights) %||% seq_len(ncol(weights))
+
+add_columns <- function(data, columns, documents) {
+  data <- data %||% data.frame(document = documents)
+  rows <- length(columns[[1]])
+  if (!is.data.frame(data) || nrow(data) != rows) {
+    found <- if (is.data.frame(data)) paste("one of", nrow(data)) else describe(data)
+    fail("argument", "`data` must be a data frame of {rows} row{?s}, not {found}.")
+  }
+  data <- as.data.frame(data)
+  data[names(columns)] <- columns
+  as_table(data)
+}

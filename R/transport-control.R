@@ -1,0 +1,85 @@
+# The settings that all transport solvers share, and what they do with a solver's outcome.
+
+# `plain` is the solver's name for the paper's method on plain scalings.
+transport_settings <- function(plain) {
+  list(
+    reg = setting(0.1, check_positive),
+    method = one_of("auto", plain, "log"),
+    with_grad = setting(FALSE, check_flag),
+    max_iter = setting(1000L, check_count),
+    zero_tol = setting(1e-6, check_non_negative),
+    n_threads = setting(0L, check_count, min = 0),
+    verbose = setting(0L, \(x, arg) check_count(if (is.logical(x)) +x else x, arg, min = 0)),
+    threshold = setting(NULL, check_non_negative),
+    use_cuda = setting(NULL, check_flag),
+    init = setting(NULL, check_potentials)
+  )
+}
+
+barycenter_settings <- function() {
+  c(transport_settings("parallel"), list(debias = setting(FALSE, check_flag)))
+}
+
+check_potentials <- function(x, arg) {
+  found <- if (is.list(x)) list(f = x[["f"]] %||% x[["F"]], g = x[["g"]] %||% x[["G"]])
+  if (is.null(found$f) && is.null(found$g)) {
+    must_be(arg, "an earlier result, or a list with potentials `f` or `g`", x)
+  }
+  found
+}
+
+# One side's potentials are enough, as a step computes the other's from them.
+starting_potentials <- function(init, sources, targets, columns) {
+  if (is.null(init)) {
+    return(list())
+  }
+  side <- if (is.null(init$g)) "f" else "g"
+  arg <- paste0("init$", side)
+  values <- init[[side]]
+  if (rlang::is_bare_list(values)) {
+    values <- pad_columns(lapply(values, as_numbers, arg), -Inf)
+  }
+  values <- as_numbers(values, arg)
+  bins <- if (side == "f") sources else targets
+  if (nrow(values) != bins || !ncol(values) %in% c(1, columns)) {
+    fail("argument", "`{arg}` must be {bins} x {columns}, not {nrow(values)} x {ncol(values)}.")
+  }
+  if (anyNA(values) || any(values == Inf)) {
+    at <- which(is.na(values) | values == Inf)[1]
+    fail("argument", "`{arg}` has {values[at]} at {position(values, at)}.")
+  }
+  # A bin that was empty has no potential, and may have mass now.
+  values[values == -Inf] <- min(values[values > -Inf], 0)
+  rlang::set_names(list(matrix(values, bins, columns)), side)
+}
+
+step_reporter <- function(control) {
+  if (control$verbose > 0) {
+    function(report) notify("progress", "Step {report$done}: error {signif(report$value, 3)}")
+  }
+}
+
+# The fields that say how a solve ended. Warns if it ran out of steps.
+solver_status <- function(solution, control, plain) {
+  late <- which(!solution$converged)
+  if (length(late) > 0 && control$zero_tol > 0) {
+    caution("convergence", c(
+      paste0(
+        "No convergence in {control$max_iter} step{?s}",
+        if (length(solution$err) > 1) " for problems {first_few(late)}",
+        ": the error is {signif(max(solution$err), 3)}, and `zero_tol` is {control$zero_tol}."
+      ),
+      i = paste0(
+        "Raise `max_iter` or `reg`",
+        if (control$method == "auto") "." else ", or use `method = \"auto\"`."
+      )
+    ))
+  }
+  list(
+    iter = solution$iter,
+    err = solution$err,
+    converged = solution$converged,
+    return_status = ifelse(solution$converged, 0L, ifelse(is.finite(solution$err), 1L, 2L)),
+    method = if (is.null(solution$u)) "log" else plain
+  )
+}

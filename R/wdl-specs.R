@@ -1,0 +1,192 @@
+#' Settings for topic models and indices
+#'
+#' Each argument is a list that may be partial; what it leaves out takes the default shown here in
+#' brackets. Defaults that depend on the data are `NULL` in the result, and a fit records the values
+#' that it used.
+#'
+#' @param wdl_control The model and its training.
+#' \describe{
+#'   \item{`num_topics` (4)}{}
+#'   \item{`loss` (`"kl"`)}{The Kullback-Leibler divergence, or `"quadratic"` as in the paper.}
+#'   \item{`init` (`"kmeans"`)}{Start from clusters of documents, or at `"random"`.}
+#'   \item{`engine` (`"auto"`)}{`"exact"` solves a barycenter for each document. `"interpolated"`
+#'     shares barycenters between documents. `"auto"` picks by cost and measured error.}
+#'   \item{`epochs` (100), `tolerance` (0.03)}{Training stops after `epochs` passes, or once a pass
+#'     gains less than `tolerance` times the whole gain so far. If only `epochs` is given, all of
+#'     them are run. `epochs = 0` keeps the topics of the start.}
+#'   \item{`sparsity`}{Training adds this times the entropy of a document's weights to its loss,
+#'     which keeps topics close to actual documents. It is 0.15 for text with the default loss and
+#'     start, and otherwise 0, as in the paper. The final weights are solved without it.}
+#'   \item{`batch_size`}{Documents per step. By default a quarter of the corpus, and all of it once
+#'     barycenters are interpolated at degree two or more.}
+#'   \item{`shuffle` (`TRUE`)}{Whether batches are drawn at random. The fit then does not depend on
+#'     the order of the documents.}
+#'   \item{`max_terms` (5000)}{A larger vocabulary is reduced to this many base terms, which take
+#'     over the other terms' mass. Time and memory grow with its square.}
+#'   \item{`seed`, or `rng_seed`}{Without one, a seed is drawn from R's generator.}
+#' }
+#' @param tokenizer_control How text becomes tokens. Words are found by the Unicode rules, with
+#'   dictionaries for Chinese, Japanese and Thai.
+#' \describe{
+#'   \item{`language` (`"english"`)}{One of [SnowballC::getStemLanguages()]; or `"chinese"`,
+#'     `"japanese"` or `"none"`, which have no stemmer.}
+#'   \item{`stopwords`}{Words to drop, before stemming. By default NLTK's list for the language,
+#'     where it has one. `character()` keeps all.}
+#'   \item{`stem` (`TRUE`), `lowercase` (`TRUE`)}{}
+#' }
+#' @param word2vec_control The vocabulary and its embedding.
+#' \describe{
+#'   \item{`min_count` (3)}{Terms seen less often are dropped. Fractional counts are rounded up.}
+#'   \item{`type` (`"ppmi"`)}{Positive pointwise mutual information, or word2vec's `"cbow"` or
+#'     `"skip-gram"`. If a setting that only word2vec has is given, the default is `"cbow"`.}
+#'   \item{`dim` (64)}{The most dimensions.}
+#'   \item{`window`}{For word2vec, the neighbours on each side (5). PPMI counts terms that share a
+#'     document, or with a `window`, a run of `2 * window + 1` tokens.}
+#'   \item{`iter`, `lr` (0.05), `negative` (5), `sample` (0.001)}{word2vec's passes (5 to 50; more
+#'     for a small corpus), learning rate, noise words and thinning of frequent words.}
+#'   \item{`metric` (`"sqeuclidean"`)}{The cost between vectors; see [cost_matrix()]. Learnt vectors
+#'     have length one. Your own are used as they are.}
+#' }
+#' The other arguments of `word2vec::word2vec()` are accepted with a warning, and have no effect.
+#' @param barycenter_control As for [barycenter()], without `init` and `debias`. If `reg` is left
+#'   out, it is chosen so that a term keeps 35% of its kernel row's mass on average; on a grid, so
+#'   that the blur is about one pixel. `max_iter` caps the steps of each barycenter. `zero_tol`
+#'   ends those of the exact engine. `method = "log"` also asks for double precision, which is
+#'   otherwise used only where `reg` needs it.
+#' @param optimizer_control `optimizer` (`"adam"`, `"adamw"` or `"sgd"`); `lr` (0.05, or more for
+#'   SGD); `decay` (0.01, for AdamW); `beta1` (0.9), `beta2` (0.999) and `eps` (1e-8). A document's
+#'   weights take one step an epoch, so their rate is six times `lr`.
+#' @param wig_control The index.
+#' \describe{
+#'   \item{`group_unit` (`"month"`)}{Any unit of [lubridate::floor_date()].}
+#'   \item{`svd_method` (`"docs"`)}{How documents are scored; see [wig()].}
+#'   \item{`aggregate` (`"sum"`)}{Whether a period takes the `"sum"` or `"mean"` of its scores.}
+#'   \item{`standardize` (`TRUE`)}{Scale the index to mean 100 and standard deviation 1.}
+#' }
+#' @return A list of the completed control lists, for the `specs` of [wdl()] or [wig()].
+#' @examples
+#' specs <- wdl_specs(list(num_topics = 8), word2vec_control = list(min_count = 5))
+#' specs$wdl_control$num_topics
+#' wig_specs(list(group_unit = "quarter"))$wig_control
+#' @export
+wdl_specs <- function(wdl_control = list(), tokenizer_control = list(), word2vec_control = list(),
+                      barycenter_control = list(), optimizer_control = list()) {
+  list(
+    wdl_control = complete_wdl_control(wdl_control),
+    tokenizer_control = complete_control(
+      tokenizer_control, tokenizer_settings(), "tokenizer_control"
+    ),
+    word2vec_control = complete_word2vec_control(word2vec_control),
+    barycenter_control = complete_training_control(barycenter_control),
+    optimizer_control = complete_control(
+      optimizer_control, optimizer_settings(), "optimizer_control"
+    )
+  )
+}
+
+#' @rdname wdl_specs
+#' @export
+wig_specs <- function(wig_control = list(), wdl_control = list(), tokenizer_control = list(),
+                      word2vec_control = list(), barycenter_control = list(),
+                      optimizer_control = list()) {
+  settings <- list(
+    group_unit = setting("month", check_unit),
+    svd_method = one_of("docs", "topics"),
+    standardize = setting(TRUE, check_flag),
+    aggregate = one_of("sum", "mean")
+  )
+  c(
+    list(wig_control = complete_control(wig_control, settings, "wig_control")),
+    wdl_specs(
+      wdl_control, tokenizer_control, word2vec_control, barycenter_control, optimizer_control
+    )
+  )
+}
+
+# Users edit specs or write them by hand, so they are checked again where they are used.
+complete_specs <- function(specs) {
+  check_names(specs, names(formals(wig_specs)), "specs")
+  do.call(wig_specs, as.list(specs))
+}
+
+complete_wdl_control <- function(control) {
+  control <- complete_control(control, arg = "wdl_control", list(
+    num_topics = setting(4L, check_count),
+    batch_size = setting(NULL, check_count),
+    epochs = setting(NULL, check_count, min = 0),
+    shuffle = setting(TRUE, check_flag),
+    seed = setting(NULL, check_seed),
+    rng_seed = setting(NULL, check_seed),
+    loss = one_of("kl", "quadratic"),
+    init = one_of("kmeans", "random"),
+    engine = one_of("auto", "exact", "interpolated"),
+    max_terms = setting(5000L, \(x, arg) check_count(if (identical(x, Inf)) 2^31 - 1 else x, arg)),
+    tolerance = setting(NULL, check_non_negative),
+    sparsity = setting(NULL, check_non_negative)
+  ))
+  seeds <- unique(c(control$seed, control$rng_seed))
+  if (length(seeds) > 1) {
+    fail("control", "`seed` and `rng_seed` are one setting, but were given as {seeds}.")
+  }
+  control["seed"] <- list(seeds)
+  control[names(control) != "rng_seed"]
+}
+
+tokenizer_settings <- function() {
+  languages <- union(SnowballC::getStemLanguages(), c("chinese", "japanese", "none"))
+  list(
+    stopwords = setting(NULL, \(x, arg) as_text(x, arg)),
+    language = setting("english", check_choice, choices = languages),
+    stem = setting(TRUE, check_flag),
+    lowercase = setting(TRUE, check_flag)
+  )
+}
+
+word2vec_only <- c("iter", "lr", "negative", "sample")
+
+complete_word2vec_control <- function(control) {
+  ignored <- intersect(names(control), c("hs", "split", "stopwords", "threads", "encoding", "x"))
+  control <- complete_control(control[!rlang::names2(control) %in% ignored], list(
+    type = setting(NULL, check_choice, choices = c("ppmi", "cbow", "skip-gram")),
+    dim = setting(64L, check_count, max = 10000),
+    min_count = setting(3L, check_count, min = 0),
+    window = setting(NULL, check_count),
+    iter = setting(NULL, check_count),
+    lr = setting(NULL, check_positive),
+    negative = setting(NULL, check_count, max = 1000),
+    sample = setting(NULL, check_non_negative),
+    metric = setting(metrics[1], check_choice, choices = metrics)
+  ), "word2vec_control")
+  given <- names(without_nulls(control[word2vec_only]))
+  control$type <- control$type %||% if (length(given) > 0) "cbow" else "ppmi"
+  if (control$type == "ppmi") {
+    ignored <- c(ignored, given)
+    control[word2vec_only] <- list(NULL)
+  }
+  if (length(ignored) > 0) {
+    caution("ignored", "In `word2vec_control`, {.code {ignored}} {?has/have} no effect.")
+  }
+  control
+}
+
+complete_training_control <- function(control) {
+  settings <- barycenter_settings()
+  settings$reg <- setting(NULL, check_positive)
+  control <- complete_control(control, settings, "barycenter_control")
+  if (control$debias || !is.null(control$init)) {
+    fail("control", "`debias` and `init` are for `barycenter()`, and cannot be used in training.")
+  }
+  control
+}
+
+optimizer_settings <- function() {
+  momentum <- \(x, arg) check_number(x, arg, "a number from 0 to below 1", \(x) x >= 0 && x < 1)
+  list(
+    optimizer = one_of("adam", "adamw", "sgd"),
+    lr = setting(NULL, check_positive),
+    decay = setting(0.01, check_non_negative),
+    beta1 = setting(0.9, momentum),
+    beta2 = setting(0.999, momentum),
+    eps = setting(1e-8, check_non_negative)
+  )
+}

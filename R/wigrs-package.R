@@ -1,0 +1,28 @@
+#' @section Threads:
+#' Every function uses the available cores unless its problem is small. Set
+#' `options(wigrs.threads = n)`, or a control list's `n_threads`, to use another number. Results do
+#' not depend on the number of threads.
+#'
+#' @section Conditions:
+#' Errors have the class `wigrs_error` and a class for their kind: `wigrs_error_argument`,
+#' `_control`, `_mass`, `_cost`, `_infeasible`, `_underflow`, `_precision`, `_memory`, `_encoding`,
+#' `_corpus`, `_date`, `_file`, `_diverged` or `_format`. Warnings and messages have the classes
+#' `wigrs_warning` and `wigrs_message`, with kinds in the same way.
+#'
+#' @keywords internal
+#' @importFrom rlang %||% .data
+#' @importClassesFrom Matrix dgCMatrix
+#' @useDynLib wigrs, .registration = TRUE
+"_PACKAGE"
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
