@@ -38,10 +38,12 @@ pub fn with_cost<T>(
     } else if cost.has("points") {
         let (points, metric) = (cost.matrix("points")?, metric(&cost));
         let mut values = try_zeros(points.ncols(), points.ncols())?;
-        session.run(values.len() as f64, |runtime| {
-            write_costs(&points, &points, metric, values.values_mut(), runtime)
+        let out = values.values_mut();
+        let cost = session.run(out.len() as f64, |runtime| {
+            write_costs(&points, &points, metric, out, runtime)?;
+            DenseCost::symmetric(out, points.ncols(), runtime)
         })?;
-        routine(&Cost::Dense(dense(values.values(), values.nrows(), session)?.known_symmetric()))
+        routine(&Cost::Dense(cost))
     } else if cost.has("matrices") {
         let matrices: Vec<Robj> =
             cost.get("matrices").as_list().expect("a list of costs").values().collect();

@@ -57,7 +57,9 @@ pub fn filled_matrix(
 ) -> Result<Robj> {
     memory::ensure_values::<f64>(rows as f64 * columns as f64)?;
     let mut matrix: Robj = RMatrix::<f64>::new(rows, columns).into();
-    fill(matrix.as_real_slice_mut().expect("a double matrix"))?;
+    let values = matrix.as_real_slice_mut().expect("a double matrix");
+    memory::prefer_huge_pages(values);
+    fill(values)?;
     if let Some(dimnames) = dimnames {
         matrix.set_attrib(dimnames_symbol(), dimnames.clone()).expect("dimnames that fit");
     }

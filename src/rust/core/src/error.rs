@@ -56,7 +56,7 @@ impl fmt::Display for Error {
                 write!(f, "holds {value} at row {}, column {}.", row + 1, column + 1)
             }
             Self::RegTooSmall { reg, spread } => {
-                write!(f, "`reg` = {reg:e} is too small for costs that span {spread:e}.")
+                write!(f, "`reg` = {reg:.1e} is too small for costs that span {spread:.1e}.")
             }
             Self::NoPartner { side, bin } => write!(
                 f,

@@ -14,6 +14,3 @@ pub mod transport;
 pub use error::{Error, Result};
 pub use fastrand::Rng;
 pub use runtime::Runtime;
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(format!("K_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

@@ -30,6 +30,23 @@ pub fn ensure_values<T>(count: f64) -> Result<()> {
     ensure(count * size_of::<T>() as f64)
 }
 
+/// Asks Linux to back a large, untouched buffer with huge pages. Faulting in small ones takes longer
+/// than computing a kernel does.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn prefer_huge_pages<T>(buffer: &mut [T]) {
+    #[cfg(target_os = "linux")]
+    {
+        const PAGE: usize = 2 << 20;
+        let start = buffer.as_mut_ptr().cast::<u8>();
+        let skipped = start.align_offset(PAGE);
+        let len = size_of_val(buffer).saturating_sub(skipped) / PAGE * PAGE;
+        if len >= 2 * PAGE {
+            // SAFETY: the range lies inside the buffer, and the advice changes no contents.
+            unsafe { libc::madvise(start.add(skipped).cast(), len, libc::MADV_HUGEPAGE) };
+        }
+    }
+}
+
 /// The least of the machine's free memory and the container's limit, where Linux tells them.
 fn available() -> Option<f64> {
     let machine = number_after("/proc/meminfo", "MemAvailable:").map(|kb| kb * 1024.0);

@@ -8,15 +8,20 @@ use crate::numeric::{vector, Real};
 use crate::{Result, Runtime};
 
 const TARGET_SHARE: f64 = 0.35;
+/// The far terms keep at least about `exp(-FAR_MARGIN)` of the diagonal's weight.
+const FAR_MARGIN: f64 = 3.0;
 const SAMPLED_TERMS: usize = 256;
+
+/// An odd stride does not fall in step with the sides of an image.
+fn sampled_terms(terms: usize) -> impl Iterator<Item = usize> {
+    (0..terms).step_by((terms / SAMPLED_TERMS) | 1)
+}
 
 /// The mean share over evenly spaced terms. Terms at no distance from each other count as one.
 pub fn diagonal_share(cost: &Cost, reg: f64, runtime: Runtime) -> Result<f64> {
     let terms = cost.bins(Side::Target);
-    // An odd stride does not fall in step with the sides of an image.
-    let sample = (0..terms).step_by((terms / SAMPLED_TERMS) | 1);
     let same = 1e-6 * cost.spread();
-    let shares = runtime.map(8 * SAMPLED_TERMS * terms, sample, |term| {
+    let shares = runtime.map(8 * SAMPLED_TERMS * terms, sampled_terms(terms), |term| {
         let mut column = vec![0.0; terms];
         cost.write_column(term, &mut column);
         let nearest = -vector::max2(&column, &column, move |c, _| -c);
@@ -40,8 +45,18 @@ pub fn choose(cost: &Cost, runtime: Runtime) -> Result<f64> {
     if spread == 0.0 {
         return Ok(1.0);
     }
-    let (mut low, mut high) = (1e-6 * spread, 0.25 * spread);
-    for _ in 0..14 {
+    // Where terms lie in tight clusters, the share would pick a `reg` on the clusters' own scale,
+    // and mass could hardly pass between them. So the far terms together must keep some weight.
+    let terms = cost.bins(Side::Target);
+    let mut column = vec![0.0; terms];
+    let mean_cost = |term| {
+        cost.write_column(term, &mut column);
+        vector::sum(&column) / terms as f64 - cost.floor()
+    };
+    let means: Vec<f64> = sampled_terms(terms).map(mean_cost).collect();
+    let typical = (vector::sum(&means) / means.len() as f64).max(1e-6 * spread);
+    let (mut low, mut high) = (typical / ((terms as f64).ln() + FAR_MARGIN), 0.4 * typical);
+    for _ in 0..9 {
         let middle = low.sqrt() * high.sqrt();
         *if diagonal_share(cost, middle, runtime)? > TARGET_SHARE { &mut low } else { &mut high } =
             middle;

@@ -89,9 +89,9 @@ impl Schedule {
         Lattice { topics: self.topics, degree }
     }
 
-    /// A step is two products forward and two back.
+    /// A step is two products forward and two back, each with an `exp` and a `log` per term.
     fn column_work(&self, steps: usize) -> f64 {
-        4.0 * (steps - 1) as f64 * self.product_work
+        4.0 * (steps - 1) as f64 * (self.product_work + 100.0 * self.terms as f64)
     }
 
     fn exact_work(&self, steps: usize) -> f64 {

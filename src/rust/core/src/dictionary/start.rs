@@ -50,7 +50,7 @@ pub fn random<T: Real>(corpus: &Sparse<T>, topics: usize, rng: &mut Rng) -> Resu
     weight_logits.values_mut().fill_with(|| T::of(0.2 * (rng.f64() - 0.5)));
     Ok(Start {
         topic_logits: from_fn(corpus.nrows, topics, |term, _| {
-            T::of(background[term].ln() + 2.0 * (rng.f64() - 0.5))
+            T::of(background[term].ln() + 0.5 * (rng.f64() - 0.5))
         }),
         weight_logits,
     })
@@ -81,7 +81,7 @@ pub fn clustered<T: Real>(
     let labels = kmeans(
         &centred(sample.combine(&cast(&embedding), runtime)?),
         topics,
-        crate::knob("RESTARTS", RESTARTS as f64) as usize,
+        RESTARTS,
         rng,
         runtime,
     )?
@@ -185,8 +185,7 @@ impl Centres {
             vector::add_scaled(scores, -1.0, &self.offsets);
             lead += f64::from(vector::max(scores) - vector::sum(scores) / scores.len() as f32);
         }
-        let sharpness = crate::knob("SHARP", SHARPNESS as f64) as f32
-            / ((lead / scores.ncols() as f64) as f32).max(1e-6);
+        let sharpness = SHARPNESS / ((lead / scores.ncols() as f64) as f32).max(1e-6);
         for scores in scores.cols_mut() {
             vector::scale(scores, sharpness);
             vector::softmax(scores);

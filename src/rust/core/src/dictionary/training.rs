@@ -74,12 +74,6 @@ fn fit_in<T: Real>(
     options: &Options,
     runtime: Runtime,
 ) -> Result<Fit> {
-    let t0 = std::time::Instant::now();
-    let tick = |what: &str| {
-        if crate::knob("TRACE", 0.0) > 0.0 {
-            eprintln!("  {:.2} {what}", t0.elapsed().as_secs_f64())
-        }
-    }; // TMP
     let mut rng = Rng::with_seed(options.seed);
     let (mut engine, corpus) =
         (Engine::<T>::new(cost, options.reg, runtime)?, histograms::<T>(counts)?);
@@ -89,7 +83,6 @@ fn fit_in<T: Real>(
         }
         Init::Random => start::random(&corpus, options.topics, &mut rng)?,
     };
-    tick("start"); // TMP
     let schedule = Schedule {
         choice: options.engine,
         terms: counts.nrows,
@@ -112,18 +105,15 @@ fn fit_in<T: Real>(
     loop {
         let batch_size = schedule.batch_size(scheme);
         let converged = trainer.train(&mut engine, scheme, batch_size, limit)?;
-        tick(&format!("trained {scheme:?} {} {:?}", trainer.losses.len(), trainer.losses.last())); // TMP
         let topics = trainer.topics_by_use()?;
         let dictionary = engine.dictionary(cast(&topics), scheme)?;
         let accuracy = accuracy::measure(&mut engine, &dictionary, &candidates, options.loss)?;
-        tick(&format!("measured {:.4} steps {}", accuracy.error, accuracy.steps)); // TMP
         limit = options.epochs;
         match schedule.next(scheme, &accuracy) {
             Some(better) => scheme = better,
             None if !converged && trainer.losses.len() < limit => {}
             None => {
                 let weights = to_histograms(&engine.infer(&dictionary, &corpus, options.loss)?);
-                tick("inferred"); // TMP
                 let profiles = to_histograms(&dictionary.atoms.log_profiles().mapv(T::exp));
                 return Ok(Fit {
                     topics,

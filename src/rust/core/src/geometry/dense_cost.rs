@@ -19,6 +19,14 @@ pub struct DenseCost<'a> {
 impl<'a> DenseCost<'a> {
     /// Takes the entries by columns. `Inf` forbids a pair; NaN and `-Inf` are errors.
     pub fn new(values: &'a [f64], rows: usize, runtime: Runtime) -> Result<Self> {
+        let mut cost = Self::symmetric(values, rows, runtime)?;
+        cost.symmetric = cost.equals_its_transpose(runtime)?;
+        Ok(cost)
+    }
+
+    /// For a cost that is symmetric by construction. Products then read it by columns in both
+    /// directions, which is faster.
+    pub fn symmetric(values: &'a [f64], rows: usize, runtime: Runtime) -> Result<Self> {
         let is_bad = move |c: f64| c.is_nan() || c == f64::NEG_INFINITY;
         let extremes = runtime.map(values.len(), values.chunks(1 << 14), |part| {
             let depth =
@@ -32,12 +40,22 @@ impl<'a> DenseCost<'a> {
             return Err(Error::BadCost { row: at % rows, column: at / rows, value: values[at] });
         }
         let floor = finite_or(floor, 0.0);
-        Ok(Self { values, rows, floor, ceiling: ceiling.max(floor), symmetric: false })
+        Ok(Self { values, rows, floor, ceiling: ceiling.max(floor), symmetric: true })
     }
 
-    /// Lets products read the matrix by columns in both directions, which is faster.
-    pub fn known_symmetric(self) -> Self {
-        Self { symmetric: true, ..self }
+    fn equals_its_transpose(&self, runtime: Runtime) -> Result<bool> {
+        if self.rows != self.bins(Side::Target) {
+            return Ok(false);
+        }
+        // Bands of rows are as wide as a few cache lines, and most end at their first entry.
+        let bands = runtime.map(self.values.len(), ranges(self.rows, 16), |band| {
+            let columns = &self.values[band.start * self.rows..];
+            (0..band.end).all(|j| {
+                let across = columns[j..].iter().step_by(self.rows);
+                self.column(j)[band.clone()].iter().zip(across).all(|(x, y)| x == y)
+            })
+        })?;
+        Ok(bands.into_iter().all(|equal| equal))
     }
 
     pub(super) fn is_symmetric(&self) -> bool {

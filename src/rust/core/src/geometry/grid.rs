@@ -97,11 +97,7 @@ pub struct Grid<'a, T> {
 impl<'a, T: Real> Grid<'a, T> {
     pub fn new(grid: &'a GridCost, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
         let axis = |cost: &'a Matrix<f64>| {
-            Dense::new(
-                DenseCost::new(cost.values(), cost.nrows(), runtime)?.known_symmetric(),
-                reg,
-                runtime,
-            )
+            Dense::new(DenseCost::symmetric(cost.values(), cost.nrows(), runtime)?, reg, runtime)
         };
         Ok(Self { axes: grid.axes.iter().map(axis).collect::<Result<_>>()?, runtime })
     }

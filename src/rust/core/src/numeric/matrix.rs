@@ -36,7 +36,9 @@ pub fn zeros<T: Real>(rows: usize, columns: usize) -> Matrix<T> {
 /// For a matrix whose size the user controls.
 pub fn try_zeros<T: Real>(rows: usize, columns: usize) -> Result<Matrix<T>> {
     memory::ensure_values::<T>(rows as f64 * columns as f64)?;
-    Ok(zeros(rows, columns))
+    let mut matrix = zeros(rows, columns);
+    memory::prefer_huge_pages(matrix.values_mut());
+    Ok(matrix)
 }
 
 pub fn cast<A: Real, B: Real>(matrix: &Matrix<A>) -> Matrix<B> {

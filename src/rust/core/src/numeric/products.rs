@@ -1,14 +1,14 @@
 //! Matrix products, cut into pieces that do not depend on the number of threads.
 
 pub use super::skinny::{add_combinations, dots};
-use super::{vector, Columns, Matrix, Real};
+use super::{interleaved, vector, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 
-/// Up to this many columns the streaming kernels beat a general product.
-const SKINNY: usize = 24;
+/// Up to this many vectors of columns, streaming the matrix beats faer, which first repacks it.
+const STREAMED_VECTORS: usize = 9;
 /// The side of the block of the result that one thread takes at a time.
 const BLOCK: usize = 512;
 
@@ -19,19 +19,7 @@ pub fn product<T: Real>(
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    if x.ncols() > SKINNY {
-        return general(runtime, a.mat(), x.mat(), out.mat_mut());
-    }
-    let rows = a.nrows();
-    let size = out.len();
-    let parts = runtime.map(a.len() * x.ncols(), column_parts(a.ncols()), |part| {
-        let mut sum = vec![T::ZERO; size];
-        let block = &a.values()[part.start * rows..part.end * rows];
-        add_combinations(rows, block, &x.values()[part.start..], x.nrows(), &mut sum);
-        sum
-    })?;
-    sum_into(out.values_mut(), &parts);
-    Ok(())
+    multiply(runtime, a, false, x, out)
 }
 
 /// `out = a' x`.
@@ -41,20 +29,78 @@ pub fn transposed_product<T: Real>(
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    if x.ncols() > SKINNY {
-        return general(runtime, a.mat().transpose(), x.mat(), out.mat_mut());
-    }
-    let rows = a.nrows();
-    let parts = runtime.map(a.len() * x.ncols(), column_parts(a.ncols()), |part| {
-        let mut sums = vec![T::ZERO; part.len() * x.ncols()];
-        dots(rows, &a.values()[part.start * rows..part.end * rows], x.values(), &mut sums);
-        (part, sums)
-    })?;
-    for (part, sums) in parts {
-        for (out, sums) in out.cols_mut().zip(sums.chunks(part.len())) {
-            out[part.clone()].copy_from_slice(sums);
+    multiply(runtime, a, true, x, out)
+}
+
+fn multiply<T: Real>(
+    runtime: Runtime,
+    a: &Matrix<T>,
+    transposed: bool,
+    x: &Matrix<T>,
+    out: &mut Matrix<T>,
+) -> Result<()> {
+    let (len, lanes) = (a.nrows(), interleaved::lanes::<T>());
+    if x.ncols() <= 2 {
+        for (x, out) in x.cols().zip(out.cols_mut()) {
+            stream(runtime, a, transposed, x, out, |a, x, out| {
+                if transposed {
+                    dots(len, a, x, out)
+                } else {
+                    add_combinations(len, a, x, 0, out)
+                }
+            })?;
         }
+    } else if x.ncols() <= STREAMED_VECTORS * lanes {
+        let (inner, outer) = (x.nrows(), out.nrows());
+        for (x, out) in
+            x.values().chunks(3 * lanes * inner).zip(out.values_mut().chunks_mut(3 * lanes * outer))
+        {
+            let width = (x.len() / inner).next_multiple_of(lanes);
+            let (x, mut rows) =
+                (interleaved::interleave(x, inner, width), vec![T::ZERO; outer * width]);
+            stream(runtime, a, transposed, &x, &mut rows, |a, x, out| {
+                interleaved::multiply(a, len, transposed, x, width, out)
+            })?;
+            interleaved::deinterleave(&rows, width, out);
+        }
+    } else {
+        general(
+            runtime,
+            if transposed { a.mat().transpose() } else { a.mat() },
+            x.mat(),
+            out.mat_mut(),
+        )?;
     }
+    Ok(())
+}
+
+/// Shares the columns of `a` among threads, for a `kernel` whose `x` and `out` are stored by rows.
+fn stream<T: Real>(
+    runtime: Runtime,
+    a: &Matrix<T>,
+    transposed: bool,
+    x: &[T],
+    out: &mut [T],
+    kernel: impl Fn(&[T], &[T], &mut [T]) + Sync,
+) -> Result<()> {
+    let (len, size) = (a.nrows(), part_size(a.ncols()));
+    let width = if transposed { x.len() } else { out.len() } / len;
+    let (blocks, work) = (a.values().chunks(size * len), a.len() * width);
+    if transposed {
+        runtime
+            .map(work, blocks.zip(out.chunks_mut(size * width)), |(a, out)| kernel(a, x, out))?;
+        return Ok(());
+    }
+    let parts = runtime.map(work, blocks.zip(x.chunks(size * width)), |(a, x)| {
+        // Stores that straddle two cache lines take twice as long, so the sums start on one.
+        let mut sum = vec![T::ZERO; len * width + 16];
+        let start = sum.as_ptr().align_offset(64).min(16);
+        kernel(a, x, &mut sum[start..start + len * width]);
+        sum.drain(..start);
+        sum.truncate(len * width);
+        sum
+    })?;
+    sum_into(out, &parts);
     Ok(())
 }
 
@@ -94,8 +140,12 @@ pub fn add_product<T: Real>(a: MatRef<T>, x: MatRef<T>, out: MatMut<T>) {
 
 /// Cuts a matrix's columns into a few parts that each pay for an accumulator of their own.
 pub fn column_parts(columns: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
-    let parts = (columns / 192).clamp(2, 32).next_multiple_of(2);
-    ranges(columns, columns.div_ceil(parts).next_multiple_of(24))
+    ranges(columns, part_size(columns))
+}
+
+fn part_size(columns: usize) -> usize {
+    let parts = (columns / 250).clamp(2, 32).next_multiple_of(2);
+    columns.div_ceil(parts).next_multiple_of(12).max(24)
 }
 
 /// Sets `out` to the sum of the `parts`, in their order.

@@ -1,8 +1,7 @@
-//! Products of a large matrix with a few columns.
+//! Products of a large matrix with one column, and of a few long columns with a few others.
 //!
-//! A general matrix product first repacks the large matrix, which takes longer than multiplying
-//! it by a dozen columns. These kernels stream it from memory once, as it lies. All slices hold
-//! whole columns of `len` values. A column's result does not depend on the columns beside it.
+//! A general matrix product first repacks its operands, which takes longer than such a product
+//! does. These kernels read them as they lie. All slices hold whole columns of `len` values.
 
 use super::Real;
 use pulp::{Arch, Simd, WithSimd};

@@ -13,17 +13,19 @@ use std::collections::VecDeque;
 const SUFFICIENT_GAIN: f64 = 0.1;
 /// Differences below this share of the objective's terms are rounding.
 const NOISE: f64 = 1e-13;
-/// The first limit on how far a proposal may leave the plain step, in each coordinate.
+/// The first and the largest limit on how far a proposal may leave the plain step, in each coordinate.
 const FIRST_RADIUS: f64 = 2.0;
+const MAX_RADIUS: f64 = 100.0;
 /// A source of lower weight would hardly count, and its potentials would lag behind.
 const LEAST_WEIGHT: f64 = 1e-3;
 
 pub struct Accelerator {
-    /// Each coordinate's weight, and its mass times the column's true weight.
+    rows: usize,
+    /// Each coordinate's column weight, raised to `LEAST_WEIGHT`.
     weights: Vec<f64>,
+    /// `a` times those weights, and times the true ones.
+    metric: Vec<f64>,
     masses: Vec<f64>,
-    /// The scaling where the residual is too small to tell it.
-    limit_scaling: Vec<f64>,
     pairs: VecDeque<Pair>,
     capacity: usize,
     radius: f64,
@@ -57,16 +59,12 @@ impl Accelerator {
         let weights: Vec<f64> = true_weights.clone().map(|w| w.max(LEAST_WEIGHT)).collect();
         Self {
             masses: true_weights.zip(a).map(|(w, a)| w * a).collect(),
-            limit_scaling: weights
-                .iter()
-                .zip(a)
-                .map(|(w, a)| finite_or((w * a).recip(), 0.0))
-                .collect(),
+            metric: weights.iter().zip(a).map(|(w, a)| w * a).collect(),
+            rows,
             weights,
             pairs: VecDeque::new(),
             // Long vectors fall out of the cache, and then a long memory costs more than it saves.
-            capacity: crate::knob("MEM", 0.0) as usize
-                + if a.len() > 50_000 && product_work < 1e3 * rows as f64 { 4 } else { 12 },
+            capacity: if a.len() > 50_000 && product_work < 1e3 * rows as f64 { 4 } else { 16 },
             radius: FIRST_RADIUS,
             base: Point::default(),
             on_trial: false,
@@ -85,13 +83,13 @@ impl Accelerator {
     ) {
         let mut gradient = residual.to_vec();
         vector::update_with(&mut gradient, &self.weights, move |r, w| r * w);
-        let linear = vector::expectation(&self.masses, log_u);
-        let objective = linear + dual;
+        let objective = vector::expectation(&self.masses, log_u) + dual;
+        let size = vector::sum2(&self.masses, log_u, move |mass, u| mass * finite_or(u.abs(), 0.0));
         let mut kept = true;
         if !self.base.log_u.is_empty() {
             let pair = self.pair_to(log_u, &gradient);
             let mut gain = objective - self.base.objective;
-            if gain.abs() <= NOISE * (linear.abs() + dual.abs()) {
+            if gain.abs() <= NOISE * (size + dual.abs()) {
                 // The trapezoid rule is exact this close to the optimum, and does not cancel.
                 gain = dot(&pair.moved, &gradient) + 0.5 * pair.curvature;
             }
@@ -100,8 +98,11 @@ impl Accelerator {
                 let reach = vector::max2(&pair.moved, &self.base.step, move |moved, step| {
                     (moved - step).abs()
                 });
-                self.radius =
-                    if kept { self.radius.max(1.5 * reach) } else { (0.3 * reach).max(0.1) };
+                self.radius = if kept {
+                    (1.5 * reach).clamp(self.radius, MAX_RADIUS)
+                } else {
+                    (0.3 * reach).clamp(0.1, MAX_RADIUS)
+                };
             }
             if pair.curvature.is_normal() && pair.curvature > 0.0 {
                 self.pairs.push_back(pair);
@@ -112,14 +113,31 @@ impl Accelerator {
         }
         self.on_trial = kept && !plain && !self.pairs.is_empty();
         log_u.copy_from_slice(&self.base.log_u);
+        vector::add_scaled(log_u, 1.0, &self.base.step);
         if self.on_trial {
-            let (direction, radius) = (self.direction(), self.radius);
-            vector::update_with2(log_u, &self.base.step, &direction, move |u, step, direction| {
-                u + step + finite_or(direction - step, 0.0).clamp(-radius, radius)
-            });
-        } else {
-            vector::add_scaled(log_u, 1.0, &self.base.step);
+            let extra = self.extrapolation();
+            let reach = vector::max2(&extra, &extra, move |extra, _| extra.abs());
+            vector::add_scaled(log_u, (self.radius / reach).min(1.0), &extra);
         }
+    }
+
+    /// How the quasi-Newton step differs from the plain one.
+    fn extrapolation(&self) -> Vec<f64> {
+        let mut extra = self.direction();
+        vector::update_with(&mut extra, &self.base.step, move |direction, step| {
+            finite_or(direction - step, 0.0)
+        });
+        // A constant added to a column changes no plan, so nothing would stop a drift that way,
+        // and it would eat the potentials' digits.
+        for (extra, masses) in extra.chunks_mut(self.rows).zip(self.metric.chunks(self.rows)) {
+            let mean = finite_or(dot(extra, masses) / vector::sum(masses), 0.0);
+            vector::update_with(
+                extra,
+                masses,
+                move |extra, mass| if mass > 0.0 { extra - mean } else { 0.0 },
+            );
+        }
+        extra
     }
 
     fn pair_to(&mut self, log_u: &[f64], gradient: &[f64]) -> Pair {
@@ -158,13 +176,10 @@ impl Accelerator {
             vector::add_scaled(&mut direction, -share, &pair.fall);
             shares.push(share);
         }
-        let mut scaling = self.limit_scaling.clone();
-        vector::update_with2(&mut scaling, step, gradient, move |limit, step, gradient| {
-            if step.abs() > 1e-6 {
-                finite_or(step / gradient, 0.0)
-            } else {
-                limit
-            }
+        let mut scaling = self.metric.clone();
+        vector::update_with2(&mut scaling, step, gradient, move |mass, step, gradient| {
+            // For a tiny step the ratio is rounding, and its limit serves.
+            finite_or(if step.abs() > 1e-6 { step / gradient } else { mass.recip() }, 0.0)
         });
         vector::update_with(&mut direction, &scaling, move |direction, scaling| {
             direction * scaling

@@ -140,7 +140,7 @@ pub fn solve<'a>(
 
 /// The values of `reg` to pass through: blurred problems are quick, and start sharper ones well.
 fn schedule(cost: &Cost, settings: &Settings, wanted: bool) -> Vec<f64> {
-    let excess = cost.spread() / settings.reg / crate::knob("FIRST", FIRST_STAGE_SPREAD);
+    let excess = cost.spread() / settings.reg / FIRST_STAGE_SPREAD;
     let stages =
         if wanted { (excess.log(STAGE_FACTOR).ceil() as i32).clamp(0, MAX_STAGES) } else { 0 };
     (0..=stages).rev().map(|stage| settings.reg * STAGE_FACTOR.powi(stage)).collect()
@@ -294,7 +294,7 @@ impl<'a> Lane<'a> {
             !self.convergence.converged && iter < settings.max_iter
         } else {
             let l1 = vector::sum2(&residual, &residual, move |r, _| r.abs());
-            l1 > crate::knob("STOL", STAGE_TOLERANCE) * self.mass * (self.a.len() / rows) as f64
+            l1 > STAGE_TOLERANCE * self.mass * (self.a.len() / rows) as f64
                 && iter < settings.max_iter / 2
         };
         match &mut self.accelerator {

@@ -1,0 +1,59 @@
+# What the benchmarks share. Run them from the repository's root, on the installed package, with
+# nothing else running. WIGRS_SHARED is the folder with `data/` and `tools/`; PYTHON is a Python
+# with `bench/requirements.txt`.
+
+suppressPackageStartupMessages(library(wigrs))
+options(width = 160)
+
+shared <- function(...) file.path(Sys.getenv("WIGRS_SHARED", "../shared"), ...)
+
+read_data <- function(name) {
+  utils::read.csv(shared("data", name), colClasses = "character", na.strings = character())
+}
+
+# The JSON that a Python script prints last, or `NULL` if it fails or runs out of time.
+python <- function(..., timeout = 900) {
+  program <- Sys.getenv("PYTHON", "python3")
+  # R's library path would make Python's packages load R's BLAS in place of their own.
+  output <- suppressWarnings(system2(
+    program, shQuote(c(...)),
+    stdout = TRUE, stderr = FALSE, timeout = timeout, env = "LD_LIBRARY_PATH="
+  ))
+  if (is.null(attr(output, "status"))) jsonlite::fromJSON(output[length(output)])
+}
+
+timed <- function(code) {
+  gc()
+  start <- Sys.time()
+  list(value = code, seconds = as.double(Sys.time() - start, units = "secs"))
+}
+
+best_of <- function(times, job) {
+  runs <- lapply(seq_len(times), \(run) timed(job()))
+  runs[[which.min(vapply(runs, `[[`, 1, "seconds"))]]
+}
+
+# Operations per second in the double-precision matrix product of R's BLAS, on all cores.
+matrix_product_rate <- function() {
+  x <- matrix(stats::runif(9e6), 3000)
+  2 * 3000^3 / best_of(3, \() x %*% x)$seconds
+}
+
+# Runs `job` in a new R process, and adds that process's peak memory in GB to the list it returns.
+in_new_process <- function(job, ...) {
+  callr::r(args = list(job, list(...)), function(job, arguments) {
+    source("bench/common.R")
+    result <- do.call(job, arguments)
+    c(result, peak_gb = memory_gb("VmHWM"))
+  })
+}
+
+memory_gb <- function(field) {
+  line <- grep(paste0("^", field), readLines("/proc/self/status"), value = TRUE)
+  as.double(gsub("\\D", "", line)) * 1024 / 1e9
+}
+
+show <- function(title, rows) {
+  cat("\n", title, "\n", sep = "")
+  print(do.call(rbind, lapply(rows, as.data.frame)), digits = 3, row.names = FALSE)
+}

@@ -1,0 +1,55 @@
+# The transport solvers against POT and ott-jax: whole calls from cost matrix to result, in double
+# precision on all cores, to one accuracy.
+#
+#   Rscript bench/transport.R [case numbers]
+#
+# PEER_SECONDS (30) caps each peer method's time; 0 leaves the peers out.
+
+source("bench/common.R")
+source("bench/transport-cases.R")
+
+cap <- as.double(Sys.getenv("PEER_SECONDS", "30"))
+
+# As for the peers, the first tolerance that reaches the accuracy is the one timed.
+time_ours <- function(case) {
+  for (tolerance in case$tolerances) {
+    result <- case$solve(tolerance)
+    if (case$error(result) <= case$accuracy) {
+      seconds <- best_of(3, \() case$solve(tolerance))$seconds
+      return(list(seconds = seconds, error = case$error(result), steps = max(result$iter)))
+    }
+  }
+  stop("wigrs did not reach the accuracy of ", case$name)
+}
+
+time_peers <- function(case) {
+  folder <- withr::local_tempdir()
+  for (name in names(case$data)) {
+    writeBin(as.vector(case$data[[name]]), file.path(folder, name))
+  }
+  about <- c(case[c("reg", "accuracy")], list(
+    steps = case$steps, tolerances = I(case$tolerances),
+    shapes = lapply(case$data, \(x) I(dim(as.array(x))))
+  ))
+  jsonlite::write_json(about, file.path(folder, "case.json"), auto_unbox = TRUE, digits = NA, null = "null")
+  lapply(case$peers, function(method) {
+    peer <- if (cap > 0) python("bench/transport_peers.py", folder, case$kind, method, timeout = cap)
+    c(method = method, if (is.null(peer)) list(seconds = NA, error = NA) else peer)
+  })
+}
+
+chosen <- as.integer(commandArgs(trailingOnly = TRUE))
+rows <- lapply(if (length(chosen) > 0) cases[chosen] else cases, function(make_case) {
+  case <- withr::with_seed(1, make_case())
+  ours <- time_ours(case)
+  peers <- time_peers(case)
+  if (cap > 0) {
+    show(paste(case$name, "(NA: failed, or out of time)"), peers)
+  }
+  fastest <- peers[[order(vapply(peers, \(peer) as.double(peer$seconds), 1))[1]]]
+  c(
+    case = case$name, ours, peer = fastest$method, peer_seconds = fastest$seconds,
+    ratio = fastest$seconds / ours$seconds
+  )
+})
+show("wigrs against the fastest peer that succeeds", rows)

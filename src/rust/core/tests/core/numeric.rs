@@ -1,0 +1,88 @@
+use crate::{assert_close, uniform};
+use wigrs_core::numeric::kmeans::kmeans;
+use wigrs_core::numeric::products::{product, transposed_product};
+use wigrs_core::numeric::{cast, from_fn, vector, zeros, Columns, Matrix, Real, Sparse};
+use wigrs_core::{memory, Error, Rng, Runtime};
+
+#[test]
+fn fast_exp_and_log_match_the_standard_ones() {
+    let mut rng = Rng::with_seed(1);
+    for _ in 0..100_000 {
+        let x = (2.0 * rng.f64() - 1.0).powi(3) * 700.0;
+        assert!((x.exp_fast() / x.exp() - 1.0).abs() < 5e-16, "exp({x})");
+        assert!((x.exp().ln_fast() - x.exp().ln()).abs() <= 5e-16 * x.abs(), "log(exp({x}))");
+        let x = (x / 8.3) as f32;
+        assert!((x.exp_fast() / x.exp() - 1.0).abs() < 3e-7, "exp({x})");
+        assert!((x.exp().ln_fast() - x.exp().ln()).abs() <= 3e-7 * x.abs() + 1e-9, "log(exp({x}))");
+    }
+    assert_eq!(
+        [f64::NEG_INFINITY, -720.0, f64::NAN, 0.0].map(Real::exp_fast),
+        [0.0, 0.0, 0.0, 1.0]
+    );
+    assert_eq!([0.0, 1.0].map(f64::ln_fast), [f64::NEG_INFINITY, 0.0]);
+}
+
+#[test]
+fn reductions_match_plain_loops_at_every_length() {
+    let mut rng = Rng::with_seed(2);
+    for len in (1..70).chain([255, 256, 257, 1000]) {
+        let pair = uniform(len, 2, &mut rng);
+        let (x, y) = (pair.col(0), pair.col(1));
+        let products = || x.iter().zip(y).map(|(x, y)| x * y);
+        let found = [
+            vector::sum(x),
+            vector::dot(x, y),
+            vector::sum2(x, y, |x, y| x * y),
+            vector::max2(x, y, |x, y| x * y),
+        ];
+        assert_close(
+            &found,
+            &[x.iter().sum(), products().sum(), products().sum(), products().fold(0.0, f64::max)],
+            1e-14,
+        );
+    }
+}
+
+#[test]
+fn products_match_the_plain_one_in_every_shape() {
+    let (mut rng, runtime) = (Rng::with_seed(3), Runtime::default());
+    let random =
+        (0..80).map(|_| (rng.usize(1..70), rng.usize(1..70), rng.usize(1..30))).collect::<Vec<_>>();
+    for (rows, inner, columns) in
+        random.into_iter().chain([(601, 530, 1), (530, 601, 7), (601, 20, 550)])
+    {
+        let (a, x) = (uniform(rows, inner, &mut rng), uniform(inner, columns, &mut rng));
+        let expected =
+            from_fn(rows, columns, |i, j| (0..inner).map(|k| a[[i, k]] * x[[k, j]]).sum::<f64>());
+        let mut out = uniform(rows, columns, &mut rng);
+        product(runtime, &a, &x, &mut out).unwrap();
+        assert_close(out.values(), expected.values(), 1e-13);
+        let mut single: Matrix<f32> = zeros(rows, columns);
+        transposed_product(
+            runtime,
+            &from_fn(inner, rows, |k, i| a[[i, k]] as f32),
+            &cast(&x),
+            &mut single,
+        )
+        .unwrap();
+        assert_close(cast(&single).values(), expected.values(), 1e-5);
+
+        let mut sparse = Sparse::new(inner);
+        x.cols().for_each(|column| sparse.push_column(column.iter().copied().enumerate()));
+        assert_close(sparse.combine(&a, runtime).unwrap().values(), expected.values(), 1e-13);
+        assert_eq!(sparse.transpose().unwrap().transpose().unwrap(), sparse);
+    }
+}
+
+#[test]
+fn kmeans_finds_separate_clouds() {
+    let mut rng = Rng::with_seed(4);
+    let points = from_fn(5, 200, |i, j| f32::from(i == j % 5) + 0.2 * rng.f32());
+    let labels = kmeans(&points, 5, 2, &mut rng, Runtime::default()).unwrap().labels;
+    assert!((0..200).all(|j| (0..5).all(|other| (labels[j] == labels[other]) == (j % 5 == other))));
+}
+
+#[test]
+fn an_impossible_allocation_is_an_error() {
+    assert!(matches!(memory::ensure(1e17), Err(Error::Memory { needed: 1e17, .. })));
+}

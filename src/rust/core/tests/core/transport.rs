@@ -1,0 +1,163 @@
+use crate::{assert_close, differences, histograms, uniform};
+use wigrs_core::geometry::points::{write_costs, Metric};
+use wigrs_core::geometry::{Cost, DenseCost};
+use wigrs_core::numeric::{from_fn, vector, zeros, Columns, Matrix};
+use wigrs_core::transport::barycenter::{self, Barycenter, Sources};
+use wigrs_core::transport::{sinkhorn, Method, Settings, Start};
+use wigrs_core::{Rng, Runtime};
+
+fn settings(method: Method, reg: f64, max_iter: usize, zero_tol: f64) -> Settings {
+    Settings { reg, method, max_iter, zero_tol, with_grad: true, report_every: 0 }
+}
+
+fn dense(entries: &Matrix<f64>) -> Cost<'_> {
+    Cost::Dense(DenseCost::new(entries.values(), entries.nrows(), Runtime::default()).unwrap())
+}
+
+fn distances(x: &Matrix<f64>, y: &Matrix<f64>) -> Matrix<f64> {
+    let mut entries = zeros(x.ncols(), y.ncols());
+    write_costs(x, y, Metric::SquaredEuclidean, entries.values_mut(), Runtime::default()).unwrap();
+    entries
+}
+
+/// Random entries, distances between points, or distances between clustered points.
+fn hard_cost(rows: usize, columns: usize, rng: &mut Rng) -> Matrix<f64> {
+    let (kind, dim) = (rng.usize(..3), rng.usize(1..4));
+    let mut points = |count| {
+        from_fn(
+            dim,
+            count,
+            |_, _| if kind == 1 { rng.f64() } else { rng.f64().round() + 0.1 * rng.f64() },
+        )
+    };
+    let geometric = distances(&points(rows), &points(columns));
+    if kind == 0 {
+        uniform(rows, columns, rng)
+    } else {
+        geometric
+    }
+}
+
+fn solve_barycenter(sources: &Sources, entries: &Matrix<f64>, settings: Settings) -> Barycenter {
+    barycenter::solve(sources, &dense(entries), &Start::Cold, &settings, Runtime::default())
+        .unwrap()
+}
+
+#[test]
+fn accelerated_sinkhorn_converges_wherever_the_plain_one_does() {
+    let mut rng = Rng::with_seed(1);
+    let (mut plain_steps, mut fast_steps) = (0, 0);
+    for case in 0..300 {
+        let (rows, columns, reg) =
+            (rng.usize(1..40), rng.usize(1..40), 10f64.powf(-4.0 * rng.f64()));
+        let (a, b) = (histograms(rows, 1, 0.2, &mut rng), histograms(columns, 1, 0.2, &mut rng));
+        let entries = hard_cost(rows, columns, &mut rng);
+        let solve = |method, max_iter| {
+            let settings = Settings { with_grad: false, ..settings(method, reg, max_iter, 1e-9) };
+            sinkhorn::solve(&a, &b, &dense(&entries), &Start::Cold, &settings, Runtime::default())
+                .unwrap()
+        };
+        let (plain, fast) = (solve(Method::Log, 3000), solve(Method::Auto, 3000));
+        if plain.convergence[0].converged {
+            assert!(fast.convergence[0].converged, "case {case}");
+            assert_close(&fast.loss, &plain.loss, 1e-7);
+            // Potentials that drift by a constant keep the plan, but lose the digits of the loss.
+            assert!(vector::max(fast.scalings.log_u.values()) < 100.0 + 5.0 / reg, "case {case}");
+            plain_steps += plain.convergence[0].iter;
+            fast_steps += fast.convergence[0].iter;
+        }
+    }
+    assert!(3 * fast_steps < plain_steps, "{fast_steps} against {plain_steps}");
+}
+
+#[test]
+fn accelerated_barycenters_and_their_gradients_match_the_plain_ones() {
+    let mut rng = Rng::with_seed(2);
+    let mut compared = 0;
+    for case in 0..150 {
+        let (rows, columns, count) = (rng.usize(1..25), rng.usize(1..25), rng.usize(1..5));
+        let (a, weights) =
+            (histograms(rows, count, 0.2, &mut rng), histograms(count, 1, 0.25, &mut rng));
+        let (target, entries) =
+            (histograms(columns, 1, 0.0, &mut rng), hard_cost(rows, columns, &mut rng));
+        let sources = Sources {
+            a: &a,
+            weights: weights.values(),
+            target: Some(target.values()),
+            debias: false,
+        };
+        let reg = 10f64.powf(-3.0 * rng.f64());
+        let plain = solve_barycenter(&sources, &entries, settings(Method::Log, reg, 2000, 1e-10));
+        let fast = solve_barycenter(&sources, &entries, settings(Method::Auto, reg, 2000, 1e-11));
+        if plain.convergence.converged {
+            assert!(fast.convergence.converged, "case {case}");
+            assert_close(&fast.b, &plain.b, 1e-7);
+            // Unrolled gradients settle later than the iterates do.
+            let steps = 2 * plain.convergence.iter + 20;
+            let (plain, fast) = (
+                solve_barycenter(&sources, &entries, settings(Method::Log, reg, steps, 0.0))
+                    .gradient
+                    .unwrap(),
+                fast.gradient.unwrap(),
+            );
+            assert_close(&fast.w, &plain.w, 1e-5);
+            assert_close((&fast.a * &a).values(), (&plain.a * &a).values(), 1e-5);
+            compared += 1;
+        }
+    }
+    assert!(compared > 100);
+}
+
+#[test]
+fn the_sinkhorn_gradient_matches_finite_differences_in_a_batch_of_unequal_runs() {
+    let mut rng = Rng::with_seed(3);
+    let (a, b, entries) =
+        (histograms(6, 3, 0.0, &mut rng), histograms(5, 3, 0.3, &mut rng), uniform(6, 5, &mut rng));
+    let solve = |a: &Matrix<f64>| {
+        sinkhorn::solve(
+            a,
+            &b,
+            &dense(&entries),
+            &Start::Cold,
+            &settings(Method::Log, 0.1, 50, 0.01),
+            Runtime::default(),
+        )
+        .unwrap()
+    };
+    let solved = solve(&a);
+    assert!(solved.convergence.iter().any(|lane| lane.iter != solved.convergence[0].iter));
+    assert_close(
+        solved.grad_a.unwrap().values(),
+        differences(&a, |a| solve(a).loss.iter().sum()).values(),
+        1e-7,
+    );
+}
+
+#[test]
+fn debiased_gradients_match_finite_differences() {
+    let mut rng = Rng::with_seed(4);
+    let (a, weights, target) = (
+        histograms(7, 3, 0.0, &mut rng),
+        histograms(3, 1, 0.0, &mut rng),
+        histograms(7, 1, 0.0, &mut rng),
+    );
+    let points = uniform(2, 7, &mut rng);
+    let gradient = |a: &Matrix<f64>, weights: &Matrix<f64>| {
+        let sources =
+            Sources { a, weights: weights.values(), target: Some(target.values()), debias: true };
+        solve_barycenter(
+            &sources,
+            &distances(&points, &points),
+            settings(Method::Vanilla, 0.1, 6, 0.0),
+        )
+        .gradient
+        .unwrap()
+    };
+    let found = gradient(&a, &weights);
+    assert_close(found.a.values(), differences(&a, |a| gradient(a, &weights).loss).values(), 1e-7);
+    assert_close(
+        &found.w,
+        differences(&weights, |weights| gradient(&a, weights).loss).values(),
+        1e-7,
+    );
+}
