@@ -65,11 +65,13 @@ grid_cost <- function(dim) {
 }
 
 #' @rdname grid_cost
+#' @method as.matrix grid_cost
 #' @export
 as.matrix.grid_cost <- function(x, ...) {
   cost_matrix(expand.grid(lapply(x$dim, \(points) seq(0, 1, length.out = points))))
 }
 
+#' @method print grid_cost
 #' @export
 print.grid_cost <- function(x, ...) {
   cat("<grid_cost>", paste(x$dim, collapse = " x "), "points on the unit cube\n")

@@ -57,7 +57,9 @@ date_parts <- function(text) {
   text <- stringi::stri_replace_first_regex(text, clock, " ")
   text <- sub("^(\\d{4})(\\d{2})(\\d{2})\\s*$", "\\1-\\2-\\3", text)
 
-  months <- paste0("(?<![a-z])(", paste(tolower(c(month.name, "sept", month.abb)), collapse = "|"), ")(?![a-z])")
+  months <- paste0(
+    "(?<![a-z])(", paste(tolower(c(month.name, "sept", month.abb)), collapse = "|"), ")(?![a-z])"
+  )
   month <- match(substr(stringi::stri_extract_first_regex(text, months), 1, 3), tolower(month.abb))
   filler <- "\\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\\d)(st|nd|rd|th)\\b|\\b(of|at)\\b"
   rest <- stringi::stri_replace_all_regex(text, paste0(months, "|", filler), " ")
@@ -117,7 +119,9 @@ is_within_day <- function(unit) unclass(lubridate::floor_date(last_second, unit)
 period_of <- function(dates, control) {
   load_lubridate()
   if (is_within_day(control$group_unit)) {
-    return(lubridate::floor_date(lubridate::as_datetime(dates, lubridate::tz(dates)), control$group_unit))
+    return(
+      lubridate::floor_date(lubridate::as_datetime(dates, lubridate::tz(dates)), control$group_unit)
+    )
   }
   days <- if (inherits(dates, "Date")) dates else as.Date(as.POSIXlt(dates))
   as.Date(lubridate::floor_date(days, control$group_unit, week_start = control$week_start))

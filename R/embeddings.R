@@ -67,7 +67,9 @@ given_embeddings <- function(embeddings, corpus, specs, verbose) {
   found <- sort(unique(term[used]))
   report_coverage(corpus$counts, found, verbose)
   vectors <- rowsum(embeddings[used, , drop = FALSE], term[used]) / tabulate(term[used])[found]
-  check_points(label_matrix(vectors, terms[found], NULL), "embeddings", specs$word2vec_control$metric)
+  check_points(
+    label_matrix(vectors, terms[found], NULL), "embeddings", specs$word2vec_control$metric
+  )
 }
 
 check_embeddings <- function(embeddings, kind) {
@@ -75,7 +77,9 @@ check_embeddings <- function(embeddings, kind) {
   if (is.null(rownames(embeddings)) && kind != "bins") {
     fail("argument", "`embeddings` needs its terms as row names.")
   }
-  words <- if (kind == "bins") sprintf("term%d", seq_len(nrow(embeddings))) else rownames(embeddings)
+  words <- if (kind == "bins") sprintf(
+    "term%d", seq_len(nrow(embeddings))
+  ) else rownames(embeddings)
   label_matrix(embeddings, as_text(words, "embeddings", \(i) paste("Row name", i)), NULL)
 }
 

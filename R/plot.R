@@ -22,13 +22,17 @@ plot.wdl <- function(x, type = c("terms", "loss"), topic = NULL, n = NULL, ...) 
   }
   draw_panels(term_panels(x, topic, n), function(top) {
     widest <- max(graphics::strwidth(top$term, "inches"))
-    graphics::par(mai = c(0.05, min(widest + 0.15, 0.7 * graphics::par("fin")[1]), 0.25, 0.1) * shrinkage())
+    graphics::par(
+      mai = c(0.05, min(widest + 0.15, 0.7 * graphics::par("fin")[1]), 0.25, 0.1) * shrinkage()
+    )
     middles <- graphics::barplot(
       rev(top$weight),
       horiz = TRUE, axes = FALSE, border = NA, col = topic_colours(top$topic[1])
     )
     room <- graphics::par("pin")[2] / nrow(top) / graphics::strheight("M", "inches")
-    graphics::text(0, middles, rev(top$term), pos = 2, offset = 0.2, xpd = NA, cex = min(1, room / 1.4))
+    graphics::text(
+      0, middles, rev(top$term), pos = 2, offset = 0.2, xpd = NA, cex = min(1, room / 1.4)
+    )
   })
   invisible(x)
 }
@@ -67,7 +71,9 @@ plot.wig <- function(x, type = c("index", "topics"), topic = NULL, ...) {
 }
 
 draw_line <- function(points, labels, ...) {
-  style <- utils::modifyList(c(labels, list(col = topic_colours(1), lwd = 1.5, bty = "l")), list(...))
+  style <- utils::modifyList(
+    c(labels, list(col = topic_colours(1), lwd = 1.5, bty = "l")), list(...)
+  )
   do.call(graphics::plot, c(list(points[[1]], points[[2]]), style))
 }
 

@@ -12,6 +12,7 @@
 #' print(index$wdl_model, topic = 1:2, token_per_topic = 3)
 #' summary(index$wdl_model, topic = 2, token_per_topic = 5)
 #' summary(index)
+#' @method print wdl
 #' @export
 print.wdl <- function(x, topic = 0, token_per_topic = 8, ...) {
   lines <- topic_lines(check_model(x, "wdl", "x"), topic, token_per_topic)
@@ -30,6 +31,7 @@ print.wdl <- function(x, topic = 0, token_per_topic = 8, ...) {
 }
 
 #' @rdname print.wdl
+#' @method summary wdl
 #' @export
 summary.wdl <- function(object, topic = 1, token_per_topic = 10, ...) {
   topic <- check_count(topic, "topic", max = ncol(check_model(object, "wdl", "object")$topics))
@@ -38,6 +40,7 @@ summary.wdl <- function(object, topic = 1, token_per_topic = 10, ...) {
 }
 
 #' @rdname print.wdl
+#' @method print wig
 #' @export
 print.wig <- function(x, ...) {
   cat(index_lines(check_model(x, "wig", "x")), topic_lines(x$wdl_model, ...), sep = "\n")
@@ -45,6 +48,7 @@ print.wig <- function(x, ...) {
 }
 
 #' @rdname print.wdl
+#' @method summary wig
 #' @export
 summary.wig <- function(object, ...) {
   model <- topic_model(object, "object")
@@ -57,6 +61,7 @@ summary.wig <- function(object, ...) {
   )
 }
 
+#' @method print summary.wig
 #' @export
 print.summary.wig <- function(x, ...) {
   cat(x$lines$index, "", sep = "\n")

@@ -58,7 +58,9 @@ themes <- c(
 common_words <- c("report", "week", "plan", "local", "group", "year", "night", "town")
 
 planted_topics <- function(num_topics) {
-  syllables <- as.vector(outer(c("b", "d", "f", "g", "k", "l", "m", "p", "r", "z"), c("a", "o", "u"), paste0))
+  syllables <- as.vector(
+    outer(c("b", "d", "f", "g", "k", "l", "m", "p", "r", "z"), c("a", "o", "u"), paste0)
+  )
   made_up <- do.call(paste0, c(expand.grid(syllables, syllables, syllables), "k"))
   words <- utils::head(c(unlist(strsplit(themes, " ")), made_up), 15 * num_topics)
   own <- kronecker(diag(num_topics), proportions(1 / (3:17)))
@@ -68,7 +70,9 @@ planted_topics <- function(num_topics) {
 
 # Waves of different lengths and phases.
 planted_shares <- function(num_months, num_topics) {
-  wave <- \(time, topic) exp(0.9 * sin(2 * pi * (time * (0.75 + topic / num_topics) + topic / num_topics)))
+  wave <- function(time, topic) {
+    exp(0.9 * sin(2 * pi * (time * (0.75 + topic / num_topics) + topic / num_topics)))
+  }
   proportions(outer(seq_len(num_months) / num_months, seq_len(num_topics), wave), 1)
 }
 

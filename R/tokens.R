@@ -85,7 +85,7 @@ split_words <- function(text, control) {
     words <- unique(c(words, found))
     ids[[i]] <- match(found, words)
   }
-  stream <- list(terms = words, ids = unlist(ids), lengths = unlist(sizes))
+  stream <- list(terms = words, ids = as.integer(unlist(ids)), lengths = as.integer(unlist(sizes)))
   words <- normalize_words(words, control)
   fold <- function(words) normalize_words(words, utils::modifyList(control, list(lowercase = TRUE)))
   words[fold(words) %in% fold(control$stopwords)] <- NA

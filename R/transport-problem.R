@@ -59,6 +59,7 @@ with_kernel <- function(result, problem) {
   structure(result, kernel = structure(kernel, class = "wigrs_kernel"))
 }
 
+#' @method print wigrs_kernel
 #' @export
 print.wigrs_kernel <- function(x, ...) {
   cat("<a ", x$cost$shape[1], " x ", x$cost$shape[2], " cost, reg = ", x$reg, ">\n", sep = "")

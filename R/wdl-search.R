@@ -31,7 +31,9 @@ wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRU
   specs <- settle_specs(specs, NULL, seed, is.null(cost))
   corpus <- as_corpus(docs, specs$tokenizer_control, "docs")
   documents <- ncol(corpus$counts)
-  aside <- with_fixed_seed(specs$wdl_control$seed, sample.int(documents, ceiling(holdout * documents)))
+  aside <- with_fixed_seed(
+    specs$wdl_control$seed, sample.int(documents, ceiling(holdout * documents))
+  )
 
   training <- select_documents(corpus, setdiff(seq_len(documents), aside))
   progress <- progress_bar(check_flag(verbose, "verbose"))

@@ -11,7 +11,8 @@
 #'   \item{`init` (`"kmeans"`)}{Start from clusters of documents, or at `"random"`.}
 #'   \item{`engine` (`"auto"`)}{`"exact"` solves a barycenter for each document. `"interpolated"`
 #'     shares barycenters between documents. `"auto"` picks by cost and measured error.}
-#'   \item{`epochs` (100), `tolerance` (0.03)}{Training stops after `epochs` passes, or once a pass
+#'   \item{`epochs` (100), `tolerance` (0.03, or 0.003 from a random start)}{
+#'     Training stops after `epochs` passes, or once a pass
 #'     gains less than `tolerance` times the whole gain so far. If only `epochs` is given, all of
 #'     them are run. `epochs = 0` keeps the topics of the start.}
 #'   \item{`sparsity`}{Training adds this times the entropy of a document's weights to its loss,
@@ -49,8 +50,8 @@
 #' }
 #' The other arguments of `word2vec::word2vec()` are accepted with a warning, and have no effect.
 #' @param barycenter_control As for [barycenter()], without `init` and `debias`. If `reg` is left
-#'   out, it is chosen so that a term keeps 35% of its kernel row's mass on average; on a grid, so
-#'   that the blur is about one pixel. `max_iter` caps the steps of each barycenter. `zero_tol`
+#'   out, it is chosen so that a term keeps 35% of its kernel row's mass on average, though never
+#'   so small that distant terms are cut off; on a grid, so that the blur is about one pixel. `max_iter` caps the steps of each barycenter. `zero_tol`
 #'   ends those of the exact engine. `method = "log"` also asks for double precision, which is
 #'   otherwise used only where `reg` needs it.
 #' @param optimizer_control `optimizer` (`"adam"`, `"adamw"` or `"sgd"`); `lr` (0.05, or more for

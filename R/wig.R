@@ -9,7 +9,7 @@
 #'
 #' Scores are positive and much alike, so their sum follows the number of documents closely.
 #' `print()` shows that correlation. To look at content, use [tidy.wig()] or `aggregate = "mean"`;
-#' see `vignette("index", package = "wigrs")`.
+#' see `vignette("building-an-index", package = "wigrs")`.
 #'
 #' @param .data A data frame, tibble or data.table.
 #' @param date_col,docs_col Its columns of dates and of documents, bare or as strings. Documents are
@@ -93,8 +93,12 @@ predict.wig <- function(object, newdata = NULL, date_col = object$columns[["date
   periods <- document_periods(newdata, date_col, control)
   counts <- new_counts(model, newdata[[docs_col]], docs_col, check_flag(verbose, "verbose"))
   warn_unusable(which(!has_terms(counts)))
-  scored <- score_documents(model, infer_weights(model, counts), control$svd_method, object$loadings)
-  index <- aggregate_scores(data.frame(ref_date = periods, score = scored$scores), control$aggregate)
+  scored <- score_documents(
+    model, infer_weights(model, counts), control$svd_method, object$loadings
+  )
+  index <- aggregate_scores(
+    data.frame(ref_date = periods, score = scored$scores), control$aggregate
+  )
   index$WIG <- on_fitted_scale(index$WIG, object)
   index
 }

@@ -7,7 +7,7 @@
 \usage{
 grid_cost(dim)
 
-as.matrix.grid_cost(x, ...)
+\method{as.matrix}{grid_cost}(x, ...)
 }
 \arguments{
 \item{dim}{The number of points along each axis.}

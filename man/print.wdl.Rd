@@ -7,13 +7,13 @@
 \alias{summary.wig}
 \title{Print and summarise models}
 \usage{
-print.wdl(x, topic = 0, token_per_topic = 8, ...)
+\method{print}{wdl}(x, topic = 0, token_per_topic = 8, ...)
 
-summary.wdl(object, topic = 1, token_per_topic = 10, ...)
+\method{summary}{wdl}(object, topic = 1, token_per_topic = 10, ...)
 
-print.wig(x, ...)
+\method{print}{wig}(x, ...)
 
-summary.wig(object, ...)
+\method{summary}{wig}(object, ...)
 }
 \arguments{
 \item{x, object}{A model from \code{\link[=wdl]{wdl()}} or an index from \code{\link[=wig]{wig()}}.}

@@ -71,8 +71,8 @@ have length one. Your own are used as they are.}
 The other arguments of \code{word2vec::word2vec()} are accepted with a warning, and have no effect.}
 
 \item{barycenter_control}{As for \code{\link[=barycenter]{barycenter()}}, without \code{init} and \code{debias}. If \code{reg} is left
-out, it is chosen so that a term keeps 35\% of its kernel row's mass on average; on a grid, so
-that the blur is about one pixel. \code{max_iter} caps the steps of each barycenter. \code{zero_tol}
+out, it is chosen so that a term keeps 35\% of its kernel row's mass on average, though never
+so small that distant terms are cut off; on a grid, so that the blur is about one pixel. \code{max_iter} caps the steps of each barycenter. \code{zero_tol}
 ends those of the exact engine. \code{method = "log"} also asks for double precision, which is
 otherwise used only where \code{reg} needs it.}
 

@@ -1,0 +1,4 @@
+library(testthat)
+library(wigrs)
+
+test_check("wigrs")

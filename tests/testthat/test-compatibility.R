@@ -1,0 +1,40 @@
+# What a release promises: its saved models open, and its interface stays.
+
+test_that("models saved in format 1 open whole", {
+  saved <- readRDS(test_path("fixtures", "format-1.rds"))
+  for (case in saved$wdl) {
+    expect_near(predict(case$model, case$newdata, verbose = FALSE), case$weights, 5e-3)
+    expect_near(fitted(case$model, 1:3), case$fitted, 1e-5)
+    expect_identical(top_terms(case$model, 3)$term, case$terms)
+    expect_output(print(case$model), "<wdl>")
+  }
+  for (case in saved$wig) {
+    expect_equal(predict(case$model, case$newdata, verbose = FALSE), case$index, tolerance = 1e-3)
+    expect_near(tidy(case$model)$contribution, case$contributions)
+    expect_output(print(case$model), "<wig>")
+  }
+  expect_identical(lengths(saved), c(wdl = 2L, wig = 2L))
+})
+
+test_that("a model of a later format gets a clear error", {
+  news_fit$format <- news_index$format <- 2L
+  for (use in list(print, summary, predict, plot, tidy, glance, augment, top_terms)) {
+    expect_refusal(use(news_fit), "format", "format 2.*Update wigrs")
+    expect_refusal(use(news_index), "format", "format 2.*Update wigrs")
+  }
+})
+
+test_that("the exports, methods and settings are those of the last release", {
+  methods <- getNamespaceInfo("wigrs", "S3methods")
+  functions <- c(getNamespaceExports("wigrs"), paste0(methods[, 1], ".", methods[, 2]))
+  signature <- function(name) {
+    arguments <- formals(get(name, asNamespace("wigrs")))
+    defaults <- vapply(arguments, deparse1, "")
+    paste0(name, "(", toString(paste0(names(arguments), sub("^(.)", " = \\1", defaults))), ")")
+  }
+  expect_snapshot({
+    writeLines(vapply(sort(functions, method = "radix"), signature, ""))
+    writeLines(paste0(names(wig_specs()), ": ", vapply(wig_specs(), \(x) toString(names(x)), "")))
+    writeLines(c(toString(names(news_fit)), toString(names(news_index))))
+  })
+})

@@ -1,0 +1,56 @@
+withr::local_seed(3)
+
+test_that("each metric matches its definition", {
+  x <- matrix(stats::rnorm(15), 5, dimnames = list(letters[1:5], NULL))
+  distances <- as.matrix(stats::dist(x))
+  expect_equal(cost_matrix(x), distances^2)
+  expect_equal(cost_matrix(x[1:2, ], x, "euclidean"), distances[1:2, ])
+  expect_equal(cost_matrix(x, metric = "cosine"), 1 - stats::cov2cor(tcrossprod(x)))
+  expect_refusal(cost_matrix(rbind(1, 0), metric = "cosine"), "argument", "Row 2")
+  expect_refusal(cost_matrix(x, 1:3), "argument", "3 columns")
+})
+
+test_that("equal and nearly equal rows get exact distances", {
+  row <- 1e4 + stats::rnorm(50)
+  x <- rbind(row, row, row + c(2^-20, rep(0, 49)), deparse.level = 0)
+  expect_identical(cost_matrix(x, metric = "euclidean"), 2^-20 * (outer(1:3 == 3, 1:3 == 3, "!=")))
+  cosine <- cost_matrix(x, metric = "cosine")
+  expect_identical(c(diag(cosine), cosine[1, 2]), rep(0, 4))
+  expect_gt(cosine[1, 3], 0)
+})
+
+test_that("a grid gives what its dense cost gives", {
+  expect_equal(as.matrix(grid_cost(c(3, 2)))[1, ], c(0, 0.25, 1, 1, 1.25, 2))
+  for (dim in list(7, c(5, 4), c(3, 2, 4))) {
+    masses <- proportions(histogram(prod(dim), 3) * (stats::runif(3 * prod(dim)) > 0.2), 2)
+    for (setting in list(list("auto", 0.05), list("vanilla", 0.05), list("log", 5e-4))) {
+      control <- list(
+        method = setting[[1]], reg = setting[[2]], max_iter = 100, zero_tol = 0, with_grad = TRUE
+      )
+      both <- \(solve) lapply(list(grid_cost(dim), as.matrix(grid_cost(dim))), solve)
+      x <- both(\(cost) sinkhorn(masses[, 1], masses[, 2], cost, control))
+      expect_null(x[[1]]$P)
+      expect_near(transport_plan(x[[1]]), x[[2]]$P)
+      expect_near(x[[1]][c("loss", "cost", "grad_a")], x[[2]][c("loss", "cost", "grad_a")])
+      control$method <- sub("vanilla", "parallel", control$method)
+      x <- both(\(cost) barycenter(masses[, 1:2], cost, c(0.3, 0.7), masses[, 3], control))
+      expect_near(x[[1]][c("b", "grad_w")], x[[2]][c("b", "grad_w")])
+      expect_near(x[[1]]$grad_A * masses[, 1:2], x[[2]]$grad_A * masses[, 1:2])
+    }
+  }
+})
+
+test_that("images may come as matrices, a list or an array", {
+  masses <- histogram(12, 2)
+  images <- array(masses, c(4, 3, 2))
+  grid <- grid_cost(c(4, 3))
+  expect_identical(
+    sinkhorn(images[, , 1], images[, , 2], grid), sinkhorn(masses[, 1], masses[, 2], grid)
+  )
+  for (sources in list(images, asplit(images, 3))) {
+    expect_identical(
+      barycenter(sources, grid, c(0.5, 0.5))$b, barycenter(masses, grid, c(0.5, 0.5))$b
+    )
+  }
+  expect_output(print(grid), "4 x 3")
+})

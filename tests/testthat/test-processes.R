@@ -1,0 +1,131 @@
+# What only another R process can show.
+
+test_that("an interrupt stops a long fit or solve, and the next call works", {
+  skip_on_os("windows")
+  long_jobs <- function(folder) {
+    text <- simulate_corpus(2000, num_topics = 30, seed = 1)$text
+    masses <- rep(1 / 500, 500)
+    cost <- cost_matrix(sqrt(1:500))
+    endless <- list(zero_tol = 0, max_iter = 1e9)
+    jobs <- list(
+      \() wdl(text, wdl_specs(list(epochs = 1e8))),
+      \() wdl(text, wdl_specs(word2vec_control = list(iter = 1e8)), verbose = FALSE),
+      \() sinkhorn(masses, masses, cost, endless),
+      \() barycenter(diag(2), diag(2), c(0.5, 0.5), NULL, endless)
+    )
+    outcomes <- lapply(seq_along(jobs), function(i) {
+      tryCatch(interrupt = \(condition) "interrupted", {
+        file.create(file.path(folder, i))
+        jobs[[i]]()
+      })
+    })
+    c(outcomes, sinkhorn(1, 1, 3)$cost)
+  }
+  folder <- withr::local_tempdir()
+  child <- in_child(long_jobs, folder, start = callr::r_bg)
+  withr::defer(child$kill())
+  for (job in 1:4) {
+    deadline <- Sys.time() + 60
+    while (!file.exists(file.path(folder, job)) && Sys.time() < deadline) Sys.sleep(0.05)
+    Sys.sleep(1)
+    child$interrupt()
+  }
+  child$wait(60000)
+  expect_equal(child$get_result(), c(rep(list("interrupted"), 4), 3))
+})
+
+test_that("a handler or a time limit may jump out of a running solve", {
+  masses <- rep(1 / 500, 500)
+  solve <- \(...) sinkhorn(masses, masses, diag(500), list(zero_tol = 0, max_iter = 1e9, ...))
+  expect_match(tryCatch(solve(verbose = 5), message = conditionMessage), "Step 5")
+  withr::defer(setTimeLimit())
+  expect_error(regexp = "time limit", {
+    setTimeLimit(elapsed = 0.3, transient = TRUE)
+    solve()
+  })
+})
+
+test_that("forked children can use threads after their parent has", {
+  skip_on_os("windows")
+  costs <- in_child(start = \(...) callr::r(..., timeout = 120), function() {
+    masses <- rep(1 / 600, 600)
+    solve <- \(i) sinkhorn(masses, masses, cost_matrix(1:600 / 600), list(n_threads = 2))$cost
+    c(solve(), unlist(parallel::mclapply(1:2, solve, mc.cores = 2)))
+  })
+  expect_identical(costs, rep(costs[1], 3))
+})
+
+test_that("under a 2 GB cap, oversized problems are R errors", {
+  skip_on_os(c("windows", "mac", "solaris"))
+  script <- withr::local_tempfile(lines = c(
+    "library(wigrs)",
+    "attempt <- function(code) tryCatch(code, wigrs_error_memory = function(e) cat('refused '))",
+    "attempt(cost_matrix(1:20000))",
+    "words <- split(paste0('w', 1:30000), 1:3000)",
+    "vectors <- matrix(1:30000, dimnames = list(paste0('w', 1:30000), NULL))",
+    "specs <- wdl_specs(list(max_terms = Inf), word2vec_control = list(min_count = 1))",
+    "attempt(wdl(words, specs, verbose = FALSE, embeddings = vectors))",
+    "attempt(sinkhorn(rep(1, 11000), rep(1, 11000), matrix(0, 11000, 11000)))",
+    "cat(sinkhorn(1, 1, 3)$cost)"
+  ))
+  withr::local_envvar(
+    OPENBLAS_NUM_THREADS = 1, R_LIBS = paste(.libPaths(), collapse = ":"), R_TESTS = ""
+  )
+  command <- paste(
+    "ulimit -v 2000000 &&", shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script)
+  )
+  expect_identical(system(command, intern = TRUE, timeout = 120), "refused refused refused 3")
+})
+
+test_that("a saved model prints and predicts the same in a new process", {
+  use <- function(path, data) {
+    index <- readRDS(path)
+    list(
+      utils::capture.output(print(index), print(index$wdl_model)),
+      predict(index, data), predict(index$wdl_model, data$text)
+    )
+  }
+  path <- withr::local_tempfile()
+  saveRDS(news_index, path)
+  expect_identical(in_child(use, path, news[1:50, ]), use(path, news[1:50, ]))
+})
+
+test_that("a thousand calls, failing ones among them, do not grow memory", {
+  skip_on_os(c("windows", "mac", "solaris"))
+  kilobytes <- in_child(function() {
+    masses <- rep(1 / 320, 320)
+    cost <- cost_matrix(1:320 / 320)
+    text <- simulate_corpus(40, seed = 1)$text
+    calls <- list(
+      \() sinkhorn(masses, masses, cost),
+      \() barycenter(cbind(masses, masses), cost, c(0.5, 0.5), masses, list(with_grad = TRUE)),
+      \() sinkhorn(masses, masses, cost + 1, list(reg = 1e-3, method = "vanilla")),
+      \() sinkhorn(masses, masses, cost, list(verbose = 1)),
+      \() wdl(text, wdl_specs(list(epochs = 2)), verbose = FALSE)
+    )
+    resident_after <- function(count) {
+      for (call in rep_len(calls, count)) tryCatch(call(), error = identity, message = identity)
+      gc()
+      as.double(gsub("\\D", "", grep("VmRSS", readLines("/proc/self/status"), value = TRUE)))
+    }
+    before <- resident_after(250)
+    resident_after(1000) - before
+  })
+  # A kernel leaked by one kind of call would be 160 MB.
+  expect_lt(kilobytes, 4e4)
+})
+
+test_that("results survive garbage collection at every allocation", {
+  skip_on_cran()
+  expect_true(in_child(function() {
+    path <- tempfile()
+    writeLines(c("a 1 2", "b 3 4"), path)
+    work <- \() list(sinkhorn(c(x = 1), 1, 1), read_embeddings(path))
+    compiler::enableJIT(0)
+    expected <- work()
+    gctorture(TRUE)
+    found <- work()
+    gctorture(FALSE)
+    identical(found, expected)
+  }))
+})

@@ -1,0 +1,73 @@
+test_that("top terms are each planted topic's own, ranked", {
+  top <- top_terms(news_fit, 5)
+  expect_named(top, c("topic", "rank", "term", "weight"))
+  planted <- attr(news, "topics")
+  owner <- max.col(
+    planted, "first"
+  )[match(top$term, SnowballC::wordStem(rownames(planted), "english"))]
+  expect_identical(sort(as.vector(table(top$topic, owner))), rep(c(0L, 5L), c(12, 4)))
+  expect_identical(order(top$topic, -top$weight), 1:20)
+  everything <- top_terms(news_fit, Inf)
+  expect_near(tapply(everything$weight, everything$topic, sum), rep(1, 4))
+})
+
+test_that("topic quality follows its definitions", {
+  quality <- topic_quality(news_fit, 2)
+  present <- as.matrix(news_fit$docs_dist[names(summary(news_fit, 3, 2)), ]) > 0
+  both <- mean(present[1, ] & present[2, ])
+  expect_equal(quality$coherence[3], log(both / prod(rowMeans(present))) / -log(both))
+  expect_equal(quality$share, unname(rowMeans(news_fit$weights)))
+  expect_true(all(quality$exclusivity > 0.6 & quality$exclusivity < 1))
+})
+
+test_that("topics have the same numbers in print, tables and plots", {
+  terms <- with(top_terms(news_fit, 3), term[topic == 3])
+  expect_named(summary(news_fit, 3, 3), terms)
+  line <- paste0("topic3 +\\d+%  ", paste(terms, collapse = ", "))
+  expect_output(print(news_fit, 3, 3), line)
+  expect_output(print(news_index, 3, 3), line)
+  beta <- tidy(news_fit)
+  expect_identical(beta$beta, news_fit$topics[cbind(beta$term, paste0("topic", beta$topic))])
+  gamma <- tidy(news_fit, matrix = "gamma")
+  expect_identical(gamma$gamma, news_fit$weights[cbind(gamma$topic, gamma$document)])
+  expect_identical(augment(news_fit, newdata = paste(terms, collapse = " "))$.topic, 3L)
+  skip_if_not_installed("ggplot2")
+  shown <- ggplot2::autoplot(news_fit, n = 3)$data
+  expect_identical(shown$term[startsWith(as.character(shown$panel), "topic3")], terms)
+})
+
+test_that("glance and augment give one row per model and per document", {
+  expect_identical(unlist(glance(news_fit)[1:3]), c(num_topics = 4L, documents = 480L, terms = 68L))
+  augmented <- augment(news_index, news)
+  expect_named(augmented, c(names(news), ".topic", ".weight", ".ref_date", ".score"))
+  expect_identical(augmented$.weight, apply(news_fit$weights, 2, max))
+  expect_identical(glance(news_index)$periods, 24L)
+  expect_refusal(augment(news_fit, news[1:3, ]), "argument", "480 rows")
+  expect_output(print(summary(news_index)), "24 periods.*Median.*topic4")
+})
+
+test_that("every plot draws, with few topics or many, and restores the device", {
+  withr::local_pdf(NULL)
+  before <- graphics::par(c("mfrow", "mar", "cex"))
+  many <- wig(
+    simulate_corpus(400, num_topics = 20, purity = 1, seed = 1), date, text, num_topics = 20,
+    seed = 1
+  )
+  for (index in list(news_index, many)) {
+    for (view in list(list(index, "index"), list(index, "topics"), list(index$wdl_model, "terms"), list(index$wdl_model, "loss"))) {
+      expect_identical(plot(view[[1]], view[[2]]), view[[1]])
+      expect_equal(graphics::par(names(before)), before)
+      if (requireNamespace("ggplot2", quietly = TRUE)) {
+        expect_silent(print(ggplot2::autoplot(view[[1]], view[[2]])))
+      }
+    }
+  }
+})
+
+test_that("a simulated corpus has even months and its planted shares", {
+  expect_identical(as.vector(table(format(news$date, "%Y-%m"))), rep(20L, 24))
+  expect_near(
+    proportions(table(format(news$date, "%Y-%m"), news$topic), 1), attr(news, "shares"), 0.05
+  )
+  expect_identical(simulate_corpus(480, seed = 1), news)
+})

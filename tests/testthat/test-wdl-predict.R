@@ -1,0 +1,58 @@
+test_that("a document gets the same weights alone, twice, in a batch and in training", {
+  exact <- quick_fit(news$text[1:30], list(engine = "exact", epochs = 3))
+  for (fit in list(news_fit, exact)) {
+    batch <- predict(fit, news$text[1:30])
+    expect_identical(batch, predict(fit)[1:30, ])
+    expect_identical(predict(fit, news$text[7]), batch[7, , drop = FALSE])
+    expect_identical(predict(fit, news$text[c(7, 7)]), batch[c(7, 7), ])
+  }
+  expect_identical(dim(predict(news_fit, character())), c(0L, 4L))
+})
+
+test_that("predicted weights minimise the loss", {
+  fit <- quick_fit(news$text, list(epochs = 3))
+  document <- which.min(abs(fit$weights[1, ] - 0.5))
+  loss <- function(share) {
+    fit$weights[, document] <- c(share, 1 - share)
+    -sum(fit$docs_dist[, document] * log(fitted(fit, document)))
+  }
+  expect_near(fit$weights[1, document], stats::optimize(loss, c(0, 1))$minimum, 0.005)
+})
+
+test_that("counts are matched by name, and unseen terms counted and left out", {
+  counts <- cbind(zebra = 2, rain = 1, bank = 3, okapi = 1)
+  expect_message(
+    found <- predict(news_fit, counts), "2 terms", class = "wigrs_message_unseen_terms"
+  )
+  expect_identical(found, predict(news_fit, "Banks bank rain bank"))
+  expect_warning(
+    found <- predict(news_fit, c(a = "zebra", b = "bank"), verbose = FALSE), "1 document has"
+  )
+  expect_identical(is.na(found[, 1]), c(a = TRUE, b = FALSE))
+  expect_refusal(predict(news_fit, unname(counts)), "argument", "column names")
+})
+
+test_that("a model of tokens reads text without losing its unstemmed words", {
+  fit <- wdl(strsplit(news$text, " "), seed = 1)
+  expect_identical(predict(fit, "Inflation, banks"), predict(fit, list(c("inflation", "bank"))))
+})
+
+test_that("the search finds the planted number of topics", {
+  found <- wdl_search(news$text, c(2, 4, 8), seed = 1)
+  expect_identical(found$num_topics, c(2L, 4L, 8L))
+  expect_identical(which.min(found$heldout_loss), 2L)
+  expect_identical(found$diversity[2], 1)
+})
+
+test_that("a two-worker cluster gives the same results, and does the work", {
+  skip_if_not_installed("future")
+  many <- simulate_corpus(2500, seed = 2)$text
+  work <- \() list(predict(news_fit, many), wdl_search(news$text, 3:4, seed = 1))
+  expected <- work()
+  cluster <- parallel::makePSOCKcluster(2)
+  withr::defer(parallel::stopCluster(cluster))
+  previous <- future::plan(future::cluster, workers = cluster)
+  withr::defer(future::plan(previous))
+  expect_identical(work(), expected)
+  expect_true(all(unlist(parallel::clusterEvalQ(cluster, isNamespaceLoaded("wigrs")))))
+})
