@@ -1,4 +1,6 @@
 # These methods are registered when ggplot2 is loaded, so it is always there when they run.
+# lintr knows only imported generics, so it takes their names for bad style.
+# nolint start: object_name_linter.
 
 #' @rdname plot.wdl
 #' @exportS3Method ggplot2::autoplot
@@ -7,7 +9,8 @@ autoplot.wdl <- function(object, type = c("terms", "loss"), topic = NULL, n = NU
   if (check_choice(type, "type", c("terms", "loss")) == "loss") {
     curve <- gg_line(loss_history(object), "epoch", "loss", topic_colours(1))
     points <- ggplot2::geom_point(colour = topic_colours(1))
-    return(curve + points + ggplot2::labs(x = "Epoch", y = "Mean loss"))
+    epochs <- ggplot2::scale_x_continuous("Epoch", breaks = \(ends) unique(round(pretty(ends))))
+    return(curve + points + epochs + ggplot2::labs(y = "Mean loss"))
   }
   top <- term_panels(object, topic, n)
   # A term may stand in several panels, at different ranks.
@@ -34,14 +37,17 @@ autoplot.wig <- function(object, type = c("index", "topics"), topic = NULL, ...)
   gg_line(parts, "ref_date", "contribution", topic_colours(parts$topic)) +
     ggplot2::labs(x = NULL, y = "Contribution") +
     ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)) +
+    ggplot2::theme(axis.text = ggplot2::element_text(size = 7)) +
     gg_panels(parts, "fixed")
 }
+# nolint end
 
 gg_line <- function(data, x, y, colours) {
-  data$colour <- I(colours)
+  data$colour <- colours
   geom <- if (length(unique(data[[x]])) > 1) ggplot2::geom_line else ggplot2::geom_point
   ggplot2::ggplot(data, ggplot2::aes(.data[[x]], .data[[y]])) +
     geom(ggplot2::aes(colour = .data$colour)) +
+    ggplot2::scale_colour_identity() +
     ggplot2::theme_minimal() +
     ggplot2::theme(plot.margin = ggplot2::margin(6, 16, 6, 6))
 }
@@ -51,7 +57,7 @@ gg_panels <- function(data, scales) {
     ggplot2::facet_wrap("panel", ncol = panel_grid(nlevels(data$panel))[2], scales = scales),
     ggplot2::theme(
       strip.text = ggplot2::element_text(face = "bold"), strip.clip = "off",
-      panel.spacing.x = ggplot2::unit(1, "lines")
+      panel.spacing.x = ggplot2::unit(1.2, "lines")
     )
   )
 }

@@ -123,8 +123,7 @@ check_own_cost <- function(cost, arg, bins) {
     fail("argument", "`{arg}` has {ncol(cost)} column{?s}, but `C[[1]]` has {bins}.")
   }
   if (!isTRUE(min(cost) > -Inf)) {
-    at <- which(is.na(cost) | cost == -Inf)[1]
-    fail("cost", "`{arg}` holds {cost[at]} at {position(cost, at)}.")
+    fail("cost", "`{arg}` holds {first_bad(cost, is.na(cost) | cost == -Inf)}.")
   }
 }
 

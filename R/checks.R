@@ -79,8 +79,7 @@ as_numbers <- function(x, arg) {
 
 check_finite <- function(x, arg) {
   if (!is.finite(min(x)) || !is.finite(max(x))) {
-    at <- which(!is.finite(x))[1]
-    fail("argument", "`{arg}` must hold finite numbers, but has {x[at]} at {position(x, at)}.")
+    fail("argument", "`{arg}` must hold finite numbers, but has {first_bad(x, !is.finite(x))}.")
   }
   x
 }

@@ -58,10 +58,12 @@ first_few <- function(values, n = 5) {
   if (length(values) > n) paste0(shown, " and ", length(values) - n, " more") else shown
 }
 
-# Where the element with this index stands in a vector or matrix.
-position <- function(x, index) {
+# The first entry of a vector or matrix for which `is_bad` holds, and where it stands.
+first_bad <- function(x, is_bad) {
+  at <- which(is_bad)[1]
+  place <- arrayInd(at, c(NROW(x), NCOL(x)))
   if (NCOL(x) == 1) {
-    return(paste("position", index))
+    return(paste(x[at], "at position", at))
   }
-  sprintf("row %d, column %d", (index - 1) %% nrow(x) + 1, (index - 1) %/% nrow(x) + 1)
+  sprintf("%s at row %d, column %d", x[at], place[1], place[2])
 }

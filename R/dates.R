@@ -26,21 +26,26 @@ parse_dates <- function(text, arg) {
   parts <- date_parts(distinct)
   readings <- lapply(c("dmy", "mdy", "ymd"), read_dates, parts = parts)
   complete <- unique(Filter(Negate(anyNA), readings))
-  row <- function(i) sprintf("%s in row %d", quoted(distinct[i]), match(distinct[i], text))
-  advice <- "Convert the column with `as.Date()` or lubridate first."
-  if (length(complete) == 0) {
-    best <- readings[[which.min(vapply(readings, \(dates) sum(is.na(dates)), 1))]]
-    fail("date", c("Can't read {row(which(is.na(best))[1])} of `{arg}` as a date.", i = advice))
-  }
-  if (length(complete) > 1) {
-    at <- which(complete[[1]] != complete[[2]])[1]
-    fail("date", c(
-      "The dates in `{arg}` can be read in more than one way.",
-      x = "{row(at)} may be {format(complete[[1]][at])} or {format(complete[[2]][at])}.",
-      i = advice
-    ))
+  if (length(complete) != 1) {
+    refuse_dates(
+      readings, complete, sprintf("%s in row %d", quoted(distinct), match(distinct, text)), arg
+    )
   }
   .POSIXct(86400 * unclass(complete[[1]]) + parts$seconds, "UTC")[match(text, distinct)]
+}
+
+# `strings` describe the distinct values. Without a complete reading, the best one shows the fault.
+refuse_dates <- function(readings, complete, strings, arg) {
+  if (length(complete) == 0) {
+    best <- readings[[which.min(vapply(readings, \(dates) sum(is.na(dates)), 1))]]
+    strings <- strings[is.na(best)]
+    problem <- "Can't read {strings[1]} of `{arg}` as a date."
+  } else {
+    at <- which(complete[[1]] != complete[[2]])[1]
+    strings <- paste(strings[at], "may be", complete[[1]][at], "or", complete[[2]][at])
+    problem <- c("The dates in `{arg}` can be read in more than one way.", x = "{strings}.")
+  }
+  fail("date", c(problem, i = "Convert the column with `as.Date()` or lubridate first."))
 }
 
 # Each string's first three numbers, the month that it names, and its time of day.

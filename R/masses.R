@@ -14,8 +14,7 @@ as_masses <- function(x, arg, single = FALSE, grid = NULL) {
   }
   check_finite(x, arg)
   if (min(x) < 0) {
-    at <- which(x < 0)[1]
-    fail("mass", "`{arg}` must not be negative, but has {x[at]} at {position(x, at)}.")
+    fail("mass", "`{arg}` must not be negative, but has {first_bad(x, x < 0)}.")
   }
   totals <- colSums(x)
   bad <- which(totals == 0 | totals == Inf)

@@ -123,9 +123,11 @@ document_labels <- function(weights) colnames(weights) %||% seq_len(ncol(weights
 add_columns <- function(data, columns, documents) {
   data <- data %||% data.frame(document = documents)
   rows <- length(columns[[1]])
-  if (!is.data.frame(data) || nrow(data) != rows) {
-    found <- if (is.data.frame(data)) paste("one of", nrow(data)) else describe(data)
-    fail("argument", "`data` must be a data frame of {rows} row{?s}, not {found}.")
+  if (!is.data.frame(data)) {
+    must_be("data", "a data frame", data)
+  }
+  if (nrow(data) != rows) {
+    fail("argument", "`data` must have {rows} row{?s}, one for each document, not {nrow(data)}.")
   }
   data <- as.data.frame(data)
   data[names(columns)] <- columns

@@ -45,8 +45,7 @@ starting_potentials <- function(init, sources, targets, columns) {
     fail("argument", "`{arg}` must be {bins} x {columns}, not {nrow(values)} x {ncol(values)}.")
   }
   if (anyNA(values) || any(values == Inf)) {
-    at <- which(is.na(values) | values == Inf)[1]
-    fail("argument", "`{arg}` has {values[at]} at {position(values, at)}.")
+    fail("argument", "`{arg}` has {first_bad(values, is.na(values) | values == Inf)}.")
   }
   # A bin that was empty has no potential, and may have mass now.
   values[values == -Inf] <- min(values[values > -Inf], 0)

@@ -28,7 +28,7 @@ wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRU
   }
   num_topics <- vapply(unname(num_topics), check_count, integer(1), arg = "num_topics")
   holdout <- check_share(holdout, "holdout")
-  specs <- settle_specs(specs, NULL, seed, is.null(cost))
+  specs <- settle_specs(specs, NULL, seed)
   corpus <- as_corpus(docs, specs$tokenizer_control, "docs")
   documents <- ncol(corpus$counts)
   aside <- with_fixed_seed(

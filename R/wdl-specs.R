@@ -8,7 +8,8 @@
 #' \describe{
 #'   \item{`num_topics` (4)}{}
 #'   \item{`loss` (`"kl"`)}{The Kullback-Leibler divergence, or `"quadratic"` as in the paper.}
-#'   \item{`init` (`"kmeans"`)}{Start from clusters of documents, or at `"random"`.}
+#'   \item{`init` (`"kmeans"`)}{Start from clusters of documents, or at `"random"`. A random start
+#'     can end in a poor optimum, so compare the losses of a few seeds.}
 #'   \item{`engine` (`"auto"`)}{`"exact"` solves a barycenter for each document. `"interpolated"`
 #'     shares barycenters between documents. `"auto"` picks by cost and measured error.}
 #'   \item{`epochs` (100), `tolerance` (0.03, or 0.003 from a random start)}{
@@ -16,8 +17,9 @@
 #'     gains less than `tolerance` times the whole gain so far. If only `epochs` is given, all of
 #'     them are run. `epochs = 0` keeps the topics of the start.}
 #'   \item{`sparsity`}{Training adds this times the entropy of a document's weights to its loss,
-#'     which keeps topics close to actual documents. It is 0.15 for text with the default loss and
-#'     start, and otherwise 0, as in the paper. The final weights are solved without it.}
+#'     which keeps topics close to actual documents. For text with the default loss and start,
+#'     it runs from 0.2 for long documents to 0.6 for very short ones. Otherwise it is 0, as in the
+#'     paper. The final weights are solved without it.}
 #'   \item{`batch_size`}{Documents per step. By default a quarter of the corpus, and all of it once
 #'     barycenters are interpolated at degree two or more.}
 #'   \item{`shuffle` (`TRUE`)}{Whether batches are drawn at random. The fit then does not depend on
@@ -50,10 +52,11 @@
 #' }
 #' The other arguments of `word2vec::word2vec()` are accepted with a warning, and have no effect.
 #' @param barycenter_control As for [barycenter()], without `init` and `debias`. If `reg` is left
-#'   out, it is chosen so that a term keeps 35% of its kernel row's mass on average, though never
-#'   so small that distant terms are cut off; on a grid, so that the blur is about one pixel. `max_iter` caps the steps of each barycenter. `zero_tol`
+#'   out, it is chosen so that a term keeps 32% of its kernel row's mass on average, though never
+#'   so small that distant terms are cut off; on a grid, so that the blur is about one pixel.
+#'   `max_iter` caps the steps of each barycenter. `zero_tol`
 #'   ends those of the exact engine. `method = "log"` also asks for double precision, which is
-#'   otherwise used only where `reg` needs it.
+#'   otherwise used only where `reg` needs it. `with_grad` and `verbose` play no part here.
 #' @param optimizer_control `optimizer` (`"adam"`, `"adamw"` or `"sgd"`); `lr` (0.05, or more for
 #'   SGD); `decay` (0.01, for AdamW); `beta1` (0.9), `beta2` (0.999) and `eps` (1e-8). A document's
 #'   weights take one step an epoch, so their rate is six times `lr`.

@@ -73,7 +73,7 @@ wdl <- function(docs, specs = wdl_specs(), verbose = TRUE, ..., num_topics = NUL
 fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL, embeddings = NULL,
                           cost = NULL, seed = NULL, .omit = integer()) {
   check_no_dots(...)
-  specs <- settle_specs(.specs, num_topics, seed, is.null(cost))
+  specs <- settle_specs(.specs, num_topics, seed)
   check_flag(.verbose, "verbose")
   corpus <- as_corpus(.docs, specs$tokenizer_control, .arg)
   documents <- seq_len(ncol(corpus$counts))
@@ -93,7 +93,7 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
 }
 
 # Applies the shortcuts, and fills in the defaults that need no data.
-settle_specs <- function(specs, num_topics, seed, is_text) {
+settle_specs <- function(specs, num_topics, seed) {
   specs <- complete_specs(specs)
   control <- specs$wdl_control
   control$num_topics <- check_count(num_topics %||% control$num_topics, "num_topics")
@@ -101,9 +101,6 @@ settle_specs <- function(specs, num_topics, seed, is_text) {
   usual <- if (control$init == "kmeans") 0.03 else 0.003
   control$tolerance <- control$tolerance %||% if (is.null(control$epochs)) usual else 0
   control$epochs <- control$epochs %||% 100L
-  # The penalty is scaled to the KL loss, and would freeze a random start's weights.
-  suits_penalty <- is_text && control$loss == "kl" && control$init == "kmeans"
-  control$sparsity <- control$sparsity %||% if (suits_penalty) 0.15 else 0
   specs$wdl_control <- control
 
   tokenizer <- specs$tokenizer_control
@@ -120,6 +117,8 @@ settle_specs <- function(specs, num_topics, seed, is_text) {
 fit_counts <- function(counts, space, specs, progress = NULL) {
   check_size(counts, space, specs$wdl_control)
   documents <- training_order(counts, specs$wdl_control)
+  specs$wdl_control$sparsity <- specs$wdl_control$sparsity %||%
+    default_sparsity(specs$wdl_control, space, length(counts@x) / length(documents))
   cost <- native_cost(space)
   trained <- native(
     rust$fit_dictionary,
@@ -148,6 +147,13 @@ fit_counts <- function(counts, space, specs, progress = NULL) {
   measures <- trained[c("approximation_error", "reconstruction", "diagonal_share")]
   fit$term_scores <- score_terms(fit)
   structure(c(fit, measures, settings_used(specs, space, trained)), class = "wdl")
+}
+
+# The penalty is scaled to the KL loss on text, and would freeze a random start's weights. Like a
+# prior, it counts for more where documents have few terms.
+default_sparsity <- function(control, space, terms_per_document) {
+  suits <- is.null(space$cost) && control$loss == "kl" && control$init == "kmeans"
+  if (suits) min(0.2 + 2.5 / terms_per_document, 0.6) else 0
 }
 
 settings_used <- function(specs, space, trained) {
@@ -187,9 +193,9 @@ warn_inexact <- function(trained, control) {
     remedy <- if (trained$reconstruction$steps >= control$max_iter) {
       "Raise `max_iter` or `reg` in `barycenter_control`."
     } else if (trained$reconstruction$engine == "exact") {
-      "Lower `zero_tol` or raise `reg` in `barycenter_control`."
+      "Raise `reg`, or use `engine = \"exact\"` with a low `zero_tol`."
     } else {
-      "Raise `reg`, or use `engine = \"exact\"`, which is slow."
+      "Raise `reg` or `batch_size`, or use `engine = \"exact\"`, which is slow."
     }
     caution("approximation", c(
       paste(

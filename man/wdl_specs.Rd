@@ -27,15 +27,18 @@ wig_specs(
 \describe{
 \item{\code{num_topics} (4)}{}
 \item{\code{loss} (\code{"kl"})}{The Kullback-Leibler divergence, or \code{"quadratic"} as in the paper.}
-\item{\code{init} (\code{"kmeans"})}{Start from clusters of documents, or at \code{"random"}.}
+\item{\code{init} (\code{"kmeans"})}{Start from clusters of documents, or at \code{"random"}. A random start
+can end in a poor optimum, so compare the losses of a few seeds.}
 \item{\code{engine} (\code{"auto"})}{\code{"exact"} solves a barycenter for each document. \code{"interpolated"}
 shares barycenters between documents. \code{"auto"} picks by cost and measured error.}
-\item{\code{epochs} (100), \code{tolerance} (0.03)}{Training stops after \code{epochs} passes, or once a pass
+\item{\code{epochs} (100), \code{tolerance} (0.03, or 0.003 from a random start)}{
+Training stops after \code{epochs} passes, or once a pass
 gains less than \code{tolerance} times the whole gain so far. If only \code{epochs} is given, all of
 them are run. \code{epochs = 0} keeps the topics of the start.}
 \item{\code{sparsity}}{Training adds this times the entropy of a document's weights to its loss,
-which keeps topics close to actual documents. It is 0.15 for text with the default loss and
-start, and otherwise 0, as in the paper. The final weights are solved without it.}
+which keeps topics close to actual documents. For text with the default loss and start,
+it runs from 0.2 for long documents to 0.6 for very short ones. Otherwise it is 0, as in the
+paper. The final weights are solved without it.}
 \item{\code{batch_size}}{Documents per step. By default a quarter of the corpus, and all of it once
 barycenters are interpolated at degree two or more.}
 \item{\code{shuffle} (\code{TRUE})}{Whether batches are drawn at random. The fit then does not depend on
@@ -71,10 +74,11 @@ have length one. Your own are used as they are.}
 The other arguments of \code{word2vec::word2vec()} are accepted with a warning, and have no effect.}
 
 \item{barycenter_control}{As for \code{\link[=barycenter]{barycenter()}}, without \code{init} and \code{debias}. If \code{reg} is left
-out, it is chosen so that a term keeps 35\% of its kernel row's mass on average, though never
-so small that distant terms are cut off; on a grid, so that the blur is about one pixel. \code{max_iter} caps the steps of each barycenter. \code{zero_tol}
+out, it is chosen so that a term keeps 32\% of its kernel row's mass on average, though never
+so small that distant terms are cut off; on a grid, so that the blur is about one pixel.
+\code{max_iter} caps the steps of each barycenter. \code{zero_tol}
 ends those of the exact engine. \code{method = "log"} also asks for double precision, which is
-otherwise used only where \code{reg} needs it.}
+otherwise used only where \code{reg} needs it. \code{with_grad} and \code{verbose} play no part here.}
 
 \item{optimizer_control}{\code{optimizer} (\code{"adam"}, \code{"adamw"} or \code{"sgd"}); \code{lr} (0.05, or more for
 SGD); \code{decay} (0.01, for AdamW); \code{beta1} (0.9), \code{beta2} (0.999) and \code{eps} (1e-8). A document's

@@ -44,7 +44,7 @@ mean under its weights; one peaked topic can then take over the index.
 
 Scores are positive and much alike, so their sum follows the number of documents closely.
 \code{print()} shows that correlation. To look at content, use \code{\link[=tidy.wig]{tidy.wig()}} or \code{aggregate = "mean"};
-see \code{vignette("index", package = "wigrs")}.
+see \code{vignette("building-an-index", package = "wigrs")}.
 }
 \examples{
 news <- simulate_corpus(600, seed = 1)

@@ -49,12 +49,19 @@ test_that("glance and augment give one row per model and per document", {
 test_that("every plot draws, with few topics or many, and restores the device", {
   withr::local_pdf(NULL)
   before <- graphics::par(c("mfrow", "mar", "cex"))
+  if (requireNamespace("ggplot2", quietly = TRUE)) {
+    expect_identical(unique(ggplot2::layer_data(ggplot2::autoplot(news_index))$colour), "#0072B2")
+  }
   many <- wig(
     simulate_corpus(400, num_topics = 20, purity = 1, seed = 1), date, text, num_topics = 20,
     seed = 1
   )
   for (index in list(news_index, many)) {
-    for (view in list(list(index, "index"), list(index, "topics"), list(index$wdl_model, "terms"), list(index$wdl_model, "loss"))) {
+    views <- list(
+      list(index, "index"), list(index, "topics"), list(index$wdl_model, "terms"),
+      list(index$wdl_model, "loss")
+    )
+    for (view in views) {
       expect_identical(plot(view[[1]], view[[2]]), view[[1]])
       expect_equal(graphics::par(names(before)), before)
       if (requireNamespace("ggplot2", quietly = TRUE)) {

@@ -45,6 +45,12 @@ test_that("new periods are predicted on the fitted scale", {
   }
 })
 
+test_that("new documents with no known term give no period", {
+  unknown <- data.frame(date = "2030-01-01", text = "zebra")
+  expect_warning(found <- predict(news_index, unknown, verbose = FALSE), "1 document")
+  expect_identical(found, news_index$index[0, ])
+})
+
 test_that("bootstrap bands have the width that theory gives", {
   index <- index_of(news, aggregate = "mean", standardize = FALSE)
   bands <- confint(index, level = 0.9, seed = 1)
@@ -106,7 +112,11 @@ test_that("empty periods do not shift a time series, and one period is not NaN",
   series <- as.ts(gap)
   expect_identical(as.vector(series), append(gap$index$WIG, NA, 2))
   expect_equal(stats::tsp(series), c(2020, 2021 + 11 / 12, 12))
-  for (unit in list(list("quarter", 4), list("year", 1), list("2 months", 6), list("week", 365.25 / 7), list("day", 365.25), list("6 hours", 4))) {
+  units <- list(
+    list("quarter", 4), list("year", 1), list("2 months", 6), list("week", 365.25 / 7),
+    list("day", 365.25), list("6 hours", 4)
+  )
+  for (unit in units) {
     index <- index_of(news, group_unit = unit[[1]])
     expect_equal(stats::frequency(as.ts(index)), unit[[2]])
     expect_identical(as.vector(stats::na.omit(as.vector(as.ts(index)))), index$index$WIG)

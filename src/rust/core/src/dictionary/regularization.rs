@@ -7,7 +7,7 @@ use crate::geometry::{Cost, Side};
 use crate::numeric::{vector, Real};
 use crate::{Result, Runtime};
 
-const TARGET_SHARE: f64 = 0.35;
+const TARGET_SHARE: f64 = 0.32;
 /// The far terms keep at least about `exp(-FAR_MARGIN)` of the diagonal's weight.
 const FAR_MARGIN: f64 = 3.0;
 const SAMPLED_TERMS: usize = 256;

@@ -53,7 +53,15 @@ impl Schedule {
 
     /// The scheme to go on with, or `None` if this one is good enough or no better is affordable.
     pub fn next(&self, current: Scheme, accuracy: &Accuracy) -> Option<Scheme> {
-        let Scheme::Interpolated { degree: now, steps: steps_now } = current else { return None };
+        let (now, steps_now) = match current {
+            Scheme::Interpolated { degree, steps } => (degree, steps),
+            // Training can move the topics to where the steps taken so far are too few.
+            Scheme::Exact(taken) => {
+                let more = accuracy.steps.max(taken.max);
+                let helps = accuracy.error > ERROR_GOAL && taken.max < self.steps.max;
+                return (helps && self.exact_work(more) <= EXACT_BUDGET).then(|| self.exact(more));
+            }
+        };
         let steps = accuracy.steps.max(steps_now).max(2).min(self.steps.max);
         if accuracy.error <= ERROR_GOAL || steps == 1 {
             return None;
@@ -69,11 +77,7 @@ impl Schedule {
         let exact_is_better = degree
             .is_none_or(|degree| degree < wanted || exact_work < self.lattice_work(degree, steps));
         if self.choice == EngineChoice::Auto && exact_is_better && exact_work <= EXACT_BUDGET {
-            // Twice the steps that reach the goal leave room for the topics to change.
-            return Some(Scheme::Exact(Steps {
-                max: (2 * steps).min(self.steps.max),
-                ..self.steps
-            }));
+            return Some(self.exact(steps));
         }
         degree.map(|degree| Scheme::Interpolated { degree, steps })
     }
@@ -83,6 +87,11 @@ impl Schedule {
         let lattice = matches!(scheme, Scheme::Interpolated { degree: 2.., .. });
         self.batch_size
             .unwrap_or(self.documents.div_ceil(if lattice { 1 } else { BATCHES }).max(64))
+    }
+
+    /// Twice the steps that reach the goal leave room for the topics to change.
+    fn exact(&self, steps: usize) -> Scheme {
+        Scheme::Exact(Steps { max: (2 * steps).min(self.steps.max), ..self.steps })
     }
 
     fn lattice(&self, degree: usize) -> Lattice {
@@ -102,5 +111,35 @@ impl Schedule {
         let batches =
             self.documents.div_ceil(self.batch_size(Scheme::Interpolated { degree, steps }));
         batches as f64 * self.lattice(degree).columns() * self.column_work(steps)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_scheme_follows_the_error_and_the_cost() {
+        let steps = |max| Steps { max, tolerance: 0.0 };
+        let next = |documents, current, error| {
+            let schedule = Schedule {
+                choice: EngineChoice::Auto,
+                terms: 1000,
+                topics: 4,
+                documents,
+                product_work: 1e6,
+                steps: steps(20),
+                batch_size: None,
+            };
+            schedule.next(current, &Accuracy { error, steps: 6 })
+        };
+        assert_eq!(next(10_000, Scheme::LINEAR, 0.03), None);
+        assert_eq!(
+            next(10_000, Scheme::LINEAR, 0.1),
+            Some(Scheme::Interpolated { degree: 2, steps: 6 })
+        );
+        assert_eq!(next(5, Scheme::LINEAR, 0.5), Some(Scheme::Exact(steps(12))));
+        assert_eq!(next(5, Scheme::Exact(steps(4)), 0.4), Some(Scheme::Exact(steps(12))));
+        assert_eq!(next(5, Scheme::Exact(steps(20)), 0.4), None);
     }
 }

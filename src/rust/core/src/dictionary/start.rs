@@ -20,7 +20,8 @@ const SHARPNESS: f32 = 6.0;
 /// The share of a first topic that is the corpus's histogram, so that no term starts at zero.
 const BACKGROUND: f64 = 0.02;
 /// The weight that a document starts with on all other topics, so that it can still change sides.
-const DOUBT: f64 = 0.3;
+/// More would make the first steps sharpen the topics to make up for it.
+const DOUBT: f64 = 0.1;
 const DEBLUR_STEPS: usize = 10;
 const SKETCH_DIM: usize = 64;
 
@@ -50,7 +51,7 @@ pub fn random<T: Real>(corpus: &Sparse<T>, topics: usize, rng: &mut Rng) -> Resu
     weight_logits.values_mut().fill_with(|| T::of(0.2 * (rng.f64() - 0.5)));
     Ok(Start {
         topic_logits: from_fn(corpus.nrows, topics, |term, _| {
-            T::of(background[term].ln() + 0.5 * (rng.f64() - 0.5))
+            T::of(background[term].ln() + 2.0 * (rng.f64() - 0.5))
         }),
         weight_logits,
     })

@@ -49,6 +49,7 @@ impl<'a, T: Real> Dense<'a, T> {
     }
 
     fn product(&mut self, request: Request<T>) -> Result<Matrix<T>> {
+        self.runtime.check()?;
         let (rows, count) = (self.bins(request.onto), request.x.ncols());
         if self.columns.len() != count {
             self.columns.clear();

@@ -20,6 +20,8 @@ pub fn add_combinations<T: Real>(len: usize, a: &[T], x: &[T], stride: usize, ou
 /// A column as whole vectors and the values left over.
 type Split<'a, T, S> = (&'a [<T as Real>::Vector<S>], &'a [T]);
 
+type SplitMut<'a, T, S> = (&'a mut [<T as Real>::Vector<S>], &'a mut [T]);
+
 /// The first `N` columns, cut to `steps` vectors so that the loops need no bounds checks.
 #[inline(always)]
 fn split<T: Real, S: Simd, const N: usize>(
@@ -165,7 +167,7 @@ impl<T: Real> Combinations<'_, T> {
                 splats[q][p] = T::splat(simd, factors[q][p]);
             }
         }
-        let mut out: [(&mut [T::Vector<S>], &mut [T]); X] = from_fn(|_| Default::default());
+        let mut out: [SplitMut<T, S>; X] = from_fn(|_| Default::default());
         for (out, column) in
             out.iter_mut().zip(self.out[j * len..][..X * len].chunks_exact_mut(len))
         {
