@@ -57,3 +57,39 @@ show <- function(title, rows) {
   cat("\n", title, "\n", sep = "")
   print(do.call(rbind, lapply(rows, as.data.frame)), digits = 3, row.names = FALSE)
 }
+
+source(shared("tools", "score.R"))
+
+# The LDA baseline on a list of tokens, with its topics in the shape of a model's weights.
+fit_lda <- function(tokens, topics, seed) {
+  path <- withr::local_tempfile(fileext = ".csv")
+  utils::write.csv(
+    data.frame(text = vapply(tokens, paste, "", collapse = " ")), path, row.names = FALSE
+  )
+  lda <- python(shared("tools", "lda_baseline.py"), path, topics, seed)
+  list(seconds = lda$seconds, top = asplit(lda$top, 1), weights = diag(topics)[, lda$topic])
+}
+
+top_ten <- function(fit) with(top_terms(fit), split(term, topic))
+
+epu_correlation <- function(index) {
+  published <- read_data("wig_published.csv")
+  stats::cor(
+    index$index$WIG[match(as.Date(published$month), index$index$ref_date)], as.double(published$epu)
+  )
+}
+
+# The mean L1 distance from `fitted()` to the converged barycenter, on random documents.
+distance_to_exact <- function(fit, count = 40) {
+  documents <- withr::with_seed(1, sample(which(!is.na(fit$weights[1, ])), count))
+  cost <- wdl_cost(fit)
+  control <- list(reg = fit$barycenter_control$reg)
+  exact <- function(document) {
+    used <- fit$weights[, document] > 0
+    barycenter(fit$topics[, used], cost, fit$weights[used, document], NULL, control)$b
+  }
+  mean(colSums(abs(fitted(fit, documents) - vapply(documents, exact, fit$topics[, 1]))))
+}
+
+# Real corpora have documents with no usable term.
+quietly <- function(code) suppressWarnings(code, classes = "wigrs_warning_empty_documents")

@@ -3,11 +3,15 @@
 
 square_points <- function(count) matrix(stats::runif(2 * count), count)
 
-uneven <- function(bins, count = 1) drop(proportions(matrix(stats::runif(bins * count, 0.1, 1), bins), 2))
+uneven <- function(bins, count = 1) {
+  drop(proportions(matrix(stats::runif(bins * count, 0.1, 1), bins), 2))
+}
 
 marginal_error <- function(plan, a, b) sum(abs(rowSums(plan) - a)) + sum(abs(colSums(plan) - b))
 
-distance_to <- function(reference, field) \(x) sum(abs(x[[field]] - reference)) / sum(abs(reference))
+distance_to <- function(reference, field) {
+  \(x) sum(abs(x[[field]] - reference)) / sum(abs(reference))
+}
 
 # With `steps`, the error is the distance between the solvers' plans.
 sinkhorn_case <- function(name, reg, peers, steps = NULL) {

@@ -5,6 +5,7 @@
 #
 # PEER_SECONDS (30) caps each peer method's time; 0 leaves the peers out.
 
+# nolint start: object_usage_linter. lintr does not follow source().
 source("bench/common.R")
 source("bench/transport-cases.R")
 
@@ -31,9 +32,13 @@ time_peers <- function(case) {
     steps = case$steps, tolerances = I(case$tolerances),
     shapes = lapply(case$data, \(x) I(dim(as.array(x))))
   ))
-  jsonlite::write_json(about, file.path(folder, "case.json"), auto_unbox = TRUE, digits = NA, null = "null")
+  jsonlite::write_json(
+    about, file.path(folder, "case.json"), auto_unbox = TRUE, digits = NA, null = "null"
+  )
   lapply(case$peers, function(method) {
-    peer <- if (cap > 0) python("bench/transport_peers.py", folder, case$kind, method, timeout = cap)
+    peer <- if (cap > 0) python(
+      "bench/transport_peers.py", folder, case$kind, method, timeout = cap
+    )
     c(method = method, if (is.null(peer)) list(seconds = NA, error = NA) else peer)
   })
 }
@@ -53,3 +58,4 @@ rows <- lapply(if (length(chosen) > 0) cases[chosen] else cases, function(make_c
   )
 })
 show("wigrs against the fastest peer that succeeds", rows)
+# nolint end

@@ -1,0 +1,37 @@
+# The targets on real data that need no clock and no Python. CI runs this where the data is at hand.
+
+source("bench/common.R")
+
+at_least <- function(what, value, target) {
+  cat(sprintf("%-45s %.3f (target %.3f)\n", what, value, target))
+  stopifnot(value >= target)
+}
+
+shapes <- list(
+  word2vec_text.txt = c(1750, 10), word2vec_binary.bin = c(2747, 10), glove_50d.txt = c(76, 50),
+  fasttext_lee.vec = c(1762, 10), r_word2vec_example.bin = c(640, 15)
+)
+for (name in names(shapes)) {
+  stopifnot(dim(read_embeddings(shared("data", "embeddings", name))) == shapes[[name]])
+}
+
+for (topics in c(4, 8)) {
+  index <- quietly(
+    wig(read_data("headlines.csv"), date, text, verbose = FALSE, num_topics = topics, seed = 1)
+  )
+  at_least(paste("headlines against EPU,", topics, "topics"), epu_correlation(index), 0.79)
+  stopifnot(distance_to_exact(index$wdl_model, 20) <= 0.05)
+}
+
+targets <- list(
+  bbc_news = c(0.8, 0.236), searchsnippets = c(0.62, 0.12), stackoverflow = c(0.6, 0.05)
+)
+for (name in names(targets)) {
+  corpus <- read_labelled(shared("data", paste0(name, ".csv")))
+  fit <- quietly(
+    wdl(corpus$tokens, verbose = FALSE, num_topics = length(unique(corpus$label)), seed = 1)
+  )
+  at_least(paste(name, "NMI"), nmi(corpus$label, fit$weights), targets[[name]][1])
+  at_least(paste(name, "NPMI"), npmi(corpus$tokens, top_ten(fit)), targets[[name]][2])
+  at_least(paste(name, "diversity"), diversity(top_ten(fit)), 0.9)
+}
