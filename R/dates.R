@@ -102,8 +102,12 @@ read_dates <- function(parts, order) {
   as.Date(ifelse(valid, sprintf("%.0f-%.0f-%.0f", year, month, day), NA_character_), "%Y-%m-%d")
 }
 
-# On loading, lubridate asks for the system's time zone, and R warns about that in containers.
-load_lubridate <- function() suppressWarnings(loadNamespace("lubridate"))
+# On loading, lubridate asks for the system's time zone, which is slow and noisy in containers.
+load_lubridate <- function() {
+  if (!isNamespaceLoaded("lubridate")) {
+    withr::with_envvar(c(TZ = "UTC"), loadNamespace("lubridate"))
+  }
+}
 
 last_second <- .POSIXct(1.6e9 + 41599, "UTC")
 

@@ -26,7 +26,7 @@
 #' @return An object of class `wdl`. It is plain R data, which [saveRDS()] stores whole and later
 #'   versions of wigrs will read.
 #' \describe{
-#'   \item{`topics`}{Terms by topics; each column sums to 1. The most used topic comes first.}
+#'   \item{`topics`}{Terms by topics; each column sums to 1. They are ordered by use in training.}
 #'   \item{`weights`}{Topics by documents, in the order of the input. A document with no usable term
 #'     has `NA`.}
 #'   \item{`profiles`}{Terms by topics: what each topic reconstructs alone, which is the topic

@@ -3,13 +3,13 @@
 #
 #   Rscript bench/transport.R [case numbers]
 #
-# PEER_SECONDS (30) caps each peer method's time; 0 leaves the peers out.
+# PEER_SECONDS (120) caps each peer method's time; 0 leaves the peers out.
 
 # nolint start: object_usage_linter. lintr does not follow source().
 source("bench/common.R")
 source("bench/transport-cases.R")
 
-cap <- as.double(Sys.getenv("PEER_SECONDS", "30"))
+cap <- as.double(Sys.getenv("PEER_SECONDS", "120"))
 
 # As for the peers, the first tolerance that reaches the accuracy is the one timed.
 time_ours <- function(case) {

@@ -45,7 +45,7 @@ by name if both have names, and else by position.}
 An object of class \code{wdl}. It is plain R data, which \code{\link[=saveRDS]{saveRDS()}} stores whole and later
 versions of wigrs will read.
 \describe{
-\item{\code{topics}}{Terms by topics; each column sums to 1. The most used topic comes first.}
+\item{\code{topics}}{Terms by topics; each column sums to 1. They are ordered by use in training.}
 \item{\code{weights}}{Topics by documents, in the order of the input. A document with no usable term
 has \code{NA}.}
 \item{\code{profiles}}{Terms by topics: what each topic reconstructs alone, which is the topic

@@ -4,7 +4,7 @@ set -eu
 cd "$(dirname "$0")/.."
 . tools/setup.sh
 
-need qpdf r-cran-remotes
+need devscripts qpdf r-cran-remotes
 sh tools/release.sh
 root=$PWD
 tarball=$root/wigrs_$(sed -n 's/^Version: //p' DESCRIPTION).tar.gz
@@ -20,7 +20,7 @@ run_example() {
 # The check installs the tarball into an empty library, offline and with an empty crate cache.
 mkdir cargo-home
 env -u CARGO_TARGET_DIR R_LIBS= CARGO_HOME="$scratch/cargo-home" CARGO_NET_OFFLINE=true \
-  OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=2 _R_CHECK_CRAN_INCOMING_REMOTE_=false \
+  TZ=UTC OPENBLAS_NUM_THREADS=1 OMP_THREAD_LIMIT=2 _R_CHECK_CRAN_INCOMING_REMOTE_=false \
   R CMD check --as-cran --no-manual "$tarball"
 allowed='CRAN incoming feasibility|installed package size|future file timestamps'
 if grep -E '(NOTE|WARNING|ERROR)$' wigrs.Rcheck/00check.log | grep -vE "^Status|($allowed).* NOTE"; then

@@ -37,7 +37,7 @@ pub struct Options {
 }
 
 pub struct Fit {
-    /// Terms by topics, the most used topic first.
+    /// Terms by topics, in order of their use in training.
     pub topics: Matrix<f64>,
     /// Each topic's barycenter with itself alone.
     pub profiles: Matrix<f64>,
