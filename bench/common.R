@@ -54,6 +54,7 @@ memory_gb <- function(field) {
 }
 
 show <- function(title, rows) {
+  force(rows)
   cat("\n", title, "\n", sep = "")
   print(do.call(rbind, lapply(rows, as.data.frame)), digits = 3, row.names = FALSE)
 }

@@ -99,7 +99,9 @@ def gradient(_):
 
 def images(tolerance):
     stack = np.ascontiguousarray(np.moveaxis(a, 2, 0))
-    return lambda: ot.bregman.convolutional_barycenter2d(stack, reg, method=variant, numItermax=10**5, stopThr=tolerance)
+    # The default floor of 1e-30 under the logarithm keeps the solver from reaching the accuracy.
+    options = dict(method=variant, numItermax=10**5, stopThr=tolerance, stabThr=1e-300)
+    return lambda: ot.bregman.convolutional_barycenter2d(stack, reg, **options)
 
 
 def error(result):

@@ -6,6 +6,8 @@ use super::{Scheme, Steps};
 
 /// Below the limit, because the error is measured on a sample.
 const ERROR_GOAL: f64 = 0.85 * ERROR_LIMIT;
+/// Degree two is cheap, so degree one must leave a wider margin.
+const LINEAR_GOAL: f64 = 0.6 * ERROR_LIMIT;
 /// One more degree divides the error by about this.
 const GAIN_PER_DEGREE: f64 = 5.0;
 /// The most multiply-adds in an epoch that a route may cost unless it was asked for by name. The
@@ -63,11 +65,12 @@ impl Schedule {
             }
         };
         let steps = accuracy.steps.max(steps_now).max(2).min(self.steps.max);
-        if accuracy.error <= ERROR_GOAL || steps == 1 {
+        let goal = if now == 1 { LINEAR_GOAL } else { ERROR_GOAL };
+        if accuracy.error <= goal || steps == 1 {
             return None;
         }
-        let wanted =
-            now + (accuracy.error / ERROR_GOAL).log(GAIN_PER_DEGREE).ceil().min(9.0) as usize;
+        let wanted = now
+            + (accuracy.error / ERROR_GOAL).log(GAIN_PER_DEGREE).ceil().clamp(1.0, 9.0) as usize;
         let affordable = |&degree: &usize| {
             self.lattice_work(degree, steps) <= LATTICE_BUDGET
                 && self.lattice(degree).nodes() * self.terms as f64 <= TABLE_VALUES
@@ -133,9 +136,9 @@ mod tests {
             };
             schedule.next(current, &Accuracy { error, steps: 6 })
         };
-        assert_eq!(next(10_000, Scheme::LINEAR, 0.03), None);
+        assert_eq!(next(10_000, Scheme::LINEAR, 0.025), None);
         assert_eq!(
-            next(10_000, Scheme::LINEAR, 0.1),
+            next(10_000, Scheme::LINEAR, 0.035),
             Some(Scheme::Interpolated { degree: 2, steps: 6 })
         );
         assert_eq!(next(5, Scheme::LINEAR, 0.5), Some(Scheme::Exact(steps(12))));
