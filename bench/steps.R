@@ -27,8 +27,8 @@ time_step <- function(kind, bins) {
   }
   gc()
   before <- memory_gb("VmRSS")
-  extra <- if (columns == 1) 100 else 20
-  seconds <- (best_of(3, \() run(10 + extra))$seconds - best_of(3, \() run(10))$seconds) / extra
+  extra <- if (columns == 1) 100 else 10
+  seconds <- (best_of(2, \() run(10 + extra))$seconds - best_of(2, \() run(10))$seconds) / extra
   added <- memory_gb("VmHWM") - before
   limit <- if (columns == 1) {
     best_of(3, \() for (i in 1:20) crossprod(cost, masses))$seconds / 20
@@ -43,10 +43,10 @@ time_step <- function(kind, bins) {
 }
 
 kinds <- c(
-  "sinkhorn", "sinkhorn", "sinkhorn", "log", "log", "barycenter", "barycenter", "batch", "batch",
+  "sinkhorn", "sinkhorn", "log", "log", "barycenter", "barycenter", "batch", "batch",
   "images"
 )
-bins <- c(2000, 6325, 20000, 2000, 6325, 2000, 6325, 1000, 3162, 256^2)
+bins <- c(2000, 6325, 2000, 6325, 2000, 6325, 1000, 3162, 256^2)
 show(
   "One step",
   lapply(Map(in_new_process, list(time_step), kinds, bins), \(row) row[names(row) != "peak_gb"])
