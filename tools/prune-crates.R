@@ -26,7 +26,9 @@ for (crate in list.dirs(arguments[1], recursive = FALSE)) {
     "tests", "test_data", "testdata", "benches", "examples", "docs", ".github", "Cargo.lock"
   )
   if (!paste(field("name"), field("version")) %in% used) {
-    spare <- c(spare, "lib", "src")
+    unlink(file.path(crate, c("lib", "src")), recursive = TRUE)
+    dir.create(file.path(crate, "src"))
+    file.create(file.path(crate, "src", "lib.rs"))
   }
   unlink(file.path(crate, spare), recursive = TRUE)
   checksums <- file.path(crate, ".cargo-checksum.json")
