@@ -74,7 +74,7 @@ impl<'a> Runtime<'a> {
         let checked = |piece| self.check().and_then(|()| job(piece));
         let pieces: Vec<P> = pieces.into_iter().collect();
         if pieces.len() > 1 && rayon::current_thread_index().is_some() {
-            pieces.into_par_iter().map(checked).collect()
+            pieces.into_par_iter().with_max_len(1).map(checked).collect()
         } else {
             pieces.into_iter().map(checked).collect()
         }

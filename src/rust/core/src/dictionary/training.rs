@@ -11,6 +11,7 @@ use crate::geometry::Cost;
 use crate::numeric::{cast, vector, Columns, Matrix, Real, Sparse};
 use crate::{memory, Error, Result, Runtime};
 use fastrand::Rng;
+use ndarray::Axis;
 
 /// A document's logits take one step an epoch and the topics' several, so they take longer ones.
 const WEIGHT_PACE: f64 = 6.0;
@@ -179,8 +180,10 @@ impl<T: Real> Trainer<'_, T> {
             self.rng.shuffle(&mut order);
         }
         let mut total = 0.0;
-        for documents in order.chunks(batch_size) {
+        for documents in order.chunks_mut(batch_size) {
             engine.runtime.check()?;
+            // In stored order, a batch streams through memory.
+            documents.sort_unstable();
             let batch = Batch {
                 corpus: self.corpus,
                 documents,
@@ -205,15 +208,9 @@ impl<T: Real> Trainer<'_, T> {
     }
 
     fn topics_by_use(&self) -> Result<Matrix<f64>> {
-        let mut shares = vec![0.0; self.options.topics];
-        for document in 0..self.corpus.ncols() {
-            vector::update_with(
-                &mut shares,
-                self.weights.histograms(&[document]).values(),
-                move |share, weight| share + weight.double(),
-            );
-        }
-        let topics = to_histograms(&self.topics.histograms(&vector::ranked(&shares)));
+        let documents: Vec<usize> = (0..self.corpus.ncols()).collect();
+        let shares = cast::<T, f64>(&self.weights.histograms(&documents)).sum_axis(Axis(1));
+        let topics = to_histograms(&self.topics.histograms(&vector::ranked(&shares.to_vec())));
         if vector::sum(topics.values()).is_finite() {
             Ok(topics)
         } else {

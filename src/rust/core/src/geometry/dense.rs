@@ -15,7 +15,7 @@ use crate::{memory, Result, Runtime};
 const OWN_KERNEL_BYTES: usize = 1 << 30;
 const OWN_KERNEL_COLUMNS: usize = 64;
 /// The rough price of an `exp` or a `log`, in operations.
-const EXP_WORK: usize = 8;
+const EXP_WORK: usize = 16;
 
 pub struct Dense<'a, T> {
     cost: DenseCost<'a>,

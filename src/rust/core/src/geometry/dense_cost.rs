@@ -48,7 +48,7 @@ impl<'a> DenseCost<'a> {
             return Ok(false);
         }
         // Bands of rows are as wide as a few cache lines, and most end at their first entry.
-        let bands = runtime.map(self.values.len(), ranges(self.rows, 16), |band| {
+        let bands = runtime.map(self.values.len(), ranges(self.rows, 64), |band| {
             let columns = &self.values[band.start * self.rows..];
             (0..band.end).all(|j| {
                 let across = columns[j..].iter().step_by(self.rows);

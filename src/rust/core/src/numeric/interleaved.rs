@@ -2,10 +2,13 @@
 //!
 //! The few columns are interleaved, so that one row of them fills one to three vectors. Each entry
 //! of the large matrix is then read once and spread over those vectors, and the arithmetic overlaps
-//! evenly with the stream from memory.
+//! evenly with the stream from memory: the next columns are fetched while these are used.
 
+use super::cache::{prefetch, Aligned};
 use super::Real;
 use pulp::{Arch, Simd, WithSimd};
+
+const RUN: usize = 4;
 
 /// The values in one vector on this processor.
 pub fn lanes<T: Real>() -> usize {
@@ -20,8 +23,8 @@ pub fn lanes<T: Real>() -> usize {
 }
 
 /// Columns of `len` values as rows of `width`, padded with zeros.
-pub fn interleave<T: Real>(columns: &[T], len: usize, width: usize) -> Vec<T> {
-    let mut rows = vec![T::ZERO; len * width];
+pub fn interleave<T: Real>(columns: &[T], len: usize, width: usize) -> Aligned<T> {
+    let mut rows = Aligned::zeros(len * width);
     for (j, column) in columns.chunks(len).enumerate() {
         rows[j..].iter_mut().step_by(width).zip(column).for_each(|(out, &value)| *out = value);
     }
@@ -112,15 +115,37 @@ fn dots<T: Real, S: Simd, const A: usize, const V: usize>(
 ) {
     let columns = first_columns::<T, A>(a, len);
     let mut sums = [[T::splat(simd, T::ZERO); V]; A];
-    for (i, x) in (0..len).zip(x.chunks_exact(V)) {
-        for (sums, column) in sums.iter_mut().zip(&columns) {
-            let entry = T::splat(simd, column[i]);
-            for (sum, &x) in sums.iter_mut().zip(x) {
-                *sum = T::fma(simd, entry, x, *sum);
-            }
+    // Rows come in runs of a fixed length, so that few instructions go to their addresses.
+    for (run, x) in (0..len / RUN).zip(x.chunks_exact(RUN * V)) {
+        let mut entries = columns;
+        for entries in &mut entries {
+            *entries = &entries[run * RUN..][..RUN];
+        }
+        for i in 0..RUN {
+            prefetch(a, A * (len + run * RUN + i));
+            add_row(simd, &entries, i, &x[i * V..], &mut sums);
         }
     }
+    for i in len / RUN * RUN..len {
+        add_row(simd, &columns, i, &x[i * V..], &mut sums);
+    }
     out[..A * V].copy_from_slice(sums.as_flattened());
+}
+
+#[inline(always)]
+fn add_row<T: Real, S: Simd, const A: usize, const V: usize>(
+    simd: S,
+    columns: &[&[T]; A],
+    i: usize,
+    x: &[T::Vector<S>],
+    sums: &mut [[T::Vector<S>; V]; A],
+) {
+    for (sums, column) in sums.iter_mut().zip(columns) {
+        let entry = T::splat(simd, column[i]);
+        for (sum, &x) in sums.iter_mut().zip(&x[..V]) {
+            *sum = T::fma(simd, entry, x, *sum);
+        }
+    }
 }
 
 #[inline(always)]
@@ -135,6 +160,7 @@ fn combine<T: Real, S: Simd, const A: usize, const V: usize>(
     let mut factors = [[T::splat(simd, T::ZERO); V]; A];
     factors.as_flattened_mut().copy_from_slice(&x[..A * V]);
     for (i, out) in (0..len).zip(out.chunks_exact_mut(V)) {
+        prefetch(a, A * (len + i));
         let mut sums = [T::splat(simd, T::ZERO); V];
         sums.copy_from_slice(out);
         for (factors, column) in factors.iter().zip(&columns) {

@@ -1,5 +1,6 @@
 //! Numerical building blocks: scalars, vectors, matrices and their decompositions.
 
+mod cache;
 mod interleaved;
 pub mod kmeans;
 mod matrix;

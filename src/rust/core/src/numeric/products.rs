@@ -1,16 +1,20 @@
 //! Matrix products, cut into pieces that do not depend on the number of threads.
 
+use super::cache::Aligned;
 pub use super::skinny::{add_combinations, dots};
 use super::{interleaved, vector, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
+use std::ops::Deref;
 
 /// Up to this many vectors of columns, streaming the matrix beats faer, which first repacks it.
 const STREAMED_VECTORS: usize = 9;
 /// The side of the block of the result that one thread takes at a time.
 const BLOCK: usize = 512;
+/// The columns in a part that needs no accumulator. Small parts let the threads end together.
+const FINE_PART: usize = 48;
 
 /// `out = a x`.
 pub fn product<T: Real>(
@@ -57,7 +61,7 @@ fn multiply<T: Real>(
         {
             let width = (x.len() / inner).next_multiple_of(lanes);
             let (x, mut rows) =
-                (interleaved::interleave(x, inner, width), vec![T::ZERO; outer * width]);
+                (interleaved::interleave(x, inner, width), Aligned::zeros(outer * width));
             stream(runtime, a, transposed, &x, &mut rows, |a, x, out| {
                 interleaved::multiply(a, len, transposed, x, width, out)
             })?;
@@ -83,7 +87,7 @@ fn stream<T: Real>(
     out: &mut [T],
     kernel: impl Fn(&[T], &[T], &mut [T]) + Sync,
 ) -> Result<()> {
-    let (len, size) = (a.nrows(), part_size(a.ncols()));
+    let (len, size) = (a.nrows(), if transposed { FINE_PART } else { part_size(a.ncols()) });
     let width = if transposed { x.len() } else { out.len() } / len;
     let (blocks, work) = (a.values().chunks(size * len), a.len() * width);
     if transposed {
@@ -92,12 +96,8 @@ fn stream<T: Real>(
         return Ok(());
     }
     let parts = runtime.map(work, blocks.zip(x.chunks(size * width)), |(a, x)| {
-        // Stores that straddle two cache lines take twice as long, so the sums start on one.
-        let mut sum = vec![T::ZERO; len * width + 16];
-        let start = sum.as_ptr().align_offset(64).min(16);
-        kernel(a, x, &mut sum[start..start + len * width]);
-        sum.drain(..start);
-        sum.truncate(len * width);
+        let mut sum = Aligned::zeros(len * width);
+        kernel(a, x, &mut sum);
         sum
     })?;
     sum_into(out, &parts);
@@ -149,7 +149,7 @@ fn part_size(columns: usize) -> usize {
 }
 
 /// Sets `out` to the sum of the `parts`, in their order.
-pub fn sum_into<T: Real>(out: &mut [T], parts: &[Vec<T>]) {
+pub fn sum_into<T: Real>(out: &mut [T], parts: &[impl Deref<Target = [T]>]) {
     out.fill(T::ZERO);
     for part in parts {
         vector::add_scaled(out, T::ONE, part);

@@ -80,20 +80,12 @@ pub fn solve(
     );
     let grad_a = match &targets.history {
         Some(history) => {
-            let from_a = solved.first_log_kv.is_some();
-            Some(history.gradient(
-                &mut *solved.geometry,
-                a,
-                &targets.log_b,
-                &marginals,
-                reg,
-                from_a,
-                runtime,
-            )?)
+            Some(history.gradient(&mut solved, a, &targets.log_b, &marginals, reg, runtime)?)
         }
         None => settings.with_grad.then(|| sinkhorn_gradient::at_optimum(a, log_u, reg)),
     };
     drop(solved.geometry);
+    let Scalings { log_u, log_v } = &solved.scalings;
 
     // As `reg log P = f + g - C`, the loss needs the plan's marginals and not the plan.
     let mut costs = cost.transport_costs(reg, log_u, log_v, runtime)?;

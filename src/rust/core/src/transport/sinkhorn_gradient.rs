@@ -4,7 +4,8 @@
 //! marginals: `p = adj(x) / a` and `q = adj(y) / b`. Then each half step is one product,
 //! `p = -(P q) / a` or `q = -(P' p) / b` with that step's plan, and `adj(a)` is the sum of all `p`.
 
-use crate::geometry::{log_ratio, Geometry, Side};
+use super::driver::Solved;
+use crate::geometry::{log_ratio, Side};
 use crate::numeric::vector::{self, finite_or};
 use crate::numeric::{from_columns, zeros, Columns, Matrix};
 use crate::{memory, Result, Runtime};
@@ -50,19 +51,18 @@ impl History {
         Ok(())
     }
 
-    /// The gradient of exactly the recorded steps. `marginals` are the last plan's row sums, and
-    /// `from_a` tells whether the first `u` was computed from `a` or given.
-    #[allow(clippy::too_many_arguments)]
+    /// The gradient of exactly the recorded steps. `marginals` are the last plan's row sums.
     pub fn gradient(
         &self,
-        geometry: &mut dyn Geometry<f64>,
+        solved: &mut Solved,
         a: &Matrix<f64>,
         log_b: &Matrix<f64>,
         marginals: &Matrix<f64>,
         reg: f64,
-        from_a: bool,
         runtime: Runtime,
     ) -> Result<Matrix<f64>> {
+        // A first `u` that was given does not depend on `a`.
+        let (geometry, from_a) = (&mut *solved.geometry, solved.first_log_kv.is_some());
         let (rows, targets) = (a.nrows(), log_b.nrows());
         let log_a = a.mapv(f64::ln);
         let mut gradient = zeros(rows, a.ncols());
