@@ -28,6 +28,9 @@ check_positive <- function(x, arg) check_number(x, arg, "a positive number", \(x
 
 check_non_negative <- function(x, arg) check_number(x, arg, "a number of at least 0", \(x) x >= 0)
 
+# A count, or `Inf` for no limit.
+check_limit <- function(x, arg) check_count(if (identical(x, Inf)) .Machine$integer.max else x, arg)
+
 check_share <- function(x, arg) {
   check_number(x, arg, "a number between 0 and 1", \(x) x > 0 && x < 1)
 }

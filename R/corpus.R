@@ -79,12 +79,10 @@ as_sparse <- function(x, arg) {
 # Moves the rows, which are called `from`, to their places among `to`. Rows of one name are added,
 # and those without a place are dropped.
 map_rows <- function(counts, from, to) {
-  rows <- match(from, to)[counts@i + 1L]
-  kept <- !is.na(rows)
-  Matrix::sparseMatrix(
-    i = rows[kept], j = rep.int(seq_len(ncol(counts)), diff(counts@p))[kept], x = counts@x[kept],
-    dims = c(length(to), ncol(counts)), dimnames = list(to, NULL)
-  )
+  places <- match(from, to)
+  kept <- which(!is.na(places))
+  moves <- Matrix::sparseMatrix(i = places[kept], j = kept, x = 1, dims = c(length(to), length(from)))
+  `dimnames<-`(moves %*% counts, list(to, NULL))
 }
 
 select_documents <- function(corpus, documents) {

@@ -73,7 +73,8 @@ default_stopwords <- function(language) {
 split_words <- function(text, control) {
   words <- character()
   # In pieces, to bound the memory and to let R see an interrupt.
-  pieces <- split(seq_along(text), cumsum(as.double(nchar(text, "bytes", keepNA = FALSE))) %/% 2e6)
+  bytes <- cumsum(as.double(nchar(text, "bytes", keepNA = FALSE)))
+  pieces <- split(seq_along(text), as.integer(bytes %/% 2e6))
   ids <- sizes <- vector("list", length(pieces))
   for (i in seq_along(pieces)) {
     found <- stringi::stri_split_boundaries(
@@ -117,9 +118,13 @@ rename_terms <- function(stream, names) {
 # Reduces a stream to `terms`, where each old term has its number in `new_ids`.
 keep_terms <- function(stream, terms, new_ids = match(stream$terms, terms)) {
   ids <- new_ids[stream$ids]
-  kept <- !is.na(ids)
-  document <- rep.int(seq_along(stream$lengths), stream$lengths)
-  list(terms = terms, ids = ids[kept], lengths = tabulate(document[kept], length(stream$lengths)))
+  sizes <- stream$lengths
+  if (anyNA(new_ids)) {
+    dropped <- is.na(ids)
+    sizes <- sizes - tabulate(findInterval(which(dropped) - 1, cumsum(sizes)) + 1L, length(sizes))
+    ids <- ids[!dropped]
+  }
+  list(terms = terms, ids = ids, lengths = sizes)
 }
 
 keep_documents <- function(stream, documents) {

@@ -20,7 +20,7 @@
 #' @export
 top_terms <- function(x, n = 10) {
   scores <- topic_model(x)$term_scores
-  n <- min(check_count(if (identical(n, Inf)) nrow(scores) else n, "n"), nrow(scores))
+  n <- min(check_limit(n, "n"), nrow(scores))
   topic <- rep(seq_len(ncol(scores)), each = n)
   term <- as.vector(apply(scores, 2, best, n))
   data.frame(
@@ -41,13 +41,13 @@ term_frequencies <- function(model) {
 
 exclusivity <- function(frequencies) frequencies / pmax(rowSums(frequencies), .Machine$double.xmin)
 
-# Terms by topics, as `top_terms()` describes.
-score_terms <- function(model) {
+# Terms by topics, as `top_terms()` describes. NPMI is taken on the training `documents`.
+score_terms <- function(model, documents) {
   frequencies <- term_frequencies(model)
   scores <- frequencies * sqrt(exclusivity(frequencies))
   # Bins that are not words have no company to keep.
   if (is.null(model$cost)) {
-    present <- presence(model)
+    present <- presence(model$docs_dist[, documents, drop = FALSE])
     for (topic in seq_len(ncol(scores))) {
       leaders <- best(scores[, topic], 50)
       scores[leaders, topic] <- reward_cohesion(scores[leaders, topic], npmi(present, leaders))

@@ -18,7 +18,7 @@
 topic_quality <- function(x, n = 10) {
   x <- topic_model(x)
   n <- check_count(n, "n", min = 2)
-  present <- presence(x)
+  present <- presence(x$docs_dist)
   own <- exclusivity(term_frequencies(x))
   measure <- function(topic) {
     terms <- best(x$term_scores[, topic], n)
@@ -30,8 +30,8 @@ topic_quality <- function(x, n = 10) {
 }
 
 # Documents by terms: one where the term occurs.
-presence <- function(model) {
-  present <- Matrix::t(model$docs_dist)
+presence <- function(counts) {
+  present <- Matrix::t(counts)
   present@x[] <- 1
   present
 }

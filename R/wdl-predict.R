@@ -68,7 +68,7 @@ infer_weights <- function(model, counts) {
   usable <- which(has_terms(counts))
   if (length(usable) > 0) {
     parts <- if (length(usable) >= 2000) min(worker_count(), length(usable) %/% 1000) else 1
-    shares <- split(usable, ceiling(seq_along(usable) * parts / length(usable)))
+    shares <- split(usable, as.integer(ceiling(seq_along(usable) / length(usable) * parts)))
     # Workers need none of what the model keeps about its training documents.
     model[c("docs", "docs_dist", "weights", "pruning", "vocabulary")] <- list(NULL)
     pieces <- lapply(shares, \(documents) counts[, documents, drop = FALSE])

@@ -26,6 +26,9 @@
 #'     the order of the documents.}
 #'   \item{`max_terms` (5000)}{A larger vocabulary is reduced to this many base terms, which take
 #'     over the other terms' mass. Time and memory grow with its square.}
+#'   \item{`max_docs` (100000)}{The topics of a larger corpus are trained on this many documents,
+#'     drawn at random. The vocabulary and the embedding come from all documents, and all get
+#'     weights. `Inf` trains on all.}
 #'   \item{`seed`, or `rng_seed`}{Without one, a seed is drawn from R's generator.}
 #' }
 #' @param tokenizer_control How text becomes tokens. Words are found by the Unicode rules, with
@@ -113,6 +116,26 @@ complete_specs <- function(specs) {
   do.call(wig_specs, as.list(specs))
 }
 
+# Applies the shortcuts, and fills in the defaults that need no data.
+settle_specs <- function(specs, num_topics, seed) {
+  specs <- complete_specs(specs)
+  control <- specs$wdl_control
+  control$num_topics <- check_count(num_topics %||% control$num_topics, "num_topics")
+  control$seed <- check_seed(seed %||% control$seed %||% sample.int(2^31 - 1, 1), "seed")
+  usual <- if (control$init == "kmeans") 0.03 else 0.003
+  control$tolerance <- control$tolerance %||% if (is.null(control$epochs)) usual else 0
+  control$epochs <- control$epochs %||% 100L
+  specs$wdl_control <- control
+
+  tokenizer <- specs$tokenizer_control
+  specs$tokenizer_control$stopwords <- tokenizer$stopwords %||% default_stopwords(tokenizer$language)
+  # SGD's steps shrink with the gradient, and the quadratic loss's is tiny.
+  sgd_rate <- if (control$loss == "kl") 1 else 20
+  optimizer <- specs$optimizer_control
+  specs$optimizer_control$lr <- optimizer$lr %||% if (optimizer$optimizer == "sgd") sgd_rate else 0.05
+  specs
+}
+
 complete_wdl_control <- function(control) {
   control <- complete_control(control, arg = "wdl_control", list(
     num_topics = setting(4L, check_count),
@@ -124,7 +147,8 @@ complete_wdl_control <- function(control) {
     loss = one_of("kl", "quadratic"),
     init = one_of("kmeans", "random"),
     engine = one_of("auto", "exact", "interpolated"),
-    max_terms = setting(5000L, \(x, arg) check_count(if (identical(x, Inf)) 2^31 - 1 else x, arg)),
+    max_terms = setting(5000L, check_limit),
+    max_docs = setting(100000L, check_limit),
     tolerance = setting(NULL, check_non_negative),
     sparsity = setting(NULL, check_non_negative)
   ))

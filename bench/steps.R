@@ -9,17 +9,15 @@ source("bench/common.R")
 time_step <- function(kind, bins) {
   source("bench/transport-cases.R")
   options(matprod = "blas")
-  columns <- c(sinkhorn = 1, log = 1, barycenter = 8, batch = 256, images = 4)[[kind]]
+  columns <- c(vanilla = 1, log = 1, barycenter = 8, batch = 256, images = 4)[[kind]]
+  method <- switch(kind, log = "log", barycenter = , images = "parallel", "vanilla")
   side <- sqrt(bins)
-  cost <- if (kind == "images") grid_cost(c(side, side)) else cost_matrix(
-    square_points(bins), square_points(bins)
-  )
+  points <- square_points(bins)
+  cost <- if (kind == "images") grid_cost(c(side, side)) else cost_matrix(points, square_points(bins))
   masses <- cbind(uneven(bins, columns))
   run <- function(steps) {
-    method <- switch(kind, log = "log", barycenter = , images = "parallel", "vanilla")
-    control <- list(
-      reg = if (kind == "log") 0.001 else 0.01, method = method, zero_tol = 0, max_iter = steps
-    )
+    reg <- if (kind == "log") 0.001 else 0.01
+    control <- list(reg = reg, method = method, zero_tol = 0, max_iter = steps)
     if (method == "parallel") {
       return(barycenter(masses, cost, rep(1 / columns, columns), NULL, control))
     }
@@ -27,28 +25,33 @@ time_step <- function(kind, bins) {
   }
   gc()
   before <- memory_gb("VmRSS")
-  extra <- if (columns == 1) 100 else 10
-  seconds <- (best_of(2, \() run(10 + extra))$seconds - best_of(2, \() run(10))$seconds) / extra
+  run(5)
   added <- memory_gb("VmHWM") - before
+  extra <- if (bins <= 4000 && columns < 256) 100 else 30
+  seconds <- (best_of(4, \() run(5 + extra))$seconds - best_of(4, \() run(5))$seconds) / extra
   limit <- if (columns == 1) {
-    best_of(3, \() for (i in 1:20) crossprod(cost, masses))$seconds / 20
+    best_of(4, \() for (i in 1:20) crossprod(cost, masses))$seconds / 20
   } else {
     4 * columns * bins * (if (kind == "images") 2 * side else bins) / matrix_product_rate()
   }
   list(
-    kind = kind, bins = bins, ms_per_step = 1e3 * seconds, share_of_limit = limit / seconds,
-    limit = if (columns == 1) "bandwidth" else "matrix product",
+    kind = kind, bins = bins, ms_per_step = 1e3 * seconds,
+    limit = if (columns == 1) "bandwidth" else "matrix product", share = limit / seconds,
     cost_gb = if (is.matrix(cost)) 8e-9 * length(cost) else 0, added_gb = added
   )
 }
 
-kinds <- c(
-  "sinkhorn", "sinkhorn", "log", "log", "barycenter", "barycenter", "batch", "batch",
-  "images"
+# Each second size has ten times the entries of the first. Where memory sets the pace, both are too
+# large for a cache.
+sizes <- list(
+  vanilla = c(4000, 12649), log = c(4000, 12649), barycenter = c(4000, 12649), batch = c(1000, 3162)
 )
-bins <- c(2000, 6325, 2000, 6325, 2000, 6325, 1000, 3162, 256^2)
-show(
-  "One step",
-  lapply(Map(in_new_process, list(time_step), kinds, bins), \(row) row[names(row) != "peak_gb"])
-)
+measure <- function(kind, bins) utils::head(in_new_process(time_step, kind, bins), -1)
+pairs <- Map(\(kind, bins) lapply(bins, measure, kind = kind), names(sizes), sizes)
+others <- Map(measure, c("vanilla", "log", "barycenter", "images"), c(2000, 2000, 2000, 256^2))
+show("One step", c(others, unlist(pairs, recursive = FALSE)))
+show("Growth at ten times the entries", lapply(pairs, function(pair) {
+  growth <- function(field) pair[[2]][[field]] / pair[[1]][[field]]
+  list(kind = pair[[1]]$kind, time = growth("ms_per_step"), memory = growth("added_gb"))
+}))
 # nolint end

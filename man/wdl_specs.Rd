@@ -45,6 +45,9 @@ barycenters are interpolated at degree two or more.}
 the order of the documents.}
 \item{\code{max_terms} (5000)}{A larger vocabulary is reduced to this many base terms, which take
 over the other terms' mass. Time and memory grow with its square.}
+\item{\code{max_docs} (100000)}{The topics of a larger corpus are trained on this many documents,
+drawn at random. The vocabulary and the embedding come from all documents, and all get
+weights. \code{Inf} trains on all.}
 \item{\code{seed}, or \code{rng_seed}}{Without one, a seed is drawn from R's generator.}
 }}
 

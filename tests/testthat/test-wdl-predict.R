@@ -56,3 +56,15 @@ test_that("a two-worker cluster gives the same results, and does the work", {
   expect_identical(work(), expected)
   expect_true(all(unlist(parallel::clusterEvalQ(cluster, isNamespaceLoaded("wigrs")))))
 })
+
+test_that("past `max_docs`, topics are trained on a sample and all documents get weights", {
+  fit_on <- \(text) wdl(text, wdl_specs(list(max_docs = 200)), verbose = FALSE, seed = 1)
+  fit <- fit_on(news$text)
+  expect_true(fit$wdl_control$batch_size %in% c(64, 200))
+  expect_gt(max(abs(fit$topics - news_fit$topics)), 1e-3)
+  expect_identical(fit$embeddings, news_fit$embeddings)
+  expect_identical(predict(fit, news$text), predict(fit))
+  expect_gt(purity(fit$weights, news$topic), 0.97)
+  expect_identical(fit_on(rev(news$text))$topics, fit$topics)
+  expect_false(anyNA(quick_fit(news$text, list(max_docs = 1))$weights))
+})
