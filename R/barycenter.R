@@ -61,13 +61,13 @@ barycenter <- function(A, C, w, b_ext = NULL, barycenter_control = list()) {
   )
 
   source_names <- colnames(a) %||% rownames(weights)
-  bin_names <- sources$cost$labels[[2]]
-  on_target <- function(x) label_matrix(x, bin_names, source_names)
+  targets <- sources$cost$labels[[2]]
+  on_target <- function(x) label_matrix(x, targets, source_names)
   on_sources <- function(x) if (!is.null(x)) sources$restore(x, source_names)
   gradient <- solved$gradient
   without_nulls(c(
     list(
-      b = rlang::set_names(solved$b, bin_names),
+      b = rlang::set_names(solved$b, targets),
       F = on_sources(solved$solution$f), G = on_target(solved$solution$g),
       U = on_sources(solved$solution$u), V = on_target(solved$solution$v),
       loss = gradient$loss, grad_A = on_sources(gradient$a),

@@ -86,7 +86,3 @@ check_finite <- function(x, arg) {
   }
   x
 }
-
-dim_names <- function(rows, columns) {
-  if (!is.null(rows) || !is.null(columns)) list(rows, columns)
-}

@@ -49,12 +49,14 @@ corpus_of_counts <- function(docs, arg) {
   }
   counts <- Matrix::drop0(if (inherits(docs, "TermDocumentMatrix")) counts else Matrix::t(counts))
   kind <- if (is.null(rownames(counts))) "bins" else "counts"
-  terms <- rownames(counts) %||% sprintf("term%d", seq_len(nrow(counts)))
+  terms <- rownames(counts) %||% bin_names(nrow(counts))
   terms <- stringi::stri_trans_nfc(as_text(terms, arg, \(i) paste("The name of term", i)))
   # Readers of tables turn the word "NA" into a missing name.
   terms[is.na(terms)] <- "NA"
   list(counts = map_rows(counts, terms, unique(terms)), kind = kind, names = colnames(counts))
 }
+
+bin_names <- function(bins) sprintf("term%d", seq_len(bins))
 
 # A plain dgCMatrix of the same shape.
 as_sparse <- function(x, arg) {

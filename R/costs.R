@@ -86,3 +86,12 @@ as_cost <- function(x, arg) {
   x <- as_numbers(x, arg)
   list(matrix = x, shape = dim(x), labels = dimnames(x))
 }
+
+check_square <- function(cost, what) {
+  if (cost$shape[1] != cost$shape[2] || !is.null(cost$matrices)) {
+    fail("argument", c(
+      "{what} needs one square `C`, for one set of bins.",
+      x = "`C` is {cost$shape[1]} x {cost$shape[2]}."
+    ))
+  }
+}

@@ -1,4 +1,4 @@
-# Dates as users have them, and the periods that they fall in.
+# Dates as users have them.
 
 # `Date` or `POSIXct`, with `NA` for a missing date.
 as_dates <- function(x, arg) {
@@ -100,38 +100,4 @@ read_dates <- function(parts, order) {
   valid <- (short | digits(at_year) == 4) & (count + named) %in% 2:3 &
     (order != "ymd" | at_year == 1 | named | !has_day)
   as.Date(ifelse(valid, sprintf("%.0f-%.0f-%.0f", year, month, day), NA_character_), "%Y-%m-%d")
-}
-
-# On loading, lubridate asks for the system's time zone, which is slow and noisy in containers.
-load_lubridate <- function() {
-  if (!isNamespaceLoaded("lubridate")) {
-    withr::with_envvar(c(TZ = "UTC"), loadNamespace("lubridate"))
-  }
-}
-
-last_second <- .POSIXct(1.6e9 + 41599, "UTC")
-
-check_unit <- function(x, arg) {
-  load_lubridate()
-  works <- rlang::is_string(x) &&
-    tryCatch(!is.na(lubridate::floor_date(last_second, x)), condition = \(problem) FALSE)
-  if (!works) {
-    must_be(arg, "a unit such as \"day\", \"week\", \"month\", \"quarter\" or \"year\"", x)
-  }
-  x
-}
-
-is_within_day <- function(unit) unclass(lubridate::floor_date(last_second, unit)) %% 86400 > 0
-
-# The start of each date's period, in the dates' own time zone: a `Date`, unless periods are shorter
-# than a day.
-period_of <- function(dates, control) {
-  load_lubridate()
-  if (is_within_day(control$group_unit)) {
-    return(
-      lubridate::floor_date(lubridate::as_datetime(dates, lubridate::tz(dates)), control$group_unit)
-    )
-  }
-  days <- if (inherits(dates, "Date")) dates else as.Date(as.POSIXlt(dates))
-  as.Date(lubridate::floor_date(days, control$group_unit, week_start = control$week_start))
 }

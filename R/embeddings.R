@@ -77,9 +77,7 @@ check_embeddings <- function(embeddings, kind) {
   if (is.null(rownames(embeddings)) && kind != "bins") {
     fail("argument", "`embeddings` needs its terms as row names.")
   }
-  words <- if (kind == "bins") sprintf(
-    "term%d", seq_len(nrow(embeddings))
-  ) else rownames(embeddings)
+  words <- if (kind == "bins") bin_names(nrow(embeddings)) else rownames(embeddings)
   label_matrix(embeddings, as_text(words, "embeddings", \(i) paste("Row name", i)), NULL)
 }
 

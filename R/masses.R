@@ -62,3 +62,14 @@ pad_columns <- function(columns, fill) {
   padded <- lapply(columns, \(column) c(column, rep(fill, height - length(column))))
   matrix(unlist(padded, use.names = FALSE), height, dimnames = dim_names(NULL, names(columns)))
 }
+
+# A list of histograms of one size, such as images, as columns.
+stack_list <- function(x, arg) {
+  if (!rlang::is_bare_list(x) || length(x) == 0 || !all(vapply(x, is.numeric, TRUE))) {
+    return(x)
+  }
+  if (length(unique(lengths(x))) > 1) {
+    fail("argument", "The histograms in `{arg}` differ in length: {first_few(lengths(x))}.")
+  }
+  label_matrix(pad_columns(x, 0), names(x[[1]]), names(x))
+}

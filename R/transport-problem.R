@@ -21,17 +21,6 @@ transport_problem <- function(a, b, cost, control, args, single) {
   )
 }
 
-# A list of histograms of one size, such as images, as columns.
-stack_list <- function(x, arg) {
-  if (!rlang::is_bare_list(x) || length(x) == 0 || !all(vapply(x, is.numeric, TRUE))) {
-    return(x)
-  }
-  if (length(unique(lengths(x))) > 1) {
-    fail("argument", "The histograms in `{arg}` differ in length: {first_few(lengths(x))}.")
-  }
-  label_matrix(pad_columns(x, 0), names(x[[1]]), names(x))
-}
-
 solve_transport <- function(problem, with_plan = FALSE) {
   control <- problem$control
   start <- starting_potentials(control$init, nrow(problem$a), nrow(problem$b), ncol(problem$a))
@@ -42,15 +31,6 @@ solve_transport <- function(problem, with_plan = FALSE) {
     progress = step_reporter(control), threads = control$n_threads
   )
   c(solved, list(status = solver_status(solved$solution, control, "vanilla")))
-}
-
-check_square <- function(cost, what) {
-  if (cost$shape[1] != cost$shape[2] || !is.null(cost$matrices)) {
-    fail("argument", c(
-      "{what} needs one square `C`, for one set of bins.",
-      x = "`C` is {cost$shape[1]} x {cost$shape[2]}."
-    ))
-  }
 }
 
 # Keeps what `transport_plan()` needs to build a plan from the potentials.
@@ -65,9 +45,3 @@ print.wigrs_kernel <- function(x, ...) {
   cat("<a ", x$cost$shape[1], " x ", x$cost$shape[2], " cost, reg = ", x$reg, ">\n", sep = "")
   invisible(x)
 }
-
-label_matrix <- function(x, rows, columns) {
-  if (!is.null(x)) `dimnames<-`(x, dim_names(rows, columns))
-}
-
-without_nulls <- function(x) x[!vapply(x, is.null, TRUE)]

@@ -61,10 +61,7 @@ new_counts <- function(model, docs, arg, verbose) {
 
 # Topics by documents.
 infer_weights <- function(model, counts) {
-  topics <- colnames(model$topics)
-  weights <- matrix(
-    NA_real_, length(topics), ncol(counts), dimnames = list(topics, colnames(counts))
-  )
+  weights <- blank_weights(colnames(model$topics), counts)
   usable <- which(has_terms(counts))
   if (length(usable) > 0) {
     parts <- if (length(usable) >= 2000) min(worker_count(), length(usable) %/% 1000) else 1

@@ -17,16 +17,14 @@ fit_counts <- function(counts, space, specs, progress = NULL) {
   warn_inexact(trained, specs$barycenter_control)
 
   topics <- paste0("topic", seq_len(specs$wdl_control$num_topics))
-  weights <- matrix(
-    NA_real_, length(topics), ncol(counts), dimnames = list(topics, colnames(counts))
-  )
+  weights <- blank_weights(topics, counts)
   weights[, documents] <- trained$weights
   fit <- list(
     format = model_format,
     topics = label_matrix(trained$topics, rownames(counts), topics),
     weights = weights,
     profiles = label_matrix(trained$profiles, rownames(counts), topics),
-    docs = NULL, docs_dist = as_histograms(counts), docs_pred = NULL,
+    term_scores = NULL, docs = NULL, docs_dist = as_histograms(counts), docs_pred = NULL,
     history = data.frame(epoch = seq_along(trained$losses), loss = trained$losses),
     vocabulary = space$vocabulary, pruning = space$pruning,
     embeddings = space$embeddings, cost = space$cost, input = NULL

@@ -36,9 +36,7 @@ time_peers <- function(case) {
     about, file.path(folder, "case.json"), auto_unbox = TRUE, digits = NA, null = "null"
   )
   lapply(case$peers, function(method) {
-    peer <- if (cap > 0) python(
-      "bench/transport_peers.py", folder, case$kind, method, timeout = cap
-    )
+    peer <- if (cap > 0) python("bench/transport_peers.py", folder, case$kind, method, timeout = cap)
     c(method = method, if (is.null(peer)) list(seconds = NA, error = NA) else peer)
   })
 }

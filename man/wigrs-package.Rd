@@ -24,7 +24,7 @@ Errors have the class \code{wigrs_error} and a class for their kind: \code{wigrs
 }
 
 \author{
-\strong{Maintainer}: The wigrs authors \email{maintainers@users.noreply.wigrs.example} [copyright holder]
+\strong{Maintainer}: The wigrs authors \email{maintainers@wigrs.example} [copyright holder]
 
 }
 \keyword{internal}

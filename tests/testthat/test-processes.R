@@ -129,3 +129,28 @@ test_that("results survive garbage collection at every allocation", {
     identical(found, expected)
   }))
 })
+
+test_that("the routines of an index and of barycenters survive it too", {
+  skip_on_cran()
+  expect_true(in_child(function() {
+    news <- simulate_corpus(40, seed = 1)
+    work <- function() {
+      index <- wig(news, "date", "text", wig_specs(list(), list(max_terms = 20)), FALSE, seed = 1)
+      mixed <- barycenter(diag(2), diag(2), c(0.5, 0.5), c(0.3, 0.7), list(with_grad = TRUE))
+      list(index, predict(index, news, verbose = FALSE), fitted(index$wdl_model, 1), mixed)
+    }
+    expected <- work()
+    # The R code around the routines would take hours.
+    tortured <- function(routine) {
+      function(arguments) {
+        force(arguments)
+        gctorture(TRUE)
+        on.exit(gctorture(FALSE))
+        routine(arguments)
+      }
+    }
+    compiler::enableJIT(0)
+    utils::assignInNamespace("rust", lapply(asNamespace("wigrs")$rust, tortured), "wigrs")
+    identical(work(), expected)
+  }))
+})

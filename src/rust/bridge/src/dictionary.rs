@@ -10,7 +10,6 @@ use wigrs_core::dictionary::{
     Scheme, Steps,
 };
 use wigrs_core::geometry::Cost;
-use wigrs_core::numeric::svd::{self, Sign};
 use wigrs_core::Result;
 
 fn loss(control: &Arguments) -> Loss {
@@ -207,21 +206,6 @@ fn document_scores(arguments: List) -> List {
     })
 }
 
-#[extendr]
-fn tsvd(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let (values, k) = (arguments.matrix("matrix")?, arguments.count("k"));
-        let sign = arguments.choice(
-            "sign",
-            &[("auto", Sign::Data), ("sklearn", Sign::Largest), ("none", Sign::Unchanged)],
-        );
-        matrix(
-            &session
-                .run(values.len() as f64, |runtime| svd::truncated(&values, k, sign, runtime))?,
-        )
-    })
-}
-
 extendr_module! {
     mod dictionary;
     fn fit_dictionary;
@@ -229,5 +213,4 @@ extendr_module! {
     fn reconstruct;
     fn document_losses;
     fn document_scores;
-    fn tsvd;
 }

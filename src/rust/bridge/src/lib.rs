@@ -7,6 +7,7 @@ mod dictionary;
 mod embedding;
 mod results;
 mod session;
+mod svd;
 mod transport;
 
 use extendr_api::prelude::*;
@@ -15,5 +16,6 @@ extendr_module! {
     mod wigrs;
     use dictionary;
     use embedding;
+    use svd;
     use transport;
 }
