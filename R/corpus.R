@@ -47,6 +47,9 @@ corpus_of_counts <- function(docs, arg) {
       x = "Row {counts@i[bad] + 1}, column {findInterval(bad - 1, counts@p)} has {counts@x[bad]}."
     ))
   }
+  if (sum(counts@x) == Inf) {
+    fail("mass", c("The counts in `{arg}` are too large to add up.", i = "Scale them down."))
+  }
   counts <- Matrix::drop0(if (inherits(docs, "TermDocumentMatrix")) counts else Matrix::t(counts))
   kind <- if (is.null(rownames(counts))) "bins" else "counts"
   terms <- rownames(counts) %||% bin_names(nrow(counts))

@@ -131,3 +131,7 @@ test_that("bad documents get a clear error", {
     wdl(diag(5), cost = grid_cost(4))
   })
 })
+
+test_that("counts whose total overflows are refused", {
+  expect_refusal(wdl(matrix(1e308, 5, 4), num_topics = 2), "mass", "too large")
+})

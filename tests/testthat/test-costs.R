@@ -6,6 +6,8 @@ test_that("each metric matches its definition", {
   expect_equal(cost_matrix(x), distances^2)
   expect_equal(cost_matrix(x[1:2, ], x, "euclidean"), distances[1:2, ])
   expect_equal(cost_matrix(x, metric = "cosine"), 1 - stats::cov2cor(tcrossprod(x)))
+  extreme <- rbind(c(1e200, 1e200), c(1e-200, 0))
+  expect_equal(cost_matrix(extreme, metric = "cosine")[1, 2], 1 - sqrt(0.5))
   expect_refusal(cost_matrix(rbind(1, 0), metric = "cosine"), "argument", "Row 2")
   expect_refusal(cost_matrix(x, 1:3), "argument", "3 columns")
 })

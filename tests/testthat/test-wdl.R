@@ -49,6 +49,17 @@ test_that("reconstructions are barycenters, and their error is reported truly", 
   expect_equal(rough$approximation_error, reconstruction_error(rough, 1:240), tolerance = 0.25)
 })
 
+test_that("the error is measured truly where plain steps stand still", {
+  mixed <- simulate_corpus(60, purity = 0.6, seed = 1)$text
+  expect_warning(
+    fit <- quick_fit(
+      mixed, list(epochs = 5), barycenter_control = list(reg = 0.02, max_iter = 3), num_topics = 4
+    ),
+    "max_iter", class = "wigrs_warning_approximation"
+  )
+  expect_equal(fit$approximation_error, reconstruction_error(fit, 1:60), tolerance = 0.25)
+})
+
 test_that("a reg that underflows the kernel trains in the log domain", {
   few <- disjoint_corpus(24, words = 4)
   fit <- suppressWarnings(classes = "wigrs_warning_approximation", quick_fit(

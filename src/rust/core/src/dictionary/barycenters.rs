@@ -121,12 +121,10 @@ impl<T: Real> Barycenters<T> {
 
     /// Takes another step, unless every barycenter's error is below `tolerance` already.
     pub fn step(&mut self, geometry: &mut dyn Geometry<T>, tolerance: f64) -> Result<bool> {
-        let last = &self.steps[self.steps.len() - 1];
-        let log_kv =
-            geometry.log_product(Side::Source, &self.mixtures.log_v(&self.log_b, &last.log_ktu))?;
+        let log_kv = self.pull(geometry)?;
         // Rounding keeps the error from falling much below this.
         let floor = 50.0 * T::epsilon().double();
-        if tolerance > 0.0 && self.largest_error(&last.log_kv, &log_kv) < tolerance.max(floor) {
+        if tolerance > 0.0 && self.largest_error(&log_kv) < tolerance.max(floor) {
             return Ok(false);
         }
         let step = Step::push(geometry, &self.log_a, log_kv)?;
@@ -139,16 +137,36 @@ impl<T: Real> Barycenters<T> {
         Ok(true)
     }
 
-    /// The source marginals are `a` times the ratio of the new `Kv` to the old.
-    fn largest_error(&self, old_log_kv: &Matrix<T>, log_kv: &Matrix<T>) -> f64 {
+    fn pull(&self, geometry: &mut dyn Geometry<T>) -> Result<Matrix<T>> {
+        let last = &self.steps[self.steps.len() - 1];
+        geometry.log_product(Side::Source, &self.mixtures.log_v(&self.log_b, &last.log_ktu))
+    }
+
+    /// The source marginals less `a`. They are `a` times the ratio of the new `Kv` to the old.
+    fn gaps(&self, log_kv: &Matrix<T>) -> Matrix<T> {
         let mut gaps = self.log_a.clone();
         vector::update_with2(
             gaps.values_mut(),
-            old_log_kv.values(),
+            self.steps[self.steps.len() - 1].log_kv.values(),
             log_kv.values(),
             #[inline(always)]
             move |a, old, new| (a + (new - old)).exp_fast() - a.exp_fast(),
         );
+        gaps
+    }
+
+    /// The mass that a barycenter's sources have yet to send, on average.
+    pub fn unsent_mass(&self, geometry: &mut dyn Geometry<T>) -> Result<f64> {
+        let gaps = self.gaps(&self.pull(geometry)?);
+        let weighted = |(gaps, &weight): (&[T], &T)| {
+            (weight * vector::sum2(gaps, gaps, move |gap, _| gap.abs())).double()
+        };
+        let total: f64 = gaps.cols().zip(&self.mixtures.weights).map(weighted).sum();
+        Ok(total / self.log_b.ncols() as f64)
+    }
+
+    fn largest_error(&self, log_kv: &Matrix<T>) -> f64 {
+        let gaps = self.gaps(log_kv);
         let rows = gaps.nrows();
         let of_barycenter = |columns: &std::ops::Range<usize>| {
             let gaps = &gaps.values()[columns.start * rows..columns.end * rows];

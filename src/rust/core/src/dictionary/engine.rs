@@ -49,6 +49,8 @@ enum Route<T> {
 
 pub struct Engine<'a, T> {
     pub(super) geometry: Box<dyn Geometry<T> + 'a>,
+    pub(super) cost: &'a Cost<'a>,
+    pub(super) reg: f64,
     log_k1: Matrix<T>,
     pub(super) runtime: Runtime<'a>,
 }
@@ -57,7 +59,7 @@ impl<'a, T: Real> Engine<'a, T> {
     pub fn new(cost: &'a Cost, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
         let mut geometry = cost.geometry(reg, runtime)?;
         let log_k1 = geometry.log_product(Side::Source, &zeros(cost.bins(Side::Target), 1))?;
-        Ok(Self { geometry, log_k1, runtime })
+        Ok(Self { geometry, cost, reg, log_k1, runtime })
     }
 
     pub(super) fn atoms(&mut self, topics: Matrix<T>) -> Result<Atoms<T>> {

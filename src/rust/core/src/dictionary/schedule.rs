@@ -14,6 +14,8 @@ const GAIN_PER_DEGREE: f64 = 5.0;
 /// exact route needs more epochs, and solves documents one by one at the end.
 const LATTICE_BUDGET: f64 = 2e12;
 const EXACT_BUDGET: f64 = 1e11;
+/// Where steps stall, sums underflow and are taken again with an `exp` per entry.
+const STALLED_SLOWDOWN: f64 = 25.0;
 const TABLE_VALUES: f64 = 1e8;
 /// The steps assumed before any were measured.
 const USUAL_STEPS: usize = 6;
@@ -55,13 +57,15 @@ impl Schedule {
 
     /// The scheme to go on with, or `None` if this one is good enough or no better is affordable.
     pub fn next(&self, current: Scheme, accuracy: &Accuracy) -> Option<Scheme> {
+        let slowdown = if accuracy.stalled { STALLED_SLOWDOWN } else { 1.0 };
+        let (exact_budget, lattice_budget) = (EXACT_BUDGET / slowdown, LATTICE_BUDGET / slowdown);
         let (now, steps_now) = match current {
             Scheme::Interpolated { degree, steps } => (degree, steps),
             // Training can move the topics to where the steps taken so far are too few.
             Scheme::Exact(taken) => {
                 let more = accuracy.steps.max(taken.max);
                 let helps = accuracy.error > ERROR_GOAL && taken.max < self.steps.max;
-                return (helps && self.exact_work(more) <= EXACT_BUDGET).then(|| self.exact(more));
+                return (helps && self.exact_work(more) <= exact_budget).then(|| self.exact(more));
             }
         };
         let steps = accuracy.steps.max(steps_now).max(2).min(self.steps.max);
@@ -72,14 +76,14 @@ impl Schedule {
         let wanted = now
             + (accuracy.error / ERROR_GOAL).log(GAIN_PER_DEGREE).ceil().clamp(1.0, 9.0) as usize;
         let affordable = |&degree: &usize| {
-            self.lattice_work(degree, steps) <= LATTICE_BUDGET
+            self.lattice_work(degree, steps) <= lattice_budget
                 && self.lattice(degree).nodes() * self.terms as f64 <= TABLE_VALUES
         };
         let degree = (now + 1..=wanted.min(MAX_DEGREE)).rfind(affordable);
         let exact_work = self.exact_work(steps);
         let exact_is_better = degree
             .is_none_or(|degree| degree < wanted || exact_work < self.lattice_work(degree, steps));
-        if self.choice == EngineChoice::Auto && exact_is_better && exact_work <= EXACT_BUDGET {
+        if self.choice == EngineChoice::Auto && exact_is_better && exact_work <= exact_budget {
             return Some(self.exact(steps));
         }
         degree.map(|degree| Scheme::Interpolated { degree, steps })
@@ -134,7 +138,7 @@ mod tests {
                 steps: steps(20),
                 batch_size: None,
             };
-            schedule.next(current, &Accuracy { error, steps: 6 })
+            schedule.next(current, &Accuracy { error, steps: 6, stalled: false })
         };
         assert_eq!(next(10_000, Scheme::LINEAR, 0.025), None);
         assert_eq!(
