@@ -16,11 +16,15 @@ fit_once <- function(source, topics) {
   )
 }
 
-sources <- list(
-  "bbc_news_raw.csv", "fomc_statements.csv", "20newsgroups.csv.xz", "stackoverflow.csv", 1e4, 1e5,
-  1e6
-)
-show("wdl() with defaults", Map(in_new_process, list(fit_once), sources, c(5, 4, 20, 100, 8, 8, 8)))
+corpora <- c("bbc_news_raw.csv", "fomc_statements.csv", "20newsgroups.csv.xz", "stackoverflow.csv")
+show("wdl() with defaults", Map(in_new_process, list(fit_once), corpora, c(5, 4, 20, 100)))
+
+# A ratio of two single runs would mostly show the machine's noise.
+fastest_of_three <- function(documents) {
+  runs <- lapply(1:3, \(run) in_new_process(fit_once, documents, 8))
+  runs[[which.min(vapply(runs, `[[`, 1, "seconds"))]]
+}
+show("Simulated documents", lapply(c(1e4, 1e5, 1e6), fastest_of_three))
 
 against_lda <- function(name, topics, tokenize) {
   data <- read_data(name)
