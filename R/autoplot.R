@@ -22,7 +22,7 @@ autoplot.wdl <- function(object, type = c("terms", "loss"), topic = NULL, n = NU
     ggplot2::labs(x = NULL, y = NULL) +
     ggplot2::theme_minimal() +
     gg_panels(top, "free") +
-    ggplot2::theme(panel.grid = ggplot2::element_blank())
+    ggplot2::theme(panel.grid = ggplot2::element_blank(), panel.spacing.x = ggplot2::unit(1, "lines"))
 }
 
 #' @rdname plot.wig
@@ -37,8 +37,10 @@ autoplot.wig <- function(object, type = c("index", "topics"), topic = NULL, ...)
   gg_line(parts, "ref_date", "contribution", topic_colours(parts$topic)) +
     ggplot2::labs(x = NULL, y = "Contribution") +
     ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)) +
-    ggplot2::theme(axis.text = ggplot2::element_text(size = 7)) +
-    gg_panels(parts, "fixed")
+    gg_panels(parts, "fixed") +
+    ggplot2::theme(
+      axis.text = ggplot2::element_text(size = 7), panel.spacing.x = ggplot2::unit(2, "lines")
+    )
 }
 # nolint end
 
@@ -55,9 +57,6 @@ gg_line <- function(data, x, y, colours) {
 gg_panels <- function(data, scales) {
   list(
     ggplot2::facet_wrap("panel", ncol = panel_grid(nlevels(data$panel))[2], scales = scales),
-    ggplot2::theme(
-      strip.text = ggplot2::element_text(face = "bold"), strip.clip = "off",
-      panel.spacing.x = ggplot2::unit(1.2, "lines")
-    )
+    ggplot2::theme(strip.text = ggplot2::element_text(face = "bold"), strip.clip = "off")
   )
 }
