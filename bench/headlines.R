@@ -4,9 +4,19 @@
 # nolint start: object_usage_linter. lintr does not follow source().
 source("bench/common.R")
 
-index_once <- function(topics, seed, method) {
+settings <- list(
+  docs = wig_specs(list(svd_method = "docs")),
+  topics = wig_specs(list(svd_method = "topics")),
+  rwig = wig_specs(
+    wdl_control = list(batch_size = 64, epochs = 2),
+    word2vec_control = list(type = "cbow", dim = 10),
+    barycenter_control = list(reg = 0.1, max_iter = 20),
+    optimizer_control = list(optimizer = "adamw", lr = 0.005)
+  )
+)
+
+index_once <- function(topics, seed, specs) {
   headlines <- read_data("headlines.csv")
-  specs <- wig_specs(list(svd_method = method))
   run <- timed(
     quietly(wig(headlines, "date", "text", specs, FALSE, num_topics = topics, seed = seed))
   )
@@ -15,20 +25,16 @@ index_once <- function(topics, seed, method) {
 
 rate <- matrix_product_rate()
 runs <- data.frame(
-  topics = rep(c(4, 8, 4, 8), c(3, 3, 1, 1)), seed = c(1:3, 1:3, 1, 1),
-  method = rep(c("docs", "topics"), c(6, 2))
+  topics = rep(c(4, 8, 4, 8, 4), c(3, 3, 1, 1, 1)), seed = c(1:3, 1:3, 1, 1, 1),
+  settings = rep(names(settings), c(6, 2, 1))
 )
 rows <- lapply(seq_len(nrow(runs)), function(i) {
-  run <- in_new_process(index_once, runs$topics[i], runs$seed[i], runs$method[i])
+  run <- in_new_process(index_once, runs$topics[i], runs$seed[i], settings[[runs$settings[i]]])
   fit <- run$index$wdl_model
   floor <- 1600 * nrow(fit$topics)^2 * ncol(fit$weights) / rate
   if (i == 1) {
     print(run$index)
-    cat(
-      sprintf(
-        "%d terms; at %.0f GFLOP/s the floor is %.0f s\n", nrow(fit$topics), rate / 1e9, floor
-      )
-    )
+    cat(sprintf("%d terms; at %.0f GFLOP/s the floor is %.0f s\n", nrow(fit$topics), rate / 1e9, floor))
   }
   c(
     runs[i, ], run[c("seconds", "peak_gb")],
