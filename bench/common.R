@@ -28,9 +28,16 @@ timed <- function(code) {
   list(value = code, seconds = as.double(Sys.time() - start, units = "secs"))
 }
 
-best_of <- function(times, job) {
-  runs <- lapply(seq_len(times), \(run) timed(job()))
-  runs[[which.min(vapply(runs, `[[`, 1, "seconds"))]]
+# A run that failed has `NA` seconds.
+fastest <- function(runs) runs[[order(vapply(runs, \(run) as.double(run$seconds), 1))[1]]]
+
+best_of <- function(times, job) fastest(lapply(seq_len(times), \(run) timed(job())))
+
+# The fastest of three runs of each job. They take turns, so that a slow spell of the machine does
+# not fall on one of them alone.
+in_turns <- function(jobs) {
+  rounds <- lapply(1:3, \(round) lapply(jobs, \(job) job()))
+  lapply(seq_along(jobs), \(job) fastest(lapply(rounds, `[[`, job)))
 }
 
 # Operations per second in the double-precision matrix product of R's BLAS, on all cores.

@@ -19,12 +19,8 @@ fit_once <- function(source, topics) {
 corpora <- c("bbc_news_raw.csv", "fomc_statements.csv", "20newsgroups.csv.xz", "stackoverflow.csv")
 show("wdl() with defaults", Map(in_new_process, list(fit_once), corpora, c(5, 4, 20, 100)))
 
-# A ratio of two single runs would mostly show the machine's noise.
-fastest_of_three <- function(documents) {
-  runs <- lapply(1:3, \(run) in_new_process(fit_once, documents, 8))
-  runs[[which.min(vapply(runs, `[[`, 1, "seconds"))]]
-}
-show("Simulated documents", lapply(c(1e4, 1e5, 1e6), fastest_of_three))
+simulated <- lapply(c(1e4, 1e5, 1e6), \(documents) \() in_new_process(fit_once, documents, 8))
+show("Simulated documents", in_turns(simulated))
 
 against_lda <- function(name, topics, tokenize) {
   data <- read_data(name)

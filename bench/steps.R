@@ -27,15 +27,16 @@ time_step <- function(kind, bins) {
   before <- memory_gb("VmRSS")
   run(5)
   added <- memory_gb("VmHWM") - before
-  extra <- if (bins <= 4000 && columns < 256) 100 else 30
-  seconds <- (best_of(4, \() run(5 + extra))$seconds - best_of(4, \() run(5))$seconds) / extra
+  extra <- if (bins <= 4000 && columns < 256) 200 else 40
+  runs <- in_turns(list(\() timed(run(5 + extra)), \() timed(run(5))))
+  seconds <- (runs[[1]]$seconds - runs[[2]]$seconds) / extra
   limit <- if (columns == 1) {
     best_of(4, \() for (i in 1:20) crossprod(cost, masses))$seconds / 20
   } else {
     4 * columns * bins * (if (kind == "images") 2 * side else bins) / matrix_product_rate()
   }
   list(
-    kind = kind, bins = bins, ms_per_step = 1e3 * seconds,
+    kind = kind, bins = bins, seconds = seconds,
     limit = if (columns == 1) "bandwidth" else "matrix product", share = limit / seconds,
     cost_gb = if (is.matrix(cost)) 8e-9 * length(cost) else 0, added_gb = added
   )
@@ -46,12 +47,14 @@ time_step <- function(kind, bins) {
 sizes <- list(
   vanilla = c(4000, 12649), log = c(4000, 12649), barycenter = c(4000, 12649), batch = c(1000, 3162)
 )
-measure <- function(kind, bins) utils::head(in_new_process(time_step, kind, bins), -1)
-pairs <- Map(\(kind, bins) lapply(bins, measure, kind = kind), names(sizes), sizes)
-others <- Map(measure, c("vanilla", "log", "barycenter", "images"), c(2000, 2000, 2000, 256^2))
+measure <- function(kinds, bins) {
+  in_turns(Map(\(kind, bins) \() utils::head(in_new_process(time_step, kind, bins), -1), kinds, bins))
+}
+pairs <- Map(measure, names(sizes), sizes)
+others <- measure(c("vanilla", "log", "barycenter", "images"), c(2000, 2000, 2000, 256^2))
 show("One step", c(others, unlist(pairs, recursive = FALSE)))
 show("Growth at ten times the entries", lapply(pairs, function(pair) {
   growth <- function(field) pair[[2]][[field]] / pair[[1]][[field]]
-  list(kind = pair[[1]]$kind, time = growth("ms_per_step"), memory = growth("added_gb"))
+  list(kind = pair[[1]]$kind, time = growth("seconds"), memory = growth("added_gb"))
 }))
 # nolint end

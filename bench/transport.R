@@ -23,7 +23,7 @@ time_ours <- function(case) {
   stop("wigrs did not reach the accuracy of ", case$name)
 }
 
-time_peers <- function(case) {
+time_peers <- function(case, methods) {
   folder <- withr::local_tempdir()
   for (name in names(case$data)) {
     writeBin(as.vector(case$data[[name]]), file.path(folder, name))
@@ -35,7 +35,7 @@ time_peers <- function(case) {
   jsonlite::write_json(
     about, file.path(folder, "case.json"), auto_unbox = TRUE, digits = NA, null = "null"
   )
-  lapply(case$peers, function(method) {
+  lapply(methods, function(method) {
     peer <- if (cap > 0) python("bench/transport_peers.py", folder, case$kind, method, timeout = cap)
     c(method = method, if (is.null(peer)) list(seconds = NA, error = NA) else peer)
   })
@@ -44,15 +44,16 @@ time_peers <- function(case) {
 chosen <- as.integer(commandArgs(trailingOnly = TRUE))
 rows <- lapply(if (length(chosen) > 0) cases[chosen] else cases, function(make_case) {
   case <- withr::with_seed(1, make_case())
-  ours <- time_ours(case)
-  peers <- time_peers(case)
+  peers <- time_peers(case, case$peers)
   if (cap > 0) {
     show(paste(case$name, "(NA: failed, or out of time)"), peers)
   }
-  fastest <- peers[[order(vapply(peers, \(peer) as.double(peer$seconds), 1))[1]]]
+  best <- in_turns(list(\() time_ours(case), \() time_peers(case, fastest(peers)$method)[[1]]))
+  ours <- best[[1]]
+  peer <- best[[2]]
   c(
-    case = case$name, ours, peer = fastest$method, peer_seconds = fastest$seconds,
-    ratio = fastest$seconds / ours$seconds
+    case = case$name, ours, peer = peer$method, peer_seconds = peer$seconds,
+    ratio = peer$seconds / ours$seconds
   )
 })
 show("wigrs against the fastest peer that succeeds", rows)
