@@ -5,7 +5,7 @@
 source("bench/common.R")
 
 settings <- list(
-  docs = wig_specs(list(svd_method = "docs")),
+  defaults = wig_specs(),
   topics = wig_specs(list(svd_method = "topics")),
   rwig = wig_specs(
     wdl_control = list(batch_size = 64, epochs = 2),

@@ -158,9 +158,7 @@ impl<T: Real> Barycenters<T> {
     /// The mass that a barycenter's sources have yet to send, on average.
     pub fn unsent_mass(&self, geometry: &mut dyn Geometry<T>) -> Result<f64> {
         let gaps = self.gaps(&self.pull(geometry)?);
-        let weighted = |(gaps, &weight): (&[T], &T)| {
-            (weight * vector::sum2(gaps, gaps, move |gap, _| gap.abs())).double()
-        };
+        let weighted = |(gaps, &weight): (&[T], &T)| (weight * vector::l1_norm(gaps)).double();
         let total: f64 = gaps.cols().zip(&self.mixtures.weights).map(weighted).sum();
         Ok(total / self.log_b.ncols() as f64)
     }

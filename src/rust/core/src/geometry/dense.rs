@@ -88,8 +88,7 @@ impl<'a, T: Real> Dense<'a, T> {
             self.runtime.map(work, (first..).zip(scalings.cols_mut()), |(s, scalings)| {
                 let shift = kernel.scalings(onto.other(), x.col(s), scalings);
                 let Some((values, _)) = weighted else { return (shift, T::ONE) };
-                let size = vector::max2(values.col(s), values.col(s), move |v, _| v.abs())
-                    .max(T::min_positive_value());
+                let size = vector::max_norm(values.col(s)).max(T::min_positive_value());
                 vector::update_with(scalings, values.col(s), move |scaling, value| {
                     flush(scaling * (value / size))
                 });

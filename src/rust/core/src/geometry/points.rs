@@ -29,7 +29,7 @@ pub fn write_costs(
     if metric == Metric::Cosine {
         for point in x.cols_mut().chain(y.cols_mut()) {
             // Squares of very large or small coordinates would leave the range of a double.
-            let size = vector::max2(point, point, move |x, _| x.abs()).max(f64::MIN_POSITIVE);
+            let size = vector::max_norm(point).max(f64::MIN_POSITIVE);
             vector::update(point, move |x| x / size);
             vector::normalize(point);
         }

@@ -27,7 +27,7 @@ pub fn truncated(
 ) -> Result<Matrix<f64>> {
     let (rows, columns) = matrix.dim();
     let mut scores = try_zeros(rows, k)?;
-    let size = vector::max2(matrix.values(), matrix.values(), move |x, _| x.abs());
+    let size = vector::max_norm(matrix.values());
     if size == 0.0 {
         return Ok(scores);
     }

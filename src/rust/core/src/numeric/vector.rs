@@ -120,6 +120,15 @@ pub fn expectation<T: Real>(mass: &[T], log: &[T]) -> T {
     sum2(mass, log, move |mass, log| mass * finite_or(log, T::ZERO))
 }
 
+/// The largest absolute value, NaN aside.
+pub fn max_norm<T: Real>(x: &[T]) -> T {
+    max2(x, x, move |x, _| x.abs())
+}
+
+pub fn l1_norm<T: Real>(x: &[T]) -> T {
+    sum2(x, x, move |x, _| x.abs())
+}
+
 pub fn l1_distance<T: Real>(x: &[T], y: &[T]) -> T {
     sum2(x, y, move |x, y| (x - y).abs())
 }

@@ -116,7 +116,7 @@ impl Accelerator {
         vector::add_scaled(log_u, 1.0, &self.base.step);
         if self.on_trial {
             let extra = self.extrapolation();
-            let reach = vector::max2(&extra, &extra, move |extra, _| extra.abs());
+            let reach = vector::max_norm(&extra);
             vector::add_scaled(log_u, (self.radius / reach).min(1.0), &extra);
         }
     }

@@ -293,7 +293,7 @@ impl<'a> Lane<'a> {
         self.active = if stage.last {
             !self.convergence.converged && iter < settings.max_iter
         } else {
-            let l1 = vector::sum2(&residual, &residual, move |r, _| r.abs());
+            let l1 = vector::l1_norm(&residual);
             l1 > STAGE_TOLERANCE * self.mass * (self.a.len() / rows) as f64
                 && iter < settings.max_iter / 2
         };
