@@ -14,6 +14,9 @@ progress_bar <- function(verbose, frame = parent.frame()) {
       train = sprintf("Training, loss %.4g", report$value),
       infer = "Fitting weights"
     )
-    cli::cli_progress_update(id = bar, set = report$done, total = report$total, status = status)
+    # cli cannot close a bar that was interrupted half drawn.
+    suspendInterrupts(
+      cli::cli_progress_update(id = bar, set = report$done, total = report$total, status = status)
+    )
   }
 }

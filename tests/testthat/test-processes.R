@@ -34,6 +34,28 @@ test_that("an interrupt stops a long fit or solve, and the next call works", {
   expect_equal(child$get_result(), c(rep(list("interrupted"), 4), 3))
 })
 
+test_that("an interrupt while the progress bar is first drawn stays an interrupt", {
+  skip_on_os("windows")
+  outcome <- in_child(start = \(...) callr::r(..., timeout = 120), function() {
+    options(cli.progress_show_after = 0)
+    text <- simulate_corpus(200, seed = 1)$text
+    sent <- FALSE
+    interrupt_once <- function(message) {
+      if (!sent) {
+        sent <<- TRUE
+        tools::pskill(Sys.getpid(), tools::SIGINT)
+        # Long enough for R to look for the signal.
+        for (i in 1:1e6) i
+      }
+    }
+    tryCatch(
+      withCallingHandlers(wdl(text, wdl_specs(list(epochs = 1e8))), cli_message = interrupt_once),
+      interrupt = \(condition) "interrupted"
+    )
+  })
+  expect_identical(outcome, "interrupted")
+})
+
 test_that("a handler or a time limit may jump out of a running solve", {
   masses <- rep(1 / 500, 500)
   solve <- \(...) sinkhorn(masses, masses, diag(500), list(zero_tol = 0, max_iter = 1e9, ...))
