@@ -6,6 +6,7 @@
 
 use crate::{Error, Result};
 use rayon::prelude::*;
+use std::sync::Mutex;
 
 /// Below this many operations, waking a thread costs more than it saves.
 const PARALLEL_WORK: usize = 200_000;
@@ -68,15 +69,31 @@ impl<'a> Runtime<'a> {
         pieces: impl IntoIterator<Item = P>,
         job: impl Fn(P) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
+        // The pieces wait in slots, so that rayon is compiled once and not for every job.
+        let slots: Vec<_> =
+            pieces.into_iter().map(|piece| Mutex::new((Some(piece), None))).collect();
+        self.for_each_index(work, slots.len(), &|index| {
+            let mut slot = slots[index].lock().expect("a slot of its own");
+            slot.1 = slot.0.take().map(&job).transpose()?;
+            Ok(())
+        })?;
+        Ok(slots.into_iter().filter_map(|slot| slot.into_inner().ok()?.1).collect())
+    }
+
+    fn for_each_index(
+        &self,
+        work: usize,
+        count: usize,
+        job: &(dyn Fn(usize) -> Result<()> + Sync),
+    ) -> Result<()> {
         if work < PARALLEL_WORK {
-            return pieces.into_iter().map(job).collect();
+            return (0..count).try_for_each(job);
         }
-        let checked = |piece| self.check().and_then(|()| job(piece));
-        let pieces: Vec<P> = pieces.into_iter().collect();
-        if pieces.len() > 1 && rayon::current_thread_index().is_some() {
-            pieces.into_par_iter().with_max_len(1).map(checked).collect()
+        let checked = |index| self.check().and_then(|()| job(index));
+        if count > 1 && rayon::current_thread_index().is_some() {
+            (0..count).into_par_iter().with_max_len(1).try_for_each(checked)
         } else {
-            pieces.into_iter().map(checked).collect()
+            (0..count).try_for_each(checked)
         }
     }
 
