@@ -54,9 +54,9 @@ barycenter <- function(A, C, w, b_ext = NULL, barycenter_control = list()) {
   }
   start <- starting_potentials(control$init, nrow(a), bins, ncol(a))
   solved <- native(
-    rust$barycenter,
-    a = a, w = weights, b_ext = check_target(b_ext, sources$cost, control), cost = sources$cost,
-    control = control, f = start$f, g = start$g,
+    "barycenter",
+    a = a, w = weights, b_ext = check_target(b_ext, sources$cost, control),
+    costs = sources$cost$each %||% list(sources$cost), control = control, debias = control$debias, start = start,
     progress = step_reporter(control), threads = control$n_threads
   )
 
@@ -112,7 +112,7 @@ own_supports <- function(sources, costs) {
     rlang::set_names(lapply(seq_along(sources), unpad), source_names)
   }
   cost <- list(
-    matrices = costs, shape = c(nrow(a), ncol(costs[[1]])),
+    each = lapply(costs, as_cost, "C"), shape = c(nrow(a), ncol(costs[[1]])),
     labels = list(NULL, colnames(costs[[1]]))
   )
   list(a = a, cost = cost, restore = restore)

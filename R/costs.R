@@ -18,8 +18,9 @@ cost_matrix <- function(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine
     fail("argument", "`x` has {ncol(from)} column{?s}, but `y` has {ncol(to)}.")
   }
   native(
-    rust$cost_matrix,
-    x = t(from), y = t(to), metric = metric, dimnames = dim_names(rownames(from), rownames(to))
+    "cost_matrix",
+    points = list(x = t(from), y = t(to), metric = metric),
+    dimnames = dim_names(rownames(from), rownames(to))
   )
 }
 
@@ -88,7 +89,7 @@ as_cost <- function(x, arg) {
 }
 
 check_square <- function(cost, what) {
-  if (cost$shape[1] != cost$shape[2] || !is.null(cost$matrices)) {
+  if (cost$shape[1] != cost$shape[2] || !is.null(cost$each)) {
     fail("argument", c(
       "{what} needs one square `C`, for one set of bins.",
       x = "`C` is {cost$shape[1]} x {cost$shape[2]}."

@@ -23,14 +23,15 @@ learn_embeddings <- function(corpus, control, seed, threads, progress) {
   vectors <- if (control$type == "ppmi") {
     counts <- if (is.null(control$window)) corpus$counts else count_runs(stream, control$window)
     native(
-      rust$embed_ppmi,
+      "embed_ppmi",
       counts = sparse_slots(counts), dim = control$dim, seed = seed, threads = threads
     )
   } else {
     native(
-      rust$embed_word2vec,
+      "embed_word2vec",
       tokens = stream$ids, lengths = stream$lengths, terms = length(stream$terms),
-      control = control, seed = seed, threads = threads, progress = progress
+      skip_gram = control$type == "skip-gram", control = control, seed = seed,
+      threads = threads, progress = progress
     )
   }
   label_matrix(t(vectors), rownames(corpus$counts), NULL)
@@ -105,7 +106,7 @@ report_coverage <- function(counts, found, verbose) {
 # Base terms by all terms: the share of each term's mass that goes to each base term.
 prune_terms <- function(embeddings, counts, keep, seed, threads) {
   pruned <- native(
-    rust$prune_terms,
+    "prune_terms",
     embedding = t(embeddings), counts = Matrix::rowSums(counts), keep = keep, seed = seed,
     threads = threads
   )

@@ -34,7 +34,7 @@ read_vectors <- function(path, arg, terms, any_case) {
     terms <- unique(c(terms, stringi::stri_trans_nfc(terms), stringi::stri_trans_nfd(terms)))
   }
   read <- native(
-    rust$read_embeddings,
+    "read_embeddings",
     path = as_text(path.expand(path), arg), terms = terms, any_case = any_case,
     subject = quoted(basename(path))
   )

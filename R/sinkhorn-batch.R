@@ -48,7 +48,7 @@ transport_plan <- function(x, problem = 1) {
   }
   problem <- check_count(problem, "problem", max = ncol(f))
   x[["P"]] %||% native(
-    rust$transport_plan,
+    "transport_plan",
     f = f[, problem], g = g[, problem], cost = kernel$cost, reg = kernel$reg,
     dimnames = dim_names(rownames(f), rownames(g))
   )

@@ -107,5 +107,6 @@ native_cost <- function(space) {
   if (is.null(space$embeddings)) {
     return(as_cost(space$cost, "cost"))
   }
-  list(points = t(space$embeddings), metric = space$word2vec_control$metric)
+  points <- t(space$embeddings)
+  list(points = list(x = points, y = points, metric = space$word2vec_control$metric, storage = "stored"))
 }

@@ -59,7 +59,7 @@ default_stopwords <- function(language) {
   if (!language %in% names(language_codes)) {
     return(character())
   }
-  words <- native(rust$stop_words, code = language_codes[[language]])
+  words <- native("stop_words", code = language_codes[[language]])
   if (language_codes[[language]] != "en") {
     return(words)
   }

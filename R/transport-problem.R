@@ -25,8 +25,8 @@ solve_transport <- function(problem, with_plan = FALSE) {
   control <- problem$control
   start <- starting_potentials(control$init, nrow(problem$a), nrow(problem$b), ncol(problem$a))
   solved <- native(
-    rust$sinkhorn,
-    a = problem$a, b = problem$b, cost = problem$cost, control = control, f = start$f, g = start$g,
+    "sinkhorn",
+    a = problem$a, b = problem$b, cost = problem$cost, control = control, start = start,
     with_plan = with_plan, dimnames = dim_names(problem$labels[[1]], problem$labels[[2]]),
     progress = step_reporter(control), threads = control$n_threads
   )

@@ -17,8 +17,8 @@
 tsvd <- function(M, k = 1, flip_sign = c("auto", "sklearn", "none")) {
   values <- check_finite(as_numbers(M, "M"), "M")
   scores <- native(
-    rust$tsvd,
-    matrix = values, k = check_count(k, "k", max = min(dim(values))),
+    "tsvd",
+    values = values, k = check_count(k, "k", max = min(dim(values))),
     sign = check_choice(flip_sign, "flip_sign", c("auto", "sklearn", "none"))
   )
   label_matrix(scores, rownames(values), NULL)

@@ -28,7 +28,7 @@ fitted.wdl <- function(object, documents = NULL, ...) {
   }
   unusable <- which(!has_weights(weights))
   weights[, unusable] <- 1 / nrow(weights)
-  reconstructed <- model_call(rust$reconstruct, object, weights = weights, dimnames = labels)
+  reconstructed <- model_call("reconstruct", object, weights = weights, dimnames = labels)
   if (length(unusable) > 0) {
     reconstructed[, unusable] <- NA
   }

@@ -22,12 +22,13 @@ topic_model <- function(x, arg = "x") {
   check_model(if (inherits(x, "wig")) check_model(x, "wig", arg)$wdl_model else x, "wdl", arg)
 }
 
-model_call <- function(routine, model, ...) {
-  native(
-    routine, ...,
+model_call <- function(.routine, model, ...) {
+  saved <- list(
     topics = model$topics, cost = native_cost(model), reg = model$barycenter_control$reg,
-    reconstruction = model$reconstruction, loss = model$wdl_control$loss,
-    threads = model$barycenter_control$n_threads, subject = "The cost"
+    reconstruction = model$reconstruction, loss = model$wdl_control$loss
+  )
+  native(
+    .routine, model = saved, ..., threads = model$barycenter_control$n_threads, subject = "The cost"
   )
 }
 

@@ -75,5 +75,5 @@ infer_weights <- function(model, counts) {
 }
 
 infer_piece <- function(counts, model) {
-  model_call(rust$infer_weights, model, counts = sparse_slots(counts))
+  model_call("infer_weights", model, counts = sparse_slots(counts))
 }

@@ -64,7 +64,7 @@ try_topics <- function(num_topics, shared) {
   shared$specs$wdl_control$num_topics <- num_topics
   fit <- fit_counts(shared$counts, shared$space, shared$specs)
   losses <- model_call(
-    rust$document_losses, fit,
+    "document_losses", fit,
     counts = sparse_slots(shared$judged), weights = infer_piece(shared$seen, fit)
   )
   quality <- topic_quality(fit)

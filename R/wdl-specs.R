@@ -29,6 +29,8 @@
 #'   \item{`max_docs` (100000)}{The topics of a larger corpus are trained on this many documents,
 #'     drawn at random. The vocabulary and the embedding come from all documents, and all get
 #'     weights. `Inf` trains on all.}
+#'   \item{`precision`}{`"single"` or `"double"`. By default single, which is twice as fast, unless
+#'     `reg` is too small for it or the barycenters' `method` is `"log"`.}
 #'   \item{`seed`, or `rng_seed`}{Without one, a seed is drawn from R's generator.}
 #' }
 #' @param tokenizer_control How text becomes tokens. Words are found by the Unicode rules, with
@@ -58,8 +60,7 @@
 #'   out, it is chosen so that a term keeps 32% of its kernel row's mass on average, though never
 #'   so small that distant terms are cut off; on a grid, so that the blur is about one pixel.
 #'   `max_iter` caps the steps of each barycenter. `zero_tol`
-#'   ends those of the exact engine. `method = "log"` also asks for double precision, which is
-#'   otherwise used only where `reg` needs it. `with_grad` and `verbose` play no part here.
+#'   ends those of the exact engine. `with_grad` and `verbose` play no part here.
 #' @param optimizer_control `optimizer` (`"adam"`, `"adamw"` or `"sgd"`); `lr` (0.05, or more for
 #'   SGD); `decay` (0.01, for AdamW); `beta1` (0.9), `beta2` (0.999) and `eps` (1e-8). A document's
 #'   weights take one step an epoch, so their rate is six times `lr`.
@@ -125,6 +126,9 @@ settle_specs <- function(specs, num_topics, seed) {
   usual <- if (control$init == "kmeans") 0.03 else 0.003
   control$tolerance <- control$tolerance %||% if (is.null(control$epochs)) usual else 0
   control$epochs <- control$epochs %||% 100L
+  if (specs$barycenter_control$method == "log") {
+    control$precision <- control$precision %||% "double"
+  }
   specs$wdl_control <- control
 
   tokenizer <- specs$tokenizer_control
@@ -150,7 +154,8 @@ complete_wdl_control <- function(control) {
     max_terms = setting(5000L, check_limit),
     max_docs = setting(100000L, check_limit),
     tolerance = setting(NULL, check_non_negative),
-    sparsity = setting(NULL, check_non_negative)
+    sparsity = setting(NULL, check_non_negative),
+    precision = setting(NULL, check_choice, choices = c("single", "double"))
   ))
   seeds <- unique(c(control$seed, control$rng_seed))
   if (length(seeds) > 1) {

@@ -8,8 +8,8 @@ fit_counts <- function(counts, space, specs, progress = NULL) {
     default_sparsity(specs$wdl_control, space, length(counts@x) / length(usable))
   cost <- native_cost(space)
   trained <- native(
-    rust$fit_dictionary,
-    counts = sparse_slots(counts[, documents, drop = FALSE]), cost = cost, embedding = cost$points,
+    "fit_dictionary",
+    counts = sparse_slots(counts[, documents, drop = FALSE]), cost = cost, embedding = cost$points$x,
     wdl_control = specs$wdl_control, barycenter_control = specs$barycenter_control,
     optimizer_control = specs$optimizer_control,
     progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
@@ -58,12 +58,10 @@ settings_used <- function(specs, space, trained) {
   specs$wig_control <- NULL
   specs$word2vec_control <- space$word2vec_control %||% specs$word2vec_control
   specs$wdl_control$batch_size <- trained$batch_size
+  specs$wdl_control$precision <- trained$reconstruction$precision
   specs$barycenter_control$reg <- trained$reg
   # So that the list can go to `barycenter()` as it is.
   specs$barycenter_control$with_grad <- FALSE
-  if (trained$kernel_underflows) {
-    specs$barycenter_control$method <- "log"
-  }
   specs
 }
 

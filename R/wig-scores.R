@@ -9,7 +9,7 @@ score_documents <- function(model, weights, method, loadings = NULL) {
     loadings <- loadings %||% tsvd(t(model$topics))[, 1]
     scores[usable] <- crossprod(weights, loadings)
   } else if (any(usable)) {
-    scored <- model_call(rust$document_scores, model, weights = weights, direction = loadings)
+    scored <- model_call("document_scores", model, weights = weights, direction = loadings)
     loadings <- stats::setNames(scored$direction, rownames(model$topics))
     scores[usable] <- scored$scores
   }

@@ -163,16 +163,15 @@ test_that("the routines of an index and of barycenters survive it too", {
     }
     expected <- work()
     # The R code around the routines would take hours.
-    tortured <- function(routine) {
-      function(arguments) {
-        force(arguments)
-        gctorture(TRUE)
-        on.exit(gctorture(FALSE))
-        routine(arguments)
-      }
+    routine <- asNamespace("wigrs")$call_routine
+    tortured <- function(...) {
+      list(...)
+      gctorture(TRUE)
+      on.exit(gctorture(FALSE))
+      routine(...)
     }
     compiler::enableJIT(0)
-    utils::assignInNamespace("rust", lapply(asNamespace("wigrs")$rust, tortured), "wigrs")
+    utils::assignInNamespace("call_routine", tortured, "wigrs")
     identical(work(), expected)
   }))
 })

@@ -60,14 +60,14 @@ test_that("the error is measured truly where plain steps stand still", {
   expect_equal(fit$approximation_error, reconstruction_error(fit, 1:60), tolerance = 0.25)
 })
 
-test_that("a reg that underflows the kernel trains in the log domain", {
+test_that("a reg that underflows the kernel trains in double precision, and leaves `method`", {
   few <- disjoint_corpus(24, words = 4)
   fit <- suppressWarnings(classes = "wigrs_warning_approximation", quick_fit(
     few$tokens, list(epochs = 5), barycenter_control = list(reg = 0.001, max_iter = 10),
     num_topics = 4
   ))
   expect_identical(
-    c(fit$barycenter_control$method, fit$reconstruction$precision), c("log", "double")
+    c(fit$barycenter_control$method, fit$reconstruction$precision), c("auto", "double")
   )
   expect_identical(purity(fit$weights, few$label), 1)
 })
@@ -99,7 +99,8 @@ test_that("the order of the documents does not matter", {
 test_that("each setting has an effect, and is recorded", {
   changes <- list(
     wdl_control = list(
-      batch_size = 16, epochs = 3, shuffle = FALSE, tolerance = 0.001, sparsity = 0
+      batch_size = 16, epochs = 3, shuffle = FALSE, tolerance = 0.001, sparsity = 0,
+      precision = "double"
     ),
     word2vec_control = list(
       type = "skip-gram", dim = 5, window = 2, metric = "euclidean", min_count = 60

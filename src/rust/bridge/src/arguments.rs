@@ -1,93 +1,211 @@
-//! Reads a routine's arguments. A missing or mistyped one is a fault of the package, so it panics.
+//! Typed arguments. A routine declares what it takes with [`record!`], and that one declaration
+//! both reads a call from R and tells R's tests what a call must hold.
 
+use crate::results::{Failure, Outcome};
 use extendr_api::prelude::*;
+use wigrs_core::memory;
 use wigrs_core::numeric::{from_vec, Matrix, Sparse};
-use wigrs_core::{memory, Result};
 
-pub struct Arguments(Vec<(String, Robj)>);
+pub trait FromR: Sized {
+    const OPTIONAL: bool = false;
 
-impl Arguments {
-    pub fn new(list: List) -> Self {
-        Self(list.iter().map(|(name, value)| (name.to_owned(), value)).collect())
+    fn from_r(value: &Robj) -> Outcome<Self>;
+
+    /// For a record, each field's name and whether it may be left out.
+    fn fields() -> Vec<(&'static str, bool)> {
+        Vec::new()
+    }
+}
+
+pub fn expected<T>(found: Option<T>, what: &str) -> Outcome<T> {
+    found.ok_or_else(|| Failure::Mismatch(format!("is not {what}")))
+}
+
+/// The element `name` of a list, which is `NULL` if absent.
+pub fn field<T: FromR>(list: &Robj, name: &str) -> Outcome<T> {
+    let list = expected(list.as_list(), "a list")?;
+    let value = list.iter().find(|(key, _)| *key == name).map_or(().into(), |(_, value)| value);
+    T::from_r(&value).map_err(|failure| match failure {
+        Failure::Mismatch(cause) => Failure::Mismatch(format!("`{name}` {cause}")),
+        other => other,
+    })
+}
+
+/// Declares structs that are read from R lists with the same names.
+macro_rules! record {
+    ($($(#[$doc:meta])* $visible:vis struct $name:ident {
+        $($(#[$field_doc:meta])* $field:ident: $kind:ty),* $(,)?
+    })*) => {$(
+        $(#[$doc])*
+        $visible struct $name { $($(#[$field_doc])* $visible $field: $kind),* }
+
+        impl $crate::arguments::FromR for $name {
+            fn from_r(list: &extendr_api::Robj) -> $crate::results::Outcome<Self> {
+                Ok(Self { $($field: $crate::arguments::field(list, stringify!($field))?),* })
+            }
+
+            fn fields() -> Vec<(&'static str, bool)> {
+                vec![$((stringify!($field), <$kind as $crate::arguments::FromR>::OPTIONAL)),*]
+            }
+        }
+    )*};
+}
+
+/// Declares the strings by which R names the variants of enums.
+macro_rules! choices {
+    ($($kind:ty { $($text:literal => $variant:ident),* $(,)? })*) => {$(
+        impl $crate::arguments::FromR for $kind {
+            fn from_r(value: &extendr_api::Robj) -> $crate::results::Outcome<Self> {
+                let variant = match value.as_str() {
+                    $(Some($text) => Some(Self::$variant),)*
+                    _ => None,
+                };
+                $crate::arguments::expected(variant, concat!("one of" $(, " ", $text)*))
+            }
+        }
+    )*};
+}
+
+pub(crate) use {choices, record};
+
+impl<T: FromR> FromR for Option<T> {
+    const OPTIONAL: bool = true;
+
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        (!value.is_null()).then(|| T::from_r(value)).transpose()
+    }
+}
+
+impl FromR for Robj {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        Ok(value.clone())
+    }
+}
+
+impl FromR for f64 {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        expected(value.as_real().or(value.as_integer().map(f64::from)), "a number")
+    }
+}
+
+impl FromR for usize {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        f64::from_r(value).map(|count| count as usize)
+    }
+}
+
+impl FromR for bool {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        expected(value.as_bool(), "TRUE or FALSE")
+    }
+}
+
+impl FromR for String {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        expected(value.as_str().map(String::from), "a string")
+    }
+}
+
+pub struct Seed(pub u64);
+
+impl FromR for Seed {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        f64::from_r(value).map(|seed| Self(seed as i64 as u64))
+    }
+}
+
+/// A list whose elements are all of one type.
+pub struct Each<T>(pub Vec<T>);
+
+impl<T: FromR> FromR for Each<T> {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        let list = expected(value.as_list(), "a list")?;
+        list.values().map(|element| T::from_r(&element)).collect::<Outcome<_>>().map(Self)
+    }
+}
+
+/// Doubles in R's own memory.
+pub struct Numbers(Robj);
+
+impl Numbers {
+    pub fn values(&self) -> &[f64] {
+        self.0.as_real_slice().unwrap_or_default()
     }
 
-    /// `None` for an argument that is absent or `NULL`.
-    pub fn optional(&self, name: &str) -> Option<&Robj> {
-        self.0.iter().find(|(key, value)| key == name && !value.is_null()).map(|(_, value)| value)
+    /// A vector is one column.
+    pub fn rows(&self) -> usize {
+        self.0.nrows()
+    }
+}
+
+impl FromR for Numbers {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        expected(value.is_real().then(|| Self(value.clone())), "a vector of doubles")
+    }
+}
+
+/// Integers in R's own memory.
+pub struct Whole(Robj);
+
+impl Whole {
+    pub fn values(&self) -> &[i32] {
+        self.0.as_integer_slice().unwrap_or_default()
     }
 
-    pub fn has(&self, name: &str) -> bool {
-        self.optional(name).is_some()
+    pub fn counts(&self) -> Vec<usize> {
+        self.values().iter().map(|&count| count as usize).collect()
     }
 
-    pub fn get(&self, name: &str) -> &Robj {
-        self.optional(name).unwrap_or_else(|| panic!("`{name}` is missing"))
+    /// Counted from zero.
+    pub fn positions(&self) -> Vec<usize> {
+        self.values().iter().map(|&position| position as usize - 1).collect()
     }
+}
 
-    pub fn list(&self, name: &str) -> Self {
-        Self::new(self.get(name).as_list().expect(name))
+impl FromR for Whole {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        expected(value.is_integer().then(|| Self(value.clone())), "a vector of integers")
     }
+}
 
-    pub fn number(&self, name: &str) -> f64 {
-        let value = self.get(name);
-        value.as_real().or(value.as_integer().map(f64::from)).expect(name)
+/// UTF-8 strings in R's own memory.
+pub struct Texts(Robj);
+
+impl Texts {
+    pub fn values(&self) -> Vec<&str> {
+        self.0.as_str_iter().into_iter().flatten().collect()
     }
+}
 
-    pub fn count(&self, name: &str) -> usize {
-        self.number(name) as usize
+impl FromR for Texts {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        expected(value.is_string().then(|| Self(value.clone())), "a character vector")
     }
+}
 
-    pub fn flag(&self, name: &str) -> bool {
-        self.get(name).as_bool().expect(name)
-    }
-
-    pub fn text(&self, name: &str) -> String {
-        self.get(name).as_str().expect(name).to_owned()
-    }
-
-    /// The value that goes with the argument's text.
-    pub fn choice<T: Copy>(&self, name: &str, choices: &[(&str, T)]) -> T {
-        let text = self.text(name);
-        choices.iter().find(|(key, _)| *key == text).expect(name).1
-    }
-
-    /// R's own memory, which the list keeps alive.
-    pub fn doubles(&self, name: &str) -> &[f64] {
-        self.get(name).as_real_slice().expect(name)
-    }
-
-    pub fn integers(&self, name: &str) -> &[i32] {
-        self.get(name).as_integer_slice().expect(name)
-    }
-
-    /// The rows of a matrix; a vector is one column.
-    pub fn rows(&self, name: &str) -> usize {
-        self.get(name).nrows()
-    }
-
-    pub fn matrix(&self, name: &str) -> Result<Matrix<f64>> {
-        let (values, rows) = (self.doubles(name), self.rows(name));
+impl FromR for Matrix<f64> {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        let numbers = Numbers::from_r(value)?;
+        let (values, rows) = (numbers.values(), numbers.rows());
         memory::ensure_values::<f64>(values.len() as f64)?;
-        Ok(from_vec(rows, values.len() / rows, values.to_vec()))
+        Ok(from_vec(rows, values.len() / rows.max(1), values.to_vec()))
     }
+}
 
-    pub fn optional_matrix(&self, name: &str) -> Result<Option<Matrix<f64>>> {
-        self.has(name).then(|| self.matrix(name)).transpose()
-    }
+record! {
+    /// The slots of a `dgCMatrix`.
+    struct Slots { nrow: usize, p: Whole, i: Whole, x: Numbers }
+}
 
-    /// From the slots of a `dgCMatrix`.
-    pub fn sparse(&self, name: &str) -> Result<Sparse<f64>> {
-        let slots = self.list(name);
-        memory::ensure_values::<(u32, f64)>(slots.doubles("x").len() as f64)?;
+impl FromR for Sparse<f64> {
+    fn from_r(value: &Robj) -> Outcome<Self> {
+        let Slots { nrow, p, i, x } = Slots::from_r(value)?;
+        memory::ensure_values::<(u32, f64)>(x.values().len() as f64)?;
         Ok(Sparse {
-            nrows: slots.count("nrow"),
-            starts: slots.integers("p").iter().map(|&start| start as usize).collect(),
-            rows: slots.integers("i").iter().map(|&row| row as u32).collect(),
-            values: slots.doubles("x").to_vec(),
+            nrows: nrow,
+            starts: p.counts(),
+            rows: i.values().iter().map(|&row| row as u32).collect(),
+            values: x.values().to_vec(),
         })
-    }
-
-    pub fn seed(&self) -> u64 {
-        self.number("seed") as i64 as u64
     }
 }

@@ -1,57 +1,50 @@
-//! A cost as R describes it: a matrix, a list of matrices, a grid, or points with a metric.
+//! A cost as R describes it: a matrix, a grid, or points with a metric.
 
-use crate::arguments::Arguments;
+use crate::arguments::{choices, record, Numbers, Whole};
+use crate::results::{filled_matrix, Failure, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
-use wigrs_core::geometry::points::{write_costs, Metric};
-use wigrs_core::geometry::{Cost, DenseCost, GridCost};
-use wigrs_core::numeric::{try_zeros, Columns};
-use wigrs_core::Result;
+use wigrs_core::geometry::{Cost, DenseCost, GridCost, Metric, PointCost, Storage};
+use wigrs_core::numeric::Matrix;
 
-pub fn metric(arguments: &Arguments) -> Metric {
-    arguments.choice(
-        "metric",
-        &[
-            ("sqeuclidean", Metric::SquaredEuclidean),
-            ("euclidean", Metric::Euclidean),
-            ("cosine", Metric::Cosine),
-        ],
-    )
+choices! {
+    Metric { "sqeuclidean" => SquaredEuclidean, "euclidean" => Euclidean, "cosine" => Cosine }
+    Storage { "stored" => Stored, "tiled" => Tiled }
 }
 
-fn dense<'a>(values: &'a [f64], rows: usize, session: &Session) -> Result<DenseCost<'a>> {
-    // One pass over a small matrix is quicker than starting threads for it.
-    session.run(values.len() as f64 / 10.0, |runtime| DenseCost::new(values, rows, runtime))
+record! {
+    /// One of these.
+    pub struct Described { matrix: Option<Numbers>, grid: Option<Whole>, points: Option<Points> }
+
+    /// One point per column.
+    pub struct Points { x: Matrix<f64>, y: Matrix<f64>, metric: Metric, storage: Option<Storage> }
+
+    pub struct CostMatrix { points: Points, dimnames: Option<Robj> }
 }
 
-/// Calls `routine` with the argument `cost`, validated.
-pub fn with_cost<T>(
-    arguments: &Arguments,
-    session: &Session,
-    routine: impl FnOnce(&Cost) -> Result<T>,
-) -> Result<T> {
-    let cost = arguments.list("cost");
-    if cost.has("grid") {
-        let dims: Vec<usize> =
-            cost.integers("grid").iter().map(|&points| points as usize).collect();
-        routine(&Cost::Grid(GridCost::new(&dims)?))
-    } else if cost.has("points") {
-        let (points, metric) = (cost.matrix("points")?, metric(&cost));
-        let mut values = try_zeros(points.ncols(), points.ncols())?;
-        let out = values.values_mut();
-        let cost = session.run(out.len() as f64, |runtime| {
-            write_costs(&points, &points, metric, out, runtime)?;
-            DenseCost::symmetric(out, points.ncols(), runtime)
-        })?;
-        routine(&Cost::Dense(cost))
-    } else if cost.has("matrices") {
-        let matrices: Vec<Robj> =
-            cost.get("matrices").as_list().expect("a list of costs").values().collect();
-        let costs = matrices.iter().map(|matrix| {
-            dense(matrix.as_real_slice().expect("a double matrix"), matrix.nrows(), session)
-        });
-        routine(&Cost::PerSource(costs.collect::<Result<_>>()?))
-    } else {
-        routine(&Cost::Dense(dense(cost.doubles("matrix"), cost.rows("matrix"), session)?))
+impl Described {
+    pub fn build(&self, session: &Session) -> Outcome<Box<dyn Cost + '_>> {
+        Ok(if let Some(matrix) = &self.matrix {
+            let (values, rows) = (matrix.values(), matrix.rows());
+            // One pass over a small matrix is quicker than starting threads for it.
+            let work = values.len() as f64 / 10.0;
+            Box::new(session.run(work, |runtime| DenseCost::new(values, rows, runtime))?)
+        } else if let Some(sides) = &self.grid {
+            Box::new(GridCost::new(&sides.counts())?)
+        } else if let Some(Points { x, y, metric, storage }) = &self.points {
+            Box::new(session.run(x.ncols() as f64 * y.ncols() as f64, |runtime| {
+                PointCost::new(x.clone(), y.clone(), *metric, *storage, runtime)
+            })?)
+        } else {
+            return Err(Failure::Mismatch("has a cost of no known kind".into()));
+        })
     }
+}
+
+pub fn cost_matrix(call: CostMatrix, session: &Session) -> Outcome<Robj> {
+    let Points { x, y, metric, .. } = call.points;
+    filled_matrix(x.ncols(), y.ncols(), call.dimnames, |out| {
+        let cost = PointCost::unmeasured(x, y, metric)?;
+        session.run(out.len() as f64, |runtime| cost.write(out, runtime))
+    })
 }

@@ -1,8 +1,8 @@
 //! Routines that fit a topic model and put it to work.
 
-use crate::arguments::Arguments;
-use crate::cost::with_cost;
-use crate::results::{filled_matrix, matrix, respond};
+use crate::arguments::{choices, expected, record, Numbers, Seed};
+use crate::cost::Described;
+use crate::results::{filled_matrix, matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::dictionary::{
@@ -10,61 +10,78 @@ use wigrs_core::dictionary::{
     Scheme, Steps,
 };
 use wigrs_core::geometry::Cost;
-use wigrs_core::Result;
+use wigrs_core::numeric::{Matrix, Sparse};
+use wigrs_core::{Result, Runtime};
 
-fn loss(control: &Arguments) -> Loss {
-    control.choice("loss", &[("kl", Loss::KullbackLeibler), ("quadratic", Loss::Quadratic)])
+choices! {
+    Loss { "kl" => KullbackLeibler, "quadratic" => Quadratic }
+    Init { "kmeans" => KMeans, "random" => Random }
+    EngineChoice { "auto" => Auto, "exact" => Exact, "interpolated" => Interpolated }
+    Rule { "sgd" => Sgd, "adam" => Adam, "adamw" => AdamW }
+    Precision { "single" => Single, "double" => Double }
 }
 
-fn options(arguments: &Arguments, cost: &Cost, reg: f64) -> Options {
-    let (wdl, barycenter, optimizer) = (
-        arguments.list("wdl_control"),
-        arguments.list("barycenter_control"),
-        arguments.list("optimizer_control"),
-    );
-    Options {
-        topics: wdl.count("num_topics"),
-        reg,
-        precision: if barycenter.text("method") == "log" {
-            Precision::Double
-        } else {
-            Precision::for_kernel(cost, reg)
-        },
-        loss: loss(&wdl),
-        sparsity: wdl.number("sparsity"),
-        init: wdl.choice("init", &[("kmeans", Init::KMeans), ("random", Init::Random)]),
-        engine: wdl.choice(
-            "engine",
-            &[
-                ("auto", EngineChoice::Auto),
-                ("exact", EngineChoice::Exact),
-                ("interpolated", EngineChoice::Interpolated),
-            ],
-        ),
-        steps: Steps {
-            max: barycenter.count("max_iter"),
-            tolerance: barycenter.number("zero_tol"),
-        },
-        optimizer: Optimizer {
-            rule: optimizer.choice(
-                "optimizer",
-                &[("sgd", Rule::Sgd), ("adam", Rule::Adam), ("adamw", Rule::AdamW)],
-            ),
-            lr: optimizer.number("lr"),
-            decay: optimizer.number("decay"),
-            beta1: optimizer.number("beta1"),
-            beta2: optimizer.number("beta2"),
-            eps: optimizer.number("eps"),
-        },
-        batch_size: wdl.has("batch_size").then(|| wdl.count("batch_size")),
-        epochs: wdl.count("epochs"),
-        tolerance: wdl.number("tolerance"),
-        shuffle: wdl.flag("shuffle"),
-        seed: wdl.seed(),
+record! {
+    pub struct Fit {
+        counts: Sparse<f64>, cost: Described, embedding: Option<Matrix<f64>>,
+        wdl_control: WdlControl, barycenter_control: BarycenterControl,
+        optimizer_control: OptimizerControl,
+    }
+
+    pub struct WdlControl {
+        num_topics: usize, loss: Loss, sparsity: f64, init: Init, engine: EngineChoice,
+        precision: Option<Precision>, batch_size: Option<usize>, epochs: usize, tolerance: f64,
+        shuffle: bool, seed: Seed,
+    }
+
+    pub struct BarycenterControl { reg: Option<f64>, max_iter: usize, zero_tol: f64 }
+
+    pub struct OptimizerControl {
+        optimizer: Rule, lr: f64, decay: f64, beta1: f64, beta2: f64, eps: f64,
+    }
+
+    /// The `reconstruction` field of a saved model, as [`describe`] writes it.
+    pub struct Reconstruction {
+        engine: EngineChoice, degree: Option<usize>, steps: usize, zero_tol: Option<f64>,
+        precision: Precision,
+    }
+
+    pub struct Saved {
+        topics: Matrix<f64>, cost: Described, reg: f64, reconstruction: Reconstruction, loss: Loss,
+    }
+
+    pub struct Infer { model: Saved, counts: Sparse<f64> }
+
+    pub struct Reconstruct { model: Saved, weights: Matrix<f64>, dimnames: Option<Robj> }
+
+    pub struct Losses { model: Saved, counts: Sparse<f64>, weights: Matrix<f64> }
+
+    pub struct Scores { model: Saved, weights: Matrix<f64>, direction: Option<Numbers> }
+}
+
+impl Fit {
+    fn options(&self, cost: &dyn Cost, reg: f64) -> Options {
+        let (wdl, barycenter) = (&self.wdl_control, &self.barycenter_control);
+        let OptimizerControl { optimizer, lr, decay, beta1, beta2, eps } = self.optimizer_control;
+        Options {
+            topics: wdl.num_topics,
+            reg,
+            precision: wdl.precision.unwrap_or(Precision::for_kernel(cost, reg)),
+            loss: wdl.loss,
+            sparsity: wdl.sparsity,
+            init: wdl.init,
+            engine: wdl.engine,
+            steps: Steps { max: barycenter.max_iter, tolerance: barycenter.zero_tol },
+            optimizer: Optimizer { rule: optimizer, lr, decay, beta1, beta2, eps },
+            batch_size: wdl.batch_size,
+            epochs: wdl.epochs,
+            tolerance: wdl.tolerance,
+            shuffle: wdl.shuffle,
+            seed: wdl.seed.0,
+        }
     }
 }
 
-/// The `reconstruction` field of a saved model; [`with_model`] reads it back.
 fn describe(scheme: Scheme, precision: Precision) -> List {
     let precision = if precision == Precision::Single { "single" } else { "double" };
     match scheme {
@@ -83,134 +100,101 @@ fn describe(scheme: Scheme, precision: Precision) -> List {
     }
 }
 
-fn with_model(
-    arguments: &Arguments,
-    session: &Session,
-    routine: impl FnOnce(&Model) -> Result<Robj>,
-) -> Result<Robj> {
-    let (topics, saved) = (arguments.matrix("topics")?, arguments.list("reconstruction"));
-    let scheme = if saved.text("engine") == "exact" {
-        Scheme::Exact(Steps { max: saved.count("steps"), tolerance: saved.number("zero_tol") })
-    } else {
-        Scheme::Interpolated { degree: saved.count("degree"), steps: saved.count("steps") }
-    };
-    let precision =
-        saved.choice("precision", &[("single", Precision::Single), ("double", Precision::Double)]);
-    with_cost(arguments, session, |cost| {
-        routine(&Model {
-            topics: &topics,
-            cost,
-            reg: arguments.number("reg"),
-            precision,
-            scheme,
-            loss: loss(arguments),
+impl Reconstruction {
+    fn scheme(&self) -> Outcome<Scheme> {
+        let steps = self.steps;
+        Ok(if self.engine == EngineChoice::Exact {
+            Scheme::Exact(Steps {
+                max: steps,
+                tolerance: expected(self.zero_tol, "given a tolerance")?,
+            })
+        } else {
+            Scheme::Interpolated { degree: expected(self.degree, "given a degree")?, steps }
         })
-    })
+    }
 }
 
-fn work(cost: &Cost, terms: usize, documents: usize) -> f64 {
+impl Saved {
+    /// Runs a `job` on so many `documents`.
+    fn run<T: Send>(
+        &self,
+        documents: usize,
+        session: &Session,
+        job: impl FnOnce(&Model, Runtime) -> Result<T> + Send,
+    ) -> Outcome<T> {
+        let cost = self.cost.build(session)?;
+        let model = Model {
+            topics: &self.topics,
+            cost: &*cost,
+            reg: self.reg,
+            precision: self.reconstruction.precision,
+            scheme: self.reconstruction.scheme()?,
+            loss: self.loss,
+        };
+        session.run(work(&*cost, self.topics.nrows(), documents), |runtime| job(&model, runtime))
+    }
+}
+
+fn work(cost: &dyn Cost, terms: usize, documents: usize) -> f64 {
     cost.product_work() + 10.0 * terms as f64 * documents as f64
 }
 
-#[extendr]
-fn fit_dictionary(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let (counts, embedding) =
-            (arguments.sparse("counts")?, arguments.optional_matrix("embedding")?);
-        let control = arguments.list("barycenter_control");
-        with_cost(arguments, session, |cost| {
-            let work = work(cost, counts.nrows, counts.ncols());
-            let reg = if control.has("reg") {
-                control.number("reg")
-            } else {
-                session.run(work, |runtime| regularization::choose(cost, runtime))?
-            };
-            let options = options(arguments, cost, reg);
-            let (share, fit) = session.run(work, |runtime| {
-                Ok((
-                    regularization::diagonal_share(cost, reg, runtime)?,
-                    dictionary::fit(&counts, cost, embedding.as_ref(), &options, runtime)?,
-                ))
-            })?;
-            Ok(list!(
-                topics = matrix(&fit.topics)?,
-                profiles = matrix(&fit.profiles)?,
-                weights = matrix(&fit.weights)?,
-                losses = fit.losses,
-                reconstruction = describe(fit.scheme, options.precision),
-                batch_size = fit.batch_size as i32,
-                approximation_error = fit.approximation_error,
-                error_limit = dictionary::ERROR_LIMIT,
-                reg = reg,
-                kernel_underflows = cost.kernel_underflows(reg),
-                diagonal_share = share
-            )
-            .into())
+pub fn fit_dictionary(call: Fit, session: &Session) -> Outcome<Robj> {
+    let (counts, embedding, cost) =
+        (&call.counts, call.embedding.as_ref(), &*call.cost.build(session)?);
+    let work = work(cost, counts.nrows, counts.ncols());
+    let reg = match call.barycenter_control.reg {
+        Some(reg) => reg,
+        None => session.run(work, |runtime| regularization::choose(cost, runtime))?,
+    };
+    let options = call.options(cost, reg);
+    let (share, fit) = session.run(work, |runtime| {
+        Ok((
+            regularization::diagonal_share(cost, reg, runtime)?,
+            dictionary::fit(counts, cost, embedding, &options, runtime)?,
+        ))
+    })?;
+    Ok(list!(
+        topics = matrix(&fit.topics)?,
+        profiles = matrix(&fit.profiles)?,
+        weights = matrix(&fit.weights)?,
+        losses = fit.losses,
+        reconstruction = describe(fit.scheme, options.precision),
+        batch_size = fit.batch_size as i32,
+        approximation_error = fit.approximation_error,
+        error_limit = dictionary::ERROR_LIMIT,
+        reg = reg,
+        diagonal_share = share
+    )
+    .into())
+}
+
+pub fn infer_weights(Infer { model, counts }: Infer, session: &Session) -> Outcome<Robj> {
+    matrix(&model.run(counts.ncols(), session, |model, runtime| model.infer(&counts, runtime))?)
+}
+
+pub fn reconstruct(call: Reconstruct, session: &Session) -> Outcome<Robj> {
+    let Reconstruct { model, weights, dimnames } = call;
+    filled_matrix(model.topics.nrows(), weights.ncols(), dimnames, |out| {
+        model.run(weights.ncols(), session, |model, runtime| {
+            model.reconstruct(&weights, out, runtime)
         })
     })
 }
 
-#[extendr]
-fn infer_weights(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let counts = arguments.sparse("counts")?;
-        with_model(arguments, session, |model| {
-            matrix(&session.run(work(model.cost, counts.nrows, counts.ncols()), |runtime| {
-                model.infer(&counts, runtime)
-            })?)
-        })
-    })
+pub fn document_losses(
+    Losses { model, counts, weights }: Losses,
+    session: &Session,
+) -> Outcome<Robj> {
+    Ok(model
+        .run(counts.ncols(), session, |model, runtime| model.losses(&counts, &weights, runtime))?
+        .into())
 }
 
-#[extendr]
-fn reconstruct(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let weights = arguments.matrix("weights")?;
-        with_model(arguments, session, |model| {
-            let (terms, documents) = (model.topics.nrows(), weights.ncols());
-            filled_matrix(terms, documents, arguments.optional("dimnames"), |out| {
-                session.run(work(model.cost, terms, documents), |runtime| {
-                    model.reconstruct(&weights, out, runtime)
-                })
-            })
-        })
-    })
-}
-
-#[extendr]
-fn document_losses(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let (counts, weights) = (arguments.sparse("counts")?, arguments.matrix("weights")?);
-        with_model(arguments, session, |model| {
-            Ok(session
-                .run(work(model.cost, counts.nrows, counts.ncols()), |runtime| {
-                    model.losses(&counts, &weights, runtime)
-                })?
-                .into())
-        })
-    })
-}
-
-#[extendr]
-fn document_scores(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let weights = arguments.matrix("weights")?;
-        let direction = arguments.has("direction").then(|| arguments.doubles("direction"));
-        with_model(arguments, session, |model| {
-            let scored = session
-                .run(work(model.cost, model.topics.nrows(), weights.ncols()), |runtime| {
-                    model.scores(&weights, direction, runtime)
-                })?;
-            Ok(list!(direction = scored.direction, scores = scored.scores).into())
-        })
-    })
-}
-
-extendr_module! {
-    mod dictionary;
-    fn fit_dictionary;
-    fn infer_weights;
-    fn reconstruct;
-    fn document_losses;
-    fn document_scores;
+pub fn document_scores(call: Scores, session: &Session) -> Outcome<Robj> {
+    let (weights, direction) = (&call.weights, call.direction.as_ref().map(Numbers::values));
+    let scored = call.model.run(weights.ncols(), session, |model, runtime| {
+        model.scores(weights, direction, runtime)
+    })?;
+    Ok(list!(direction = scored.direction, scores = scored.scores).into())
 }

@@ -1,117 +1,100 @@
 //! Routines for vocabularies and their embeddings. An embedding has one column per term.
 
-use crate::results::{filled_matrix, matrix, respond};
+use crate::arguments::{record, Numbers, Seed, Texts, Whole};
+use crate::results::{filled_matrix, matrix, Outcome};
+use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::embedding::file::{self, Wanted};
 use wigrs_core::embedding::{ppmi, prune, word2vec};
-use wigrs_core::numeric::cast;
+use wigrs_core::numeric::{cast, Matrix, Sparse};
 use wigrs_core::{Error, Rng};
 
-#[extendr]
-fn stop_words(arguments: List) -> List {
-    respond(arguments, |arguments, _| {
-        Ok(Strings::from_values(
-            stop_words::lookup(arguments.text("code")).unwrap_or_default().iter().copied(),
-        )
-        .into())
-    })
+record! {
+    pub struct StopWords { code: String }
+
+    pub struct Ppmi { counts: Sparse<f64>, dim: usize, seed: Seed }
+
+    pub struct Word2vec {
+        tokens: Whole, lengths: Whole, terms: usize, skip_gram: bool, control: Word2vecControl,
+        seed: Seed,
+    }
+
+    pub struct Word2vecControl {
+        dim: usize, window: usize, iter: usize, lr: f64, negative: usize, sample: f64,
+    }
+
+    pub struct Prune { embedding: Matrix<f64>, counts: Numbers, keep: usize, seed: Seed }
+
+    pub struct ReadFile { path: String, terms: Option<Texts>, any_case: bool }
 }
 
-#[extendr]
-fn embed_ppmi(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let (counts, dim, mut rng) =
-            (arguments.sparse("counts")?, arguments.count("dim"), Rng::with_seed(arguments.seed()));
-        matrix(&session.run((counts.nrows as f64).powi(2), |runtime| {
-            ppmi::embed(&counts, dim, &mut rng, runtime)
-        })?)
-    })
+pub fn stop_words(StopWords { code }: StopWords, _: &Session) -> Outcome<Robj> {
+    Ok(Strings::from_values(stop_words::lookup(code).unwrap_or_default().iter().copied()).into())
 }
 
-#[extendr]
-fn embed_word2vec(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let control = arguments.list("control");
-        let options = word2vec::Options {
-            skip_gram: control.choice("type", &[("cbow", false), ("skip-gram", true)]),
-            dim: control.count("dim"),
-            window: control.count("window"),
-            epochs: control.count("iter"),
-            learning_rate: control.number("lr") as f32,
-            negative: control.count("negative"),
-            sample: control.number("sample"),
-        };
-        let tokens: Vec<u32> =
-            arguments.integers("tokens").iter().map(|&term| term as u32 - 1).collect();
-        let mut rest = &tokens[..];
-        let next_document = |&length: &i32| {
-            let document;
-            (document, rest) = rest.split_at(length as usize);
-            document
-        };
-        let documents: Vec<&[u32]> =
-            arguments.integers("lengths").iter().map(next_document).collect();
-        let (terms, mut rng) = (arguments.count("terms"), Rng::with_seed(arguments.seed()));
-        matrix(&session.run(tokens.len() as f64, |runtime| {
-            word2vec::embed(&documents, terms, &options, &mut rng, runtime)
-        })?)
-    })
+pub fn embed_ppmi(Ppmi { counts, dim, seed }: Ppmi, session: &Session) -> Outcome<Robj> {
+    matrix(&session.run((counts.nrows as f64).powi(2), |runtime| {
+        ppmi::embed(&counts, dim, &mut Rng::with_seed(seed.0), runtime)
+    })?)
 }
 
-#[extendr]
-fn prune_terms(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let (embedding, counts) =
-            (cast(&arguments.matrix("embedding")?), arguments.doubles("counts"));
-        let (keep, mut rng) = (arguments.count("keep"), Rng::with_seed(arguments.seed()));
-        let pruning = session.run((embedding.len() * keep) as f64, |runtime| {
-            prune::prune(&embedding, counts, keep, &mut rng, runtime)
-        })?;
-        Ok(list!(
-            base = pruning.base.iter().map(|&term| term as i32 + 1).collect::<Vec<_>>(),
-            i = pruning.shares.rows.iter().map(|&row| row as i32 + 1).collect::<Vec<_>>(),
-            p = pruning.shares.starts.iter().map(|&start| start as i32).collect::<Vec<_>>(),
-            x = pruning.shares.values
-        )
-        .into())
-    })
+pub fn embed_word2vec(call: Word2vec, session: &Session) -> Outcome<Robj> {
+    let Word2vecControl { dim, window, iter, lr, negative, sample } = call.control;
+    let options = word2vec::Options {
+        skip_gram: call.skip_gram,
+        dim,
+        window,
+        epochs: iter,
+        learning_rate: lr as f32,
+        negative,
+        sample,
+    };
+    let tokens: Vec<u32> = call.tokens.values().iter().map(|&term| term as u32 - 1).collect();
+    let mut rest = &tokens[..];
+    let next_document = |length: usize| {
+        let document;
+        (document, rest) = rest.split_at(length);
+        document
+    };
+    let documents: Vec<&[u32]> = call.lengths.counts().into_iter().map(next_document).collect();
+    let (terms, mut rng) = (call.terms, Rng::with_seed(call.seed.0));
+    matrix(&session.run(tokens.len() as f64, |runtime| {
+        word2vec::embed(&documents, terms, &options, &mut rng, runtime)
+    })?)
 }
 
-#[extendr]
-fn read_embeddings(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let terms = arguments
-            .optional("terms")
-            .map(|terms| terms.as_str_iter().expect("terms").map(String::from).collect());
-        let wanted = match terms {
+pub fn prune_terms(call: Prune, session: &Session) -> Outcome<Robj> {
+    let (embedding, counts, keep) = (cast(&call.embedding), call.counts.values(), call.keep);
+    let mut rng = Rng::with_seed(call.seed.0);
+    let pruning = session.run((embedding.len() * keep) as f64, |runtime| {
+        prune::prune(&embedding, counts, keep, &mut rng, runtime)
+    })?;
+    Ok(list!(
+        base = pruning.base.iter().map(|&term| term as i32 + 1).collect::<Vec<_>>(),
+        i = pruning.shares.rows.iter().map(|&row| row as i32 + 1).collect::<Vec<_>>(),
+        p = pruning.shares.starts.iter().map(|&start| start as i32).collect::<Vec<_>>(),
+        x = pruning.shares.values
+    )
+    .into())
+}
+
+pub fn read_embeddings(call: ReadFile, session: &Session) -> Outcome<Robj> {
+    let wanted =
+        match call.terms.map(|terms| terms.values().into_iter().map(String::from).collect()) {
             None => Wanted::All,
-            Some(terms) if arguments.flag("any_case") => Wanted::AnyCase(terms),
+            Some(terms) if call.any_case => Wanted::AnyCase(terms),
             Some(terms) => Wanted::Exactly(terms),
         };
-        let source = std::fs::File::open(arguments.text("path"))
-            .map_err(|error| Error::File(format!("It cannot be opened: {error}.")))?;
-        let read = session.run(f64::INFINITY, |runtime| file::read(source, &wanted, runtime))?;
-        let rows = read.words.len();
-        let dimnames = list!(Strings::from_values(&read.words), ());
-        let vectors = filled_matrix(rows, read.dim, Some(&dimnames.into()), |out| {
-            for (row, vector) in read.values.chunks(read.dim).enumerate() {
-                out[row..]
-                    .iter_mut()
-                    .step_by(rows)
-                    .zip(vector)
-                    .for_each(|(out, &value)| *out = value);
-            }
-            Ok(())
-        })?;
-        Ok(list!(vectors = vectors, repeated = Strings::from_values(&read.repeated)).into())
-    })
-}
-
-extendr_module! {
-    mod embedding;
-    fn stop_words;
-    fn embed_ppmi;
-    fn embed_word2vec;
-    fn prune_terms;
-    fn read_embeddings;
+    let source = std::fs::File::open(call.path)
+        .map_err(|error| Error::File(format!("It cannot be opened: {error}.")))?;
+    let read = session.run(f64::INFINITY, |runtime| file::read(source, &wanted, runtime))?;
+    let rows = read.words.len();
+    let dimnames = list!(Strings::from_values(&read.words), ());
+    let vectors = filled_matrix(rows, read.dim, Some(dimnames.into()), |out| {
+        for (row, vector) in read.values.chunks(read.dim).enumerate() {
+            out[row..].iter_mut().step_by(rows).zip(vector).for_each(|(out, &value)| *out = value);
+        }
+        Ok(())
+    })?;
+    Ok(list!(vectors = vectors, repeated = Strings::from_values(&read.repeated)).into())
 }

@@ -1,4 +1,4 @@
-//! The R bindings. Each routine takes one named list, which R has checked, and returns
+//! The R bindings. A routine takes one named list, which R has checked, and returns
 //! `list(value = )` or `list(failure = )`. R raises the conditions, so no error jumps over Rust.
 
 mod arguments;
@@ -10,12 +10,81 @@ mod session;
 mod svd;
 mod transport;
 
+use arguments::{expected, FromR};
 use extendr_api::prelude::*;
+use results::{respond, Failure, Outcome};
+use session::Session;
+
+/// The one table of routines. Each one's arguments are the record that its function takes.
+macro_rules! routines {
+    ($($module:ident::$name:ident),* $(,)?) => {
+        fn dispatch(name: &str, arguments: &Robj, session: &Session) -> Outcome<Robj> {
+            match name {
+                $(stringify!($name) => call($module::$name, arguments, session),)*
+                _ => Err(Failure::Mismatch("is not a routine".into())),
+            }
+        }
+
+        fn declarations() -> List {
+            list!($($name = declaration($module::$name)),*)
+        }
+    };
+}
+
+routines! {
+    cost::cost_matrix,
+    dictionary::document_losses,
+    dictionary::document_scores,
+    dictionary::fit_dictionary,
+    dictionary::infer_weights,
+    dictionary::reconstruct,
+    embedding::embed_ppmi,
+    embedding::embed_word2vec,
+    embedding::prune_terms,
+    embedding::read_embeddings,
+    embedding::stop_words,
+    svd::tsvd,
+    transport::barycenter,
+    transport::sinkhorn,
+    transport::transport_plan,
+}
+
+type Routine<A> = fn(A, &Session) -> Outcome<Robj>;
+
+fn call<A: FromR>(routine: Routine<A>, arguments: &Robj, session: &Session) -> Outcome<Robj> {
+    let declared = A::fields();
+    for (name, _) in expected(arguments.as_list(), "given a list")?.iter() {
+        if !declared.iter().any(|field| field.0 == name) {
+            return Err(Failure::Mismatch(format!("takes no `{name}`")));
+        }
+    }
+    routine(A::from_r(arguments)?, session)
+}
+
+/// For each argument, whether it may be left out.
+fn declaration<A: FromR>(_: Routine<A>) -> List {
+    let (names, optional): (Vec<_>, Vec<_>) = A::fields().into_iter().unzip();
+    list!(names = names, optional = optional)
+}
+
+#[extendr]
+fn call_routine(name: &str, arguments: Robj, host: Robj) -> List {
+    respond(name, || {
+        let session = Session::new(FromR::from_r(&host)?);
+        let value = dispatch(name, &arguments, &session);
+        // A jump that was held back must be resumed, even if the work was done by then.
+        session.check()?;
+        value
+    })
+}
+
+#[extendr]
+fn list_routines() -> List {
+    declarations()
+}
 
 extendr_module! {
     mod wigrs;
-    use dictionary;
-    use embedding;
-    use svd;
-    use transport;
+    fn call_routine;
+    fn list_routines;
 }

@@ -1,27 +1,30 @@
 //! Turns results and failures into R values.
 
-use crate::arguments::Arguments;
-use crate::session::Session;
 use extendr_api::prelude::*;
 use std::panic::{catch_unwind, AssertUnwindSafe};
 use wigrs_core::numeric::{Columns, Matrix, Real};
-use wigrs_core::{memory, Error, Result};
+use wigrs_core::{memory, Error};
+
+pub enum Failure {
+    Core(Error),
+    /// A call that does not fit the routine's declaration.
+    Mismatch(String),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Core(error)
+    }
+}
+
+pub type Outcome<T> = std::result::Result<T, Failure>;
 
 /// Runs a routine, and returns its value or its failure as data.
-pub fn respond(
-    arguments: List,
-    routine: impl FnOnce(&Arguments, &Session) -> Result<Robj>,
-) -> List {
-    let arguments = Arguments::new(arguments);
-    let outcome = catch_unwind(AssertUnwindSafe(|| {
-        let session = Session::new(&arguments);
-        let value = routine(&arguments, &session);
-        // A jump that was held back must be resumed, even if the work was done by then.
-        session.check().and(value)
-    }));
-    let (kind, message) = match outcome {
+pub fn respond(name: &str, routine: impl FnOnce() -> Outcome<Robj>) -> List {
+    let (kind, message) = match catch_unwind(AssertUnwindSafe(routine)) {
         Ok(Ok(value)) => return list!(value = value),
-        Ok(Err(error)) => (kind(&error), error.to_string()),
+        Ok(Err(Failure::Core(error))) => (kind(&error), error.to_string()),
+        Ok(Err(Failure::Mismatch(cause))) => ("internal", format!("{name}: {cause}.")),
         Err(panic) => {
             let message = panic
                 .downcast_ref::<String>()
@@ -52,21 +55,21 @@ fn kind(error: &Error) -> &'static str {
 pub fn filled_matrix(
     rows: usize,
     columns: usize,
-    dimnames: Option<&Robj>,
-    fill: impl FnOnce(&mut [f64]) -> Result<()>,
-) -> Result<Robj> {
+    dimnames: Option<Robj>,
+    fill: impl FnOnce(&mut [f64]) -> Outcome<()>,
+) -> Outcome<Robj> {
     memory::ensure_values::<f64>(rows as f64 * columns as f64)?;
     let mut matrix: Robj = RMatrix::<f64>::new(rows, columns).into();
     let values = matrix.as_real_slice_mut().expect("a double matrix");
     memory::prefer_huge_pages(values);
     fill(values)?;
     if let Some(dimnames) = dimnames {
-        matrix.set_attrib(dimnames_symbol(), dimnames.clone()).expect("dimnames that fit");
+        matrix.set_attrib(dimnames_symbol(), dimnames).expect("dimnames that fit");
     }
     Ok(matrix)
 }
 
-pub fn matrix<T: Real>(values: &Matrix<T>) -> Result<Robj> {
+pub fn matrix<T: Real>(values: &Matrix<T>) -> Outcome<Robj> {
     filled_matrix(values.nrows(), values.ncols(), None, |out| {
         out.iter_mut().zip(values.values()).for_each(|(out, value)| *out = value.double());
         Ok(())
@@ -74,6 +77,6 @@ pub fn matrix<T: Real>(values: &Matrix<T>) -> Result<Robj> {
 }
 
 /// `NULL` for `None`.
-pub fn optional_matrix(values: Option<&Matrix<f64>>) -> Result<Robj> {
+pub fn optional_matrix(values: Option<&Matrix<f64>>) -> Outcome<Robj> {
     values.map_or(Ok(().into()), matrix)
 }

@@ -3,7 +3,8 @@
 //! A large job gets a thread pool that lives for that job alone, so a forked child never inherits
 //! one. R's own thread then waits, and it alone ever calls R.
 
-use crate::arguments::Arguments;
+use crate::arguments::record;
+use crate::results::Outcome;
 use extendr_api::prelude::*;
 use std::ffi::{c_int, c_void};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, Ordering::Relaxed};
@@ -23,6 +24,11 @@ extern "C" {
     fn wigrs_poll(callback: *mut c_void, report: *mut c_void) -> c_int;
 }
 
+record! {
+    /// What R says of itself with every call.
+    pub struct Caller { threads: usize, thread_limit: usize, progress: Option<Robj> }
+}
+
 pub struct Session {
     /// Zero for as many as there are cores.
     threads: usize,
@@ -36,14 +42,14 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(arguments: &Arguments) -> Self {
+    pub fn new(caller: Caller) -> Self {
         // SAFETY: only takes the pointer, which is used while the arguments are alive.
-        let callback = arguments
-            .optional("progress")
+        let callback = caller
+            .progress
             .map_or(std::ptr::null_mut(), |callback| unsafe { callback.get() }.cast());
         Self {
-            threads: arguments.count("threads"),
-            thread_limit: arguments.count("thread_limit"),
+            threads: caller.threads,
+            thread_limit: caller.thread_limit,
             callback: AtomicPtr::new(callback),
             reports: Mutex::default(),
             cancelled: AtomicBool::new(false),
@@ -64,7 +70,7 @@ impl Session {
         &self,
         work: f64,
         job: impl FnOnce(Runtime) -> Result<T> + Send,
-    ) -> Result<T> {
+    ) -> Outcome<T> {
         let threads = match self.threads {
             _ if work < THREADED_WORK => 1,
             0 => std::thread::available_parallelism().map_or(1, usize::from),
@@ -78,7 +84,7 @@ impl Session {
             perform();
         }
         self.poll();
-        self.check().and(outcome.expect("the job has run"))
+        Ok(self.check().and(outcome.expect("the job has run"))?)
     }
 
     fn on_threads(

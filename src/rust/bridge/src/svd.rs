@@ -1,25 +1,20 @@
 //! The routine behind `tsvd()`.
 
-use crate::results::{matrix, respond};
+use crate::arguments::{choices, record};
+use crate::results::{matrix, Outcome};
+use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::numeric::svd::{self, Sign};
+use wigrs_core::numeric::Matrix;
 
-#[extendr]
-fn tsvd(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let (values, k) = (arguments.matrix("matrix")?, arguments.count("k"));
-        let sign = arguments.choice(
-            "sign",
-            &[("auto", Sign::Data), ("sklearn", Sign::Largest), ("none", Sign::Unchanged)],
-        );
-        matrix(
-            &session
-                .run(values.len() as f64, |runtime| svd::truncated(&values, k, sign, runtime))?,
-        )
-    })
+choices! {
+    Sign { "auto" => Data, "sklearn" => Largest, "none" => Unchanged }
 }
 
-extendr_module! {
-    mod svd;
-    fn tsvd;
+record! {
+    pub struct Tsvd { values: Matrix<f64>, k: usize, sign: Sign }
+}
+
+pub fn tsvd(Tsvd { values, k, sign }: Tsvd, session: &Session) -> Outcome<Robj> {
+    matrix(&session.run(values.len() as f64, |runtime| svd::truncated(&values, k, sign, runtime))?)
 }

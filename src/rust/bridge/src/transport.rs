@@ -1,47 +1,62 @@
-//! Routines for transport problems and their costs.
+//! Routines for transport problems.
 
-use crate::arguments::Arguments;
-use crate::cost::{metric, with_cost};
-use crate::results::{filled_matrix, matrix, optional_matrix, respond};
+use crate::arguments::{choices, record, Each, Numbers};
+use crate::cost::Described;
+use crate::results::{filled_matrix, matrix, optional_matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
-use wigrs_core::geometry::{points, Cost};
-use wigrs_core::numeric::Columns;
+use wigrs_core::geometry::{plan, Cost, Kernels, PerSourceCosts};
+use wigrs_core::numeric::{Columns, Matrix};
 use wigrs_core::transport::{barycenter, sinkhorn, Convergence, Method, Scalings, Settings, Start};
-use wigrs_core::Result;
 
-fn settings(control: &Arguments) -> Settings {
-    let methods = [
-        ("auto", Method::Auto),
-        ("vanilla", Method::Vanilla),
-        ("parallel", Method::Vanilla),
-        ("log", Method::Log),
-    ];
-    Settings {
-        reg: control.number("reg"),
-        method: control.choice("method", &methods),
-        max_iter: control.count("max_iter"),
-        zero_tol: control.number("zero_tol"),
-        with_grad: control.flag("with_grad"),
-        report_every: control.count("verbose"),
+choices! {
+    Method { "auto" => Auto, "vanilla" => Vanilla, "parallel" => Vanilla, "log" => Log }
+}
+
+record! {
+    pub struct Control {
+        reg: f64, method: Method, max_iter: usize, zero_tol: f64, with_grad: bool, verbose: usize,
+    }
+
+    pub struct Potentials { f: Option<Matrix<f64>>, g: Option<Matrix<f64>> }
+
+    pub struct Sinkhorn {
+        a: Matrix<f64>, b: Matrix<f64>, cost: Described, control: Control, start: Potentials,
+        with_plan: bool, dimnames: Option<Robj>,
+    }
+
+    pub struct Plan {
+        f: Matrix<f64>, g: Matrix<f64>, cost: Described, reg: f64, dimnames: Option<Robj>,
+    }
+
+    pub struct Barycenter {
+        a: Matrix<f64>, w: Numbers, b_ext: Option<Numbers>,
+        /// One for all sources, or one for each.
+        costs: Each<Described>,
+        control: Control, debias: bool, start: Potentials,
     }
 }
 
-fn start(arguments: &Arguments) -> Result<Start> {
-    Ok(match (arguments.optional_matrix("f")?, arguments.optional_matrix("g")?) {
-        (_, Some(g)) => Start::Target(g),
-        (Some(f), None) => Start::Source(f),
-        (None, None) => Start::Cold,
-    })
+impl Control {
+    fn settings(&self) -> Settings {
+        let Self { reg, method, max_iter, zero_tol, with_grad, verbose } = *self;
+        Settings { reg, method, max_iter, zero_tol, with_grad, report_every: verbose }
+    }
+}
+
+impl From<Potentials> for Start {
+    fn from(Potentials { f, g }: Potentials) -> Self {
+        g.map(Start::Target).or(f.map(Start::Source)).unwrap_or_default()
+    }
 }
 
 /// What the results of all solvers have in common.
 fn solution(
     scalings: &Scalings,
     convergence: &[Convergence],
-    cost: &Cost,
+    cost: &dyn Kernels,
     settings: &Settings,
-) -> Result<List> {
+) -> Outcome<List> {
     let (f, g) = scalings.potentials(cost, settings.reg);
     let (u, v) = scalings.plain(cost, settings).unzip();
     Ok(list!(
@@ -55,101 +70,67 @@ fn solution(
     ))
 }
 
-fn plan(
+fn plan_matrix(
     scalings: &Scalings,
-    cost: &Cost,
+    cost: &dyn Cost,
     reg: f64,
-    arguments: &Arguments,
+    dimnames: Option<Robj>,
     session: &Session,
-) -> Result<Robj> {
+) -> Outcome<Robj> {
     let (log_u, log_v) = (scalings.log_u.values(), scalings.log_v.values());
-    filled_matrix(log_u.len(), log_v.len(), arguments.optional("dimnames"), |out| {
-        session.run(out.len() as f64, |runtime| cost.write_plan(reg, log_u, log_v, out, runtime))
+    filled_matrix(log_u.len(), log_v.len(), dimnames, |out| {
+        session.run(out.len() as f64, |runtime| plan::write(cost, reg, log_u, log_v, out, runtime))
     })
 }
 
-#[extendr]
-fn sinkhorn(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let (a, b) = (arguments.matrix("a")?, arguments.matrix("b")?);
-        let (settings, start) = (settings(&arguments.list("control")), start(arguments)?);
-        with_cost(arguments, session, |cost| {
-            let work = cost.product_work() * a.ncols() as f64;
-            let solved = session
-                .run(work, |runtime| sinkhorn::solve(&a, &b, cost, &start, &settings, runtime))?;
-            let plan = arguments
-                .flag("with_plan")
-                .then(|| plan(&solved.scalings, cost, settings.reg, arguments, session));
-            Ok(list!(
-                solution = solution(&solved.scalings, &solved.convergence, cost, &settings)?,
-                plan = plan.unwrap_or(Ok(().into()))?,
-                loss = solved.loss,
-                cost = solved.cost,
-                grad_a = optional_matrix(solved.grad_a.as_ref())?
-            )
-            .into())
-        })
-    })
+pub fn sinkhorn(call: Sinkhorn, session: &Session) -> Outcome<Robj> {
+    let Sinkhorn { a, b, cost, control, start, with_plan, dimnames } = call;
+    let (cost, settings, start) = (&*cost.build(session)?, control.settings(), start.into());
+    let work = cost.product_work() * a.ncols() as f64;
+    let solved =
+        session.run(work, |runtime| sinkhorn::solve(&a, &b, cost, &start, &settings, runtime))?;
+    let plan =
+        with_plan.then(|| plan_matrix(&solved.scalings, cost, settings.reg, dimnames, session));
+    Ok(list!(
+        solution = solution(&solved.scalings, &solved.convergence, cost.as_kernels(), &settings)?,
+        plan = plan.unwrap_or(Ok(().into()))?,
+        loss = solved.loss,
+        cost = solved.cost,
+        grad_a = optional_matrix(solved.grad_a.as_ref())?
+    )
+    .into())
 }
 
-#[extendr]
-fn transport_plan(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let (f, g, reg) = (arguments.matrix("f")?, arguments.matrix("g")?, arguments.number("reg"));
-        with_cost(arguments, session, |cost| {
-            plan(&Scalings::from_potentials(&f, &g, cost, reg), cost, reg, arguments, session)
-        })
-    })
+pub fn transport_plan(call: Plan, session: &Session) -> Outcome<Robj> {
+    let cost = call.cost.build(session)?;
+    let scalings = Scalings::from_potentials(&call.f, &call.g, cost.as_kernels(), call.reg);
+    plan_matrix(&scalings, &*cost, call.reg, call.dimnames, session)
 }
 
-#[extendr]
-fn barycenter(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let (a, control) = (arguments.matrix("a")?, arguments.list("control"));
-        let (settings, start) = (settings(&control), start(arguments)?);
-        let target = settings.with_grad.then(|| arguments.doubles("b_ext"));
-        let sources = barycenter::Sources {
-            a: &a,
-            weights: arguments.doubles("w"),
-            target,
-            debias: control.flag("debias"),
-        };
-        with_cost(arguments, session, |cost| {
-            let work = cost.product_work() * a.ncols() as f64;
-            let solved = session.run(work, |runtime| {
-                barycenter::solve(&sources, cost, &start, &settings, runtime)
-            })?;
-            let gradient: Robj = match solved.gradient {
-                Some(gradient) => {
-                    list!(loss = gradient.loss, a = matrix(&gradient.a)?, w = gradient.w).into()
-                }
-                None => ().into(),
-            };
-            Ok(list!(
-                solution = solution(&solved.scalings, &[solved.convergence], cost, &settings)?,
-                b = solved.b,
-                gradient = gradient
-            )
-            .into())
-        })
-    })
-}
-
-#[extendr]
-fn cost_matrix(arguments: List) -> List {
-    respond(arguments, |arguments, session| {
-        let (x, y, metric) = (arguments.matrix("x")?, arguments.matrix("y")?, metric(arguments));
-        filled_matrix(x.ncols(), y.ncols(), arguments.optional("dimnames"), |out| {
-            session
-                .run(out.len() as f64, |runtime| points::write_costs(&x, &y, metric, out, runtime))
-        })
-    })
-}
-
-extendr_module! {
-    mod transport;
-    fn sinkhorn;
-    fn transport_plan;
-    fn barycenter;
-    fn cost_matrix;
+pub fn barycenter(call: Barycenter, session: &Session) -> Outcome<Robj> {
+    let (settings, start) = (call.control.settings(), call.start.into());
+    let sources = barycenter::Sources {
+        a: &call.a,
+        weights: call.w.values(),
+        target: call.b_ext.as_ref().filter(|_| settings.with_grad).map(Numbers::values),
+        debias: call.debias,
+    };
+    let costs = call.costs.0.iter().map(|cost| cost.build(session));
+    let costs = PerSourceCosts(costs.collect::<Outcome<_>>()?);
+    let cost = if let [shared] = &costs.0[..] { shared.as_kernels() } else { &costs };
+    let work = cost.product_work() * call.a.ncols() as f64;
+    let solved = session
+        .run(work, |runtime| barycenter::solve(&sources, cost, &start, &settings, runtime))?;
+    let gradient: Robj = match solved.gradient {
+        Some(gradient) => {
+            list!(loss = gradient.loss, a = matrix(&gradient.a)?, w = gradient.w).into()
+        }
+        None => ().into(),
+    };
+    Ok(list!(
+        solution = solution(&solved.scalings, &[solved.convergence], cost, &settings)?,
+        b = solved.b,
+        gradient = gradient
+    )
+    .into())
 }

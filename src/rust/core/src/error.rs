@@ -1,6 +1,6 @@
 //! The ways in which a computation can fail.
 
-use crate::geometry::Side;
+use crate::Side;
 use std::fmt;
 
 pub type Result<T> = std::result::Result<T, Error>;

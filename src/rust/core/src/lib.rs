@@ -9,8 +9,10 @@ pub mod geometry;
 pub mod memory;
 pub mod numeric;
 pub mod runtime;
+mod side;
 pub mod transport;
 
 pub use error::{Error, Result};
 pub use fastrand::Rng;
 pub use runtime::Runtime;
+pub use side::Side;

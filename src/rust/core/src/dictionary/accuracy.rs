@@ -4,7 +4,8 @@ use super::barycenters::{recipe, Barycenters, Recipe};
 use super::engine::{Dictionary, Engine};
 use super::model::to_histograms;
 use super::Loss;
-use crate::numeric::{cast, from_columns, try_zeros, vector, Columns, Matrix, Real, Sparse};
+use crate::geometry::Precise;
+use crate::numeric::{cast, from_columns, try_zeros, vector, Columns, Matrix, Sparse};
 use crate::transport::barycenter::{self, Sources};
 use crate::transport::{Method, Settings, Start};
 use crate::Result;
@@ -33,7 +34,7 @@ pub struct Accuracy {
     pub stalled: bool,
 }
 
-pub fn measure<T: Real>(
+pub fn measure<T: Precise>(
     engine: &mut Engine<T>,
     dictionary: &Dictionary<T>,
     candidates: &Sparse<T>,
@@ -53,7 +54,7 @@ pub fn measure<T: Real>(
     }
 }
 
-fn reconstructions<T: Real>(
+fn reconstructions<T: Precise>(
     engine: &mut Engine<T>,
     dictionary: &Dictionary<T>,
     weights: &Matrix<T>,
@@ -65,7 +66,7 @@ fn reconstructions<T: Real>(
 
 /// `None` if the steps end short of the limit. At a small `reg`, a barycenter stands still for as
 /// long as its potentials are too small to move any mass.
-fn by_plain_steps<T: Real>(
+fn by_plain_steps<T: Precise>(
     engine: &mut Engine<T>,
     dictionary: &Dictionary<T>,
     weights: &Matrix<T>,
@@ -97,7 +98,7 @@ fn by_plain_steps<T: Real>(
 }
 
 /// Against what `barycenter()` gives, one document at a time.
-fn by_accelerated_steps<T: Real>(
+fn by_accelerated_steps<T: Precise>(
     engine: &mut Engine<T>,
     dictionary: &Dictionary<T>,
     weights: &Matrix<T>,
@@ -117,8 +118,13 @@ fn by_accelerated_steps<T: Real>(
         let (members, weights): (Vec<usize>, Vec<f64>) = recipe(weights).into_iter().unzip();
         let a = from_columns(terms, members.iter().map(|&topic| topics.col(topic)));
         let sources = Sources { a: &a, weights: &weights, target: None, debias: false };
-        let exact =
-            barycenter::solve(&sources, engine.cost, &Start::Cold, &settings, engine.runtime)?;
+        let exact = barycenter::solve(
+            &sources,
+            engine.cost.as_kernels(),
+            &Start::Cold,
+            &settings,
+            engine.runtime,
+        )?;
         error += vector::l1_distance(&exact.b, used) / count as f64;
     }
     // A plain step moves a potential by about `reg`, and it may have to span the costs.
@@ -128,7 +134,7 @@ fn by_accelerated_steps<T: Real>(
 
 /// The error grows with how mixed a document is, so documents are taken at even ranks of that.
 /// This estimates the mean far better than as many random ones would.
-fn stratified<T: Real>(weights: &Matrix<T>, count: usize) -> Matrix<T> {
+fn stratified<T: Precise>(weights: &Matrix<T>, count: usize) -> Matrix<T> {
     let order = vector::ranked(
         &weights.cols().map(|weights| vector::dot(weights, weights).double()).collect::<Vec<_>>(),
     );
@@ -139,7 +145,7 @@ fn stratified<T: Real>(weights: &Matrix<T>, count: usize) -> Matrix<T> {
     )
 }
 
-fn normalized<T: Real>(log_b: &Matrix<T>) -> Matrix<f64> {
+fn normalized<T: Precise>(log_b: &Matrix<T>) -> Matrix<f64> {
     let mut b = cast(log_b);
     for column in b.cols_mut() {
         vector::softmax(column);

@@ -4,8 +4,8 @@ use super::barycenters::{recipe, AtomAdjoint, Atoms, Barycenters, Recipe, Steps}
 use super::inference::minimize;
 use super::interpolated::{Scratch, Table};
 use super::Loss;
-use crate::geometry::{Cost, Geometry, Side};
-use crate::numeric::{from_columns, try_zeros, vector, zeros, Columns, Matrix, Real, Sparse};
+use crate::geometry::{Cost, Geometry, Precise, Side};
+use crate::numeric::{from_columns, try_zeros, vector, zeros, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -49,15 +49,15 @@ enum Route<T> {
 
 pub struct Engine<'a, T> {
     pub(super) geometry: Box<dyn Geometry<T> + 'a>,
-    pub(super) cost: &'a Cost<'a>,
+    pub(super) cost: &'a dyn Cost,
     pub(super) reg: f64,
     log_k1: Matrix<T>,
     pub(super) runtime: Runtime<'a>,
 }
 
-impl<'a, T: Real> Engine<'a, T> {
-    pub fn new(cost: &'a Cost, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
-        let mut geometry = cost.geometry(reg, runtime)?;
+impl<'a, T: Precise> Engine<'a, T> {
+    pub fn new(cost: &'a dyn Cost, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
+        let mut geometry = T::geometry(cost, reg, runtime)?;
         let log_k1 = geometry.log_product(Side::Source, &zeros(cost.bins(Side::Target), 1))?;
         Ok(Self { geometry, cost, reg, log_k1, runtime })
     }

@@ -3,6 +3,7 @@
 use super::engine::{Dictionary, Engine};
 use super::{histograms, Loss, Scheme};
 use crate::geometry::Cost;
+use crate::geometry::Precise;
 use crate::numeric::products::{add_combinations, dots};
 use crate::numeric::{cast, from_columns, svd, vector, zeros, Columns, Matrix, Real, Sparse};
 use crate::{Result, Runtime};
@@ -18,7 +19,7 @@ pub enum Precision {
 
 impl Precision {
     /// Single precision is twice as fast, as long as its range holds the kernel.
-    pub fn for_kernel(cost: &Cost, reg: f64) -> Self {
+    pub fn for_kernel(cost: &dyn Cost, reg: f64) -> Self {
         if cost.spread() / reg <= 50.0 {
             Self::Single
         } else {
@@ -29,7 +30,7 @@ impl Precision {
 
 pub struct Model<'a> {
     pub topics: &'a Matrix<f64>,
-    pub cost: &'a Cost<'a>,
+    pub cost: &'a dyn Cost,
     pub reg: f64,
     pub precision: Precision,
     pub scheme: Scheme,
@@ -57,7 +58,7 @@ macro_rules! prepared {
 }
 
 impl<'a> Model<'a> {
-    fn prepare<T: Real>(&self, runtime: Runtime<'a>) -> Result<(Engine<'a, T>, Dictionary<T>)> {
+    fn prepare<T: Precise>(&self, runtime: Runtime<'a>) -> Result<(Engine<'a, T>, Dictionary<T>)> {
         let mut engine = Engine::new(self.cost, self.reg, runtime)?;
         let dictionary = engine.dictionary(cast(self.topics), self.scheme)?;
         Ok((engine, dictionary))
@@ -125,7 +126,7 @@ impl<'a> Model<'a> {
 }
 
 /// Visits the reconstructions of all documents, some columns at a time.
-fn for_each_block<T: Real>(
+fn for_each_block<T: Precise>(
     engine: &mut Engine<T>,
     dictionary: &Dictionary<T>,
     weights: &Matrix<T>,
@@ -142,7 +143,7 @@ fn for_each_block<T: Real>(
     Ok(())
 }
 
-fn scores<T: Real>(
+fn scores<T: Precise>(
     engine: &mut Engine<T>,
     dictionary: &Dictionary<T>,
     weights: &Matrix<T>,
@@ -185,7 +186,7 @@ fn scores<T: Real>(
 }
 
 /// In double precision, with each column summing to one there.
-pub(super) fn to_histograms<T: Real>(matrix: &Matrix<T>) -> Matrix<f64> {
+pub(super) fn to_histograms<T: Precise>(matrix: &Matrix<T>) -> Matrix<f64> {
     let mut histograms: Matrix<f64> = cast(matrix);
     histograms.cols_mut().for_each(|column| vector::scale(column, vector::sum(column).recip()));
     histograms

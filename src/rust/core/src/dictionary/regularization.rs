@@ -18,17 +18,17 @@ fn sampled_terms(terms: usize) -> impl Iterator<Item = usize> {
 }
 
 /// The mean share over evenly spaced terms. Terms at no distance from each other count as one.
-pub fn diagonal_share(cost: &Cost, reg: f64, runtime: Runtime) -> Result<f64> {
+pub fn diagonal_share(cost: &dyn Cost, reg: f64, runtime: Runtime) -> Result<f64> {
     let terms = cost.bins(Side::Target);
     let same = 1e-6 * cost.spread();
     let shares = runtime.map(8 * SAMPLED_TERMS * terms, sampled_terms(terms), |term| {
-        let mut column = vec![0.0; terms];
-        cost.write_column(term, &mut column);
-        let nearest = -vector::max2(&column, &column, move |c, _| -c);
-        let own = vector::sum2(&column, &column, move |c, _| f64::from(c - nearest <= same));
+        let mut scratch = Vec::new();
+        let column = cost.lines(Side::Target, term..term + 1, &mut scratch);
+        let nearest = -vector::max2(column, column, move |c, _| -c);
+        let own = vector::sum2(column, column, move |c, _| f64::from(c - nearest <= same));
         own / vector::sum2(
-            &column,
-            &column,
+            column,
+            column,
             #[inline(always)]
             move |c, _| ((nearest - c) / reg).exp_fast(),
         )
@@ -36,11 +36,10 @@ pub fn diagonal_share(cost: &Cost, reg: f64, runtime: Runtime) -> Result<f64> {
     Ok(vector::sum(&shares) / shares.len() as f64)
 }
 
-pub fn choose(cost: &Cost, runtime: Runtime) -> Result<f64> {
+pub fn choose(cost: &dyn Cost, runtime: Runtime) -> Result<f64> {
     let spread = cost.spread();
-    if let Cost::Grid(grid) = cost {
-        // A blur of about one pixel; on a fine grid that would take too many steps.
-        return Ok((2.0 * grid.spacing().powi(2)).clamp(2e-3, 0.1));
+    if let Some(reg) = cost.natural_reg() {
+        return Ok(reg);
     }
     if spread == 0.0 {
         return Ok(1.0);
@@ -48,10 +47,10 @@ pub fn choose(cost: &Cost, runtime: Runtime) -> Result<f64> {
     // Where terms lie in tight clusters, the share would pick a `reg` on the clusters' own scale,
     // and mass could hardly pass between them. So the far terms together must keep some weight.
     let terms = cost.bins(Side::Target);
-    let mut column = vec![0.0; terms];
+    let mut scratch = Vec::new();
     let mean_cost = |term| {
-        cost.write_column(term, &mut column);
-        vector::sum(&column) / terms as f64 - cost.floor()
+        vector::sum(cost.lines(Side::Target, term..term + 1, &mut scratch)) / terms as f64
+            - cost.floor()
     };
     let means: Vec<f64> = sampled_terms(terms).map(mean_cost).collect();
     let typical = (vector::sum(&means) / means.len() as f64).max(1e-6 * spread);

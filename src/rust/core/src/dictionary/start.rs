@@ -5,9 +5,10 @@
 //! cluster's histogram is deblurred into a topic whose profile matches it.
 
 use super::engine::Engine;
+use crate::geometry::Precise;
 use crate::geometry::Side;
 use crate::numeric::kmeans::kmeans;
-use crate::numeric::{cast, from_fn, try_zeros, vector, Columns, Matrix, Real, Sparse};
+use crate::numeric::{cast, from_fn, try_zeros, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
@@ -37,7 +38,7 @@ pub struct Start<T> {
 }
 
 /// The corpus's mean histogram, with a little mass on every term.
-fn background<T: Real>(corpus: &Sparse<T>) -> Vec<f64> {
+fn background<T: Precise>(corpus: &Sparse<T>) -> Vec<f64> {
     corpus
         .row_sums()
         .iter()
@@ -45,7 +46,7 @@ fn background<T: Real>(corpus: &Sparse<T>) -> Vec<f64> {
         .collect()
 }
 
-pub fn random<T: Real>(corpus: &Sparse<T>, topics: usize, rng: &mut Rng) -> Result<Start<T>> {
+pub fn random<T: Precise>(corpus: &Sparse<T>, topics: usize, rng: &mut Rng) -> Result<Start<T>> {
     let background = background(corpus);
     let mut weight_logits = try_zeros(topics, corpus.ncols())?;
     weight_logits.values_mut().fill_with(|| T::of(0.2 * (rng.f64() - 0.5)));
@@ -57,7 +58,7 @@ pub fn random<T: Real>(corpus: &Sparse<T>, topics: usize, rng: &mut Rng) -> Resu
     })
 }
 
-pub fn clustered<T: Real>(
+pub fn clustered<T: Precise>(
     engine: &mut Engine<T>,
     counts: &Sparse<f64>,
     corpus: &Sparse<T>,
@@ -113,7 +114,7 @@ pub fn clustered<T: Real>(
 
 /// Stands in for an embedding where only a cost is known: random directions, smoothed by the
 /// kernel so that near terms get near vectors.
-fn sketch<T: Real>(engine: &mut Engine<T>, rng: &mut Rng) -> Result<Matrix<f64>> {
+fn sketch<T: Precise>(engine: &mut Engine<T>, rng: &mut Rng) -> Result<Matrix<f64>> {
     let terms = engine.geometry.bins(Side::Source);
     let flat = try_zeros(terms, SKETCH_DIM)?;
     let noise = from_fn(terms, SKETCH_DIM, |_, _| T::of(rng.f64() - 0.5));
@@ -196,7 +197,7 @@ impl Centres {
 }
 
 /// The logits of topics whose profiles are near `profiles`, by Richardson-Lucy iteration.
-fn deblur<T: Real>(engine: &mut Engine<T>, profiles: Matrix<T>) -> Result<Matrix<T>> {
+fn deblur<T: Precise>(engine: &mut Engine<T>, profiles: Matrix<T>) -> Result<Matrix<T>> {
     let mut topics = profiles.clone();
     for _ in 0..DEBLUR_STEPS {
         let atoms = engine.atoms(topics)?;

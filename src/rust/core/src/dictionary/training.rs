@@ -8,7 +8,8 @@ use super::optimizer::Logits;
 use super::schedule::Schedule;
 use super::{histograms, start, EngineChoice, Init, Loss, Optimizer, Scheme, Steps};
 use crate::geometry::Cost;
-use crate::numeric::{cast, vector, Columns, Matrix, Real, Sparse};
+use crate::geometry::Precise;
+use crate::numeric::{cast, vector, Columns, Matrix, Sparse};
 use crate::{memory, Error, Result, Runtime};
 use fastrand::Rng;
 use ndarray::Axis;
@@ -54,7 +55,7 @@ pub struct Fit {
 /// `counts` is terms by documents, with no empty document. The `embedding` serves the start.
 pub fn fit(
     counts: &Sparse<f64>,
-    cost: &Cost,
+    cost: &dyn Cost,
     embedding: Option<&Matrix<f64>>,
     options: &Options,
     runtime: Runtime,
@@ -68,9 +69,9 @@ pub fn fit(
     }
 }
 
-fn fit_in<T: Real>(
+fn fit_in<T: Precise>(
     counts: &Sparse<f64>,
-    cost: &Cost,
+    cost: &dyn Cost,
     embedding: Option<&Matrix<f64>>,
     options: &Options,
     runtime: Runtime,
@@ -139,7 +140,7 @@ struct Trainer<'a, T> {
     rng: Rng,
 }
 
-impl<T: Real> Trainer<'_, T> {
+impl<T: Precise> Trainer<'_, T> {
     /// Trains until the loss settles, which it tells, or until `limit` epochs are done in all.
     fn train(
         &mut self,
@@ -223,7 +224,7 @@ impl<T: Real> Trainer<'_, T> {
 ///
 /// Without it the topics drift apart, to wherever mixtures of many of them fit best, and stop
 /// resembling any document.
-fn add_entropy<T: Real>(weights: &Matrix<T>, factor: f64, gradient: &mut Matrix<T>) -> f64 {
+fn add_entropy<T: Precise>(weights: &Matrix<T>, factor: f64, gradient: &mut Matrix<T>) -> f64 {
     let (mut surprises, factor) = (weights.clone(), T::of(factor));
     vector::update(
         surprises.values_mut(),

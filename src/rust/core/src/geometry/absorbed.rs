@@ -1,72 +1,75 @@
-//! A stored kernel with potentials absorbed into it (Schmitzer 2019):
+//! A kernel with potentials absorbed into it (Schmitzer 2019):
 //! `exp(alpha_i + beta_j - C_ij / reg)`, where no entry is above one.
+//!
+//! Its entries are stored, or else computed again for each product, a tile at a time.
 
-use super::{DenseCost, Side};
+use super::exponents::Exponents;
 use crate::numeric::products::{
-    add_combinations, column_parts, dots, product, sum_into, transposed_product,
+    add_combinations, add_product, column_parts, dots, product, sum_into, transposed_product,
 };
-use crate::numeric::{try_zeros, vector, Columns, Matrix, Real};
+use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
-use crate::{Result, Runtime};
+use crate::{Result, Runtime, Side};
+use std::ops::Range;
 
-pub struct Absorbed<T> {
-    entries: Matrix<T>,
+/// The length of a tile's lines: a few dozen of them, with their costs, fit the second cache.
+const STRIP: usize = 512;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Storage {
+    Stored,
+    Tiled,
+}
+
+pub struct Absorbed<'a, T> {
+    exponents: Exponents<'a>,
+    entries: Option<Matrix<T>>,
     alpha: Vec<T>,
     beta: Vec<T>,
     symmetric: bool,
 }
 
-impl<T: Real> Absorbed<T> {
+impl<'a, T: Real> Absorbed<'a, T> {
     /// Memory for a kernel, to be filled by [`Self::reset`] or [`Self::absorb`].
-    pub fn allocate(cost: &DenseCost) -> Result<Self> {
-        let (rows, columns) = (cost.bins(Side::Source), cost.bins(Side::Target));
+    pub fn allocate(exponents: Exponents<'a>) -> Result<Self> {
+        let [rows, columns] = [Side::Source, Side::Target].map(|side| exponents.cost.bins(side));
+        let stored = exponents.cost.storage() == Storage::Stored;
+        let entries = stored.then(|| try_zeros(rows, columns)).transpose()?;
         let (alpha, beta) = (vec![T::ZERO; rows], vec![T::ZERO; columns]);
-        Ok(Self { entries: try_zeros(rows, columns)?, alpha, beta, symmetric: false })
+        Ok(Self { exponents, entries, alpha, beta, symmetric: false })
     }
 
-    /// Makes this the plain kernel.
-    pub fn reset(&mut self, cost: &DenseCost, reg: f64, runtime: Runtime) -> Result<()> {
+    /// Makes this the plain kernel of `exponents`.
+    pub fn reset(&mut self, exponents: Exponents<'a>, runtime: Runtime) -> Result<()> {
+        self.exponents = exponents;
         self.alpha.fill(T::ZERO);
         self.beta.fill(T::ZERO);
-        self.symmetric = cost.is_symmetric();
-        self.fill(cost, reg, runtime)
+        self.symmetric = exponents.cost.is_symmetric();
+        self.fill(runtime)
     }
 
     /// Centres the kernel on a product with `exp(x)`: each sum `onto` that side is then at least
     /// one, and each row and column has a largest entry of one.
-    pub fn absorb(
-        &mut self,
-        cost: &DenseCost,
-        reg: f64,
-        onto: Side,
-        x: &[T],
-        runtime: Runtime,
-    ) -> Result<()> {
-        let outer = cost.c_transform(onto, reg, x, runtime)?;
-        let inner = cost.c_transform(onto.other(), reg, &outer, runtime)?;
+    pub fn absorb(&mut self, onto: Side, x: &[T], runtime: Runtime) -> Result<()> {
+        let outer = self.exponents.c_transform(onto, x, runtime)?;
+        let inner = self.exponents.c_transform(onto.other(), &outer, runtime)?;
         (self.alpha, self.beta) =
             if onto == Side::Source { (outer, inner) } else { (inner, outer) };
         self.symmetric = false;
-        self.fill(cost, reg, runtime)
+        self.fill(runtime)
     }
 
-    fn fill(&mut self, cost: &DenseCost, reg: f64, runtime: Runtime) -> Result<()> {
-        let (alpha, beta) = (&self.alpha, &self.beta);
-        let (floor, rate) = (cost.floor, reg.recip());
-        runtime.map(
-            4 * self.entries.len(),
-            self.entries.cols_mut().enumerate(),
-            |(j, column)| {
-                let beta = beta[j].double();
-                vector::update_with2(
-                    column,
-                    alpha,
-                    cost.column(j),
-                    #[inline(always)]
-                    move |_, alpha, c| T::of(alpha.double() + beta - (c - floor) * rate).exp_fast(),
-                );
-            },
-        )?;
+    fn fill(&mut self, runtime: Runtime) -> Result<()> {
+        let Self { exponents, entries: Some(entries), alpha, beta, .. } = self else {
+            return Ok(());
+        };
+        let (work, width) = (4 * entries.len(), exponents.cost.tile_width());
+        let panels = entries.values_mut().chunks_mut(width * alpha.len());
+        runtime.map(work, ranges(beta.len(), width).zip(panels), |(block, panel)| {
+            let mut scratch = Vec::new();
+            let costs = exponents.cost.lines(Side::Target, block.clone(), &mut scratch);
+            exponents.write_kernel(costs, alpha, &beta[block], panel);
+        })?;
         Ok(())
     }
 
@@ -99,34 +102,125 @@ impl<T: Real> Absorbed<T> {
         out: &mut Matrix<T>,
         runtime: Runtime,
     ) -> Result<()> {
-        if onto == Side::Target || self.symmetric {
-            transposed_product(runtime, &self.entries, x, out)
-        } else {
-            product(runtime, &self.entries, x, out)
+        match &self.entries {
+            None => self.multiply_by_tiles(onto, x, out, runtime),
+            Some(entries) if onto == Side::Target || self.symmetric => {
+                transposed_product(runtime, entries, x, out)
+            }
+            Some(entries) => product(runtime, entries, x, out),
         }
     }
 
-    /// Returns `K'u`, and writes `K (b / K'u)`. Both use a block of the kernel while it is in
-    /// cache, which halves the traffic from memory.
-    pub fn fused_pass(&self, u: &[T], b: &[T], kv: &mut [T], runtime: Runtime) -> Result<Vec<T>> {
-        const BLOCK: usize = 8;
-        let rows = u.len();
-        let parts = runtime.map(2 * self.entries.len(), column_parts(b.len()), |part| {
-            let (mut ktu, mut kv) = (vec![T::ZERO; part.len()], vec![T::ZERO; rows]);
-            for block in ranges(part.len(), BLOCK) {
-                let first = part.start + block.start;
-                let entries = &self.entries.values()[first * rows..][..block.len() * rows];
-                dots(rows, entries, u, &mut ktu[block.clone()]);
-                let mut v = [T::ZERO; BLOCK];
-                for ((v, &b), &ktu) in v.iter_mut().zip(&b[first..]).zip(&ktu[block]) {
-                    *v = b / ktu.max(T::TRUSTED_SUM);
+    fn write_tile(
+        &self,
+        side: Side,
+        bins: &Range<usize>,
+        others: &Range<usize>,
+        scratch: &mut Vec<f64>,
+        out: &mut [T],
+    ) {
+        let costs = self.exponents.cost.tile(side, bins.clone(), others.clone(), scratch);
+        let inner = &self.offsets(side.other())[others.clone()];
+        self.exponents.write_kernel(costs, inner, &self.offsets(side)[bins.clone()], out);
+    }
+
+    fn multiply_by_tiles(
+        &self,
+        onto: Side,
+        x: &Matrix<T>,
+        out: &mut Matrix<T>,
+        runtime: Runtime,
+    ) -> Result<()> {
+        const WIDTH: usize = 48;
+        let work = x.len() * out.nrows();
+        let blocks = runtime.map(work, ranges(out.nrows(), WIDTH), |bins| {
+            let (mut sums, mut scratch) = (zeros(bins.len(), x.ncols()), Vec::new());
+            let mut tile = zeros(0, 0);
+            for strip in ranges(x.nrows(), STRIP) {
+                if tile.nrows() != strip.len() {
+                    tile = zeros(strip.len(), bins.len());
                 }
-                add_combinations(rows, entries, &v, BLOCK, &mut kv);
+                self.write_tile(onto, &bins, &strip, &mut scratch, tile.values_mut());
+                let x = x.mat().subrows(strip.start, strip.len());
+                add_product(tile.mat().transpose(), x, sums.mat_mut());
             }
-            (ktu, kv)
+            sums
+        })?;
+        for (s, out) in out.cols_mut().enumerate() {
+            for (out, sums) in out.chunks_mut(WIDTH).zip(&blocks) {
+                out.copy_from_slice(sums.col(s));
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns `K'u`, and writes `K (b / (K'u)^power)`. Both use a block of the kernel while it is
+    /// in cache, so each entry is read from memory, or computed, once.
+    pub fn fused_pass(
+        &self,
+        u: &[T],
+        (b, power): (&[T], T),
+        kv: &mut [T],
+        runtime: Runtime,
+    ) -> Result<Vec<T>> {
+        let rows = u.len();
+        let width = if self.entries.is_some() { 8 } else { self.exponents.cost.tile_width() };
+        let parts = runtime.try_map(2 * rows * b.len(), column_parts(b.len()), |part| {
+            let (mut ktu, mut kv) = (vec![T::ZERO; part.len()], vec![T::ZERO; rows]);
+            let (mut v, mut panel) = (vec![T::ZERO; width], Panel::default());
+            for (block, ktu) in ranges(part.len(), width).zip(ktu.chunks_mut(width)) {
+                let block = part.start + block.start..part.start + block.end;
+                let (entries, strip) = match &self.entries {
+                    Some(entries) => {
+                        let entries = &entries.values()[block.start * rows..block.end * rows];
+                        dots(rows, entries, u, ktu);
+                        (entries, rows)
+                    }
+                    None => {
+                        runtime.check()?;
+                        (panel.compute(self, &block, u, ktu), STRIP)
+                    }
+                };
+                for ((v, &b), &ktu) in v.iter_mut().zip(&b[block.clone()]).zip(&*ktu) {
+                    let ktu = ktu.max(T::TRUSTED_SUM);
+                    *v = b / if power == T::ONE { ktu } else { ktu.powf(power) };
+                }
+                for (tile, kv) in entries.chunks(strip * block.len()).zip(kv.chunks_mut(strip)) {
+                    add_combinations(kv.len(), tile, &v, width, kv);
+                }
+            }
+            Ok((ktu, kv))
         })?;
         let (ktu, sums): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
         sum_into(kv, &sums);
         Ok(ktu.concat())
+    }
+}
+
+/// A few whole columns of a kernel that is not stored, as one tile after another.
+#[derive(Default)]
+struct Panel<T> {
+    tiles: Vec<T>,
+    costs: Vec<f64>,
+}
+
+impl<T: Real> Panel<T> {
+    /// Computes the columns `block`, and adds their products with `u` to `ktu`.
+    fn compute(
+        &mut self,
+        kernel: &Absorbed<T>,
+        block: &Range<usize>,
+        u: &[T],
+        ktu: &mut [T],
+    ) -> &[T] {
+        self.tiles.resize(u.len() * block.len(), T::ZERO);
+        let mut sums = vec![T::ZERO; block.len()];
+        for (strip, tile) in ranges(u.len(), STRIP).zip(self.tiles.chunks_mut(STRIP * block.len()))
+        {
+            kernel.write_tile(Side::Target, block, &strip, &mut self.costs, tile);
+            dots(strip.len(), tile, &u[strip], &mut sums);
+            vector::add_scaled(ktu, T::ONE, &sums);
+        }
+        &self.tiles
     }
 }

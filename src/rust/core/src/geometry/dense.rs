@@ -1,12 +1,13 @@
-//! The geometry of a cost matrix.
+//! The geometry of any cost whose entries can be read.
 //!
-//! A product is a plain matrix product with a stored kernel. Each sum is then checked: one so small
+//! A product is a plain matrix product with the kernel. Each sum is then checked: one so small
 //! that underflow may have touched it is computed again, as a log-sum-exp over the cost. Once such
 //! repairs have cost a column as much as a new kernel would, it gets a kernel that absorbs its
 //! potentials. So the results are those of the log domain, at the price of the plain one.
 
 use super::absorbed::Absorbed;
-use super::{fit_target_in_two_passes, DenseCost, Geometry, Side};
+use super::exponents::Exponents;
+use super::{fit_target_in_two_passes, Boxed, Cost, Geometry, Side, Storage};
 use crate::numeric::vector::{self, finite_or};
 use crate::numeric::{from_columns, try_zeros, zeros, Columns, Matrix, Real};
 use crate::{memory, Result, Runtime};
@@ -18,16 +19,15 @@ const OWN_KERNEL_COLUMNS: usize = 64;
 const EXP_WORK: usize = 16;
 
 pub struct Dense<'a, T> {
-    cost: DenseCost<'a>,
-    reg: f64,
+    exponents: Exponents<'a>,
     runtime: Runtime<'a>,
-    shared: Absorbed<T>,
-    columns: Vec<ColumnState<T>>,
+    shared: Absorbed<'a, T>,
+    columns: Vec<ColumnState<'a, T>>,
 }
 
 #[derive(Default)]
-struct ColumnState<T> {
-    own: Option<Absorbed<T>>,
+struct ColumnState<'a, T> {
+    own: Option<Absorbed<'a, T>>,
     /// Repairs since the last absorption, in passes over the cost.
     debt: f64,
 }
@@ -41,11 +41,16 @@ struct Request<'r, T> {
 }
 
 impl<'a, T: Real> Dense<'a, T> {
-    pub fn new(cost: DenseCost<'a>, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
-        let mut dense =
-            Self { cost, reg, runtime, shared: Absorbed::allocate(&cost)?, columns: Vec::new() };
-        dense.set_reg(reg)?;
-        Ok(dense)
+    /// The geometry of `cost - floor`.
+    pub fn new(cost: &'a dyn Cost, floor: f64, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
+        let exponents = Exponents { cost, floor, rate: reg.recip() };
+        let mut shared = Absorbed::allocate(exponents)?;
+        shared.reset(exponents, runtime)?;
+        Ok(Self { exponents, runtime, shared, columns: Vec::new() })
+    }
+
+    pub fn boxed(cost: &'a dyn Cost, reg: f64, runtime: Runtime<'a>) -> Result<Boxed<'a, T>> {
+        Ok(Box::new(Self::new(cost, cost.floor(), reg, runtime)?))
     }
 
     fn product(&mut self, request: Request<T>) -> Result<Matrix<T>> {
@@ -119,21 +124,22 @@ impl<'a, T: Real> Dense<'a, T> {
     /// Gives column `s` a kernel centred on this request, if there is room for one.
     fn absorb(&mut self, request: Request<T>, s: usize) -> Result<bool> {
         let count = self.columns.len();
+        let (rows, columns) = (self.bins(Side::Source), self.bins(Side::Target));
         let column = &mut self.columns[s];
         if count > 1 && column.own.is_none() {
-            let bytes =
-                self.cost.bins(Side::Source) * self.cost.bins(Side::Target) * size_of::<T>();
+            let stored = usize::from(self.exponents.cost.storage() == Storage::Stored);
+            let bytes = stored * rows * columns * size_of::<T>();
             if count > OWN_KERNEL_COLUMNS
                 || count * bytes > OWN_KERNEL_BYTES
                 || memory::ensure(2.0 * bytes as f64).is_err()
             {
                 return Ok(false);
             }
-            column.own = Some(Absorbed::allocate(&self.cost)?);
+            column.own = Some(Absorbed::allocate(self.exponents)?);
         }
         column.debt = 0.0;
         let kernel = column.own.as_mut().unwrap_or(&mut self.shared);
-        kernel.absorb(&self.cost, self.reg, request.onto, request.x.col(s), self.runtime)?;
+        kernel.absorb(request.onto, request.x.col(s), self.runtime)?;
         Ok(true)
     }
 
@@ -152,9 +158,10 @@ impl<'a, T: Real> Dense<'a, T> {
             .collect();
         let work = EXP_WORK * len * doubtful.iter().map(Vec::len).sum::<usize>();
         let repaired = self.runtime.map(work, &pieces, |&(s, bins)| {
-            let mut terms = vec![0.0; len];
+            let (mut terms, mut scratch) = (vec![0.0; len], Vec::new());
             let exact = |&bin: &usize| {
-                self.cost.exponents(request.onto, bin, self.reg, request.x.col(s), &mut terms);
+                let line = self.exponents.cost.lines(request.onto, bin..bin + 1, &mut scratch);
+                self.exponents.add(line, request.x.col(s), &mut terms);
                 let Some((values, log_factor)) = request.weighted else {
                     return log_sum_exp(&mut terms);
                 };
@@ -181,17 +188,22 @@ impl<'a, T: Real> Dense<'a, T> {
     }
 
     /// One pass over the kernel for one column, or `None` if a sum that matters is in doubt.
-    fn fused(&self, log_u: &[T], log_b: &[T]) -> Result<Option<(Matrix<T>, Matrix<T>)>> {
+    fn fused(&self, log_u: &[T], log_b: &[T], power: T) -> Result<Option<(Matrix<T>, Matrix<T>)>> {
         let kernel = &self.shared;
         let (mut u, mut log_kv) = (vec![T::ZERO; log_u.len()], zeros(log_u.len(), 1));
         let shift = kernel.scalings(Side::Source, log_u, &mut u);
-        let (mut b, b_shift) = (log_b.to_vec(), vector::max(log_b));
+        // In the kernel's scale, `v` is this over a power of the sum.
+        let mut b = log_b.to_vec();
+        vector::update_with(&mut b, kernel.offsets(Side::Target), move |b, offset| {
+            power * b - (T::ONE - power) * offset
+        });
+        let b_shift = vector::max(&b);
         vector::update(
             &mut b,
             #[inline(always)]
             move |b| (b - b_shift).exp_fast(),
         );
-        let mut ktu = kernel.fused_pass(&u, &b, log_kv.values_mut(), self.runtime)?;
+        let mut ktu = kernel.fused_pass(&u, (&b, power), log_kv.values_mut(), self.runtime)?;
         // Entries of `b` too small for a double count as flushed, at the size of `1 / ktu`.
         let largest_v =
             vector::max2(
@@ -206,13 +218,13 @@ impl<'a, T: Real> Dense<'a, T> {
         let doubtful = finish_log(
             log_kv.values_mut(),
             kernel.offsets(Side::Source),
-            b_shift - shift,
-            largest_v,
+            b_shift - power * shift,
+            largest_v.powf(power),
         );
         if doubtful.iter().any(|&i| log_u[i].is_finite()) {
             return Ok(None);
         }
-        vector::update_with(&mut ktu, log_b, move |ktu, b| super::log_ratio(b, ktu));
+        vector::update_with(&mut ktu, log_b, move |ktu, b| power * super::log_ratio(b, ktu));
         Ok(Some((from_columns(ktu.len(), [&ktu[..]]), log_kv)))
     }
 }
@@ -269,13 +281,13 @@ fn log_sum_exp(terms: &mut [f64]) -> f64 {
 
 impl<T: Real> Geometry<T> for Dense<'_, T> {
     fn bins(&self, side: Side) -> usize {
-        self.cost.bins(side)
+        self.exponents.cost.bins(side)
     }
 
     fn set_reg(&mut self, reg: f64) -> Result<()> {
-        self.reg = reg;
+        self.exponents.rate = reg.recip();
         self.columns.clear();
-        self.shared.reset(&self.cost, reg, self.runtime)
+        self.shared.reset(self.exponents, self.runtime)
     }
 
     fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>> {
@@ -296,12 +308,13 @@ impl<T: Real> Geometry<T> for Dense<'_, T> {
         &mut self,
         log_u: &Matrix<T>,
         log_b: &Matrix<T>,
+        power: T,
     ) -> Result<(Matrix<T>, Matrix<T>)> {
         if log_u.ncols() == 1 {
-            if let Some(fitted) = self.fused(log_u.values(), log_b.values())? {
+            if let Some(fitted) = self.fused(log_u.values(), log_b.values(), power)? {
                 return Ok(fitted);
             }
         }
-        fit_target_in_two_passes(self, log_u, log_b)
+        fit_target_in_two_passes(self, log_u, log_b, power)
     }
 }

@@ -2,15 +2,15 @@
 //! its kernel is a product of small ones, applied one axis at a time (Solomon et al. 2015).
 
 use super::dense::Dense;
-use super::{DenseCost, Geometry, Side};
+use super::{Boxed, Cost, DenseCost, Geometry, Kernels, Side};
 use crate::numeric::{from_fn, from_vec, try_zeros, vector, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{memory, Result, Runtime};
+use std::ops::Range;
 
-#[derive(Clone)]
 pub struct GridCost {
     /// The cost along each axis that has more than one point; the first varies fastest.
-    axes: Vec<Matrix<f64>>,
+    axes: Vec<DenseCost<'static>>,
 }
 
 fn coordinate(index: usize, points: usize) -> f64 {
@@ -20,47 +20,91 @@ fn coordinate(index: usize, points: usize) -> f64 {
 impl GridCost {
     pub fn new(dims: &[usize]) -> Result<Self> {
         memory::ensure_values::<f64>(dims.iter().map(|&n| 2.0 * (n as f64).powi(2)).sum())?;
-        let axis = |n| from_fn(n, n, |i, j| (coordinate(i, n) - coordinate(j, n)).powi(2));
-        let mut axes: Vec<_> = dims.iter().filter(|&&n| n > 1).map(|&n| axis(n)).collect();
-        if axes.is_empty() {
-            axes.push(axis(1));
+        let axis = |n: usize| {
+            let entry = |at| (coordinate(at % n, n) - coordinate(at / n, n)).powi(2);
+            DenseCost::new((0..n * n).map(entry).collect::<Vec<_>>(), n, Runtime::default())
+        };
+        let mut sides: Vec<usize> = dims.iter().copied().filter(|&n| n > 1).collect();
+        if sides.is_empty() {
+            sides.push(1);
         }
-        Ok(Self { axes })
+        Ok(Self { axes: sides.into_iter().map(axis).collect::<Result<_>>()? })
     }
 
-    pub fn bins(&self) -> usize {
-        self.axes.iter().map(Matrix::nrows).product()
+    fn sides(&self) -> impl Iterator<Item = usize> + '_ {
+        self.axes.iter().map(|axis| axis.bins(Side::Source))
     }
 
-    /// The distance between neighbours along the coarsest axis.
-    pub fn spacing(&self) -> f64 {
-        self.axes.iter().map(|axis| coordinate(1, axis.nrows())).fold(0.0, f64::max)
-    }
-
-    pub(super) fn diameter(&self) -> f64 {
-        self.axes.len() as f64
-    }
-
-    pub(super) fn product_work(&self) -> f64 {
-        // On short axes the `exp` and `log` of each entry take longer than the product.
-        self.bins() as f64 * self.axes.iter().map(|axis| axis.nrows() as f64 + 100.0).sum::<f64>()
-    }
-
-    pub(super) fn write_column(&self, mut j: usize, out: &mut [f64]) {
+    fn write_line(&self, mut bin: usize, out: &mut [f64]) {
         out.fill(0.0);
         let mut stride = 1;
-        for axis in &self.axes {
-            let costs = axis.col(j % axis.nrows()).iter().cycle();
+        for (axis, points) in self.axes.iter().zip(self.sides()) {
+            let costs = axis.column(bin % points).iter().cycle();
             out.chunks_mut(stride)
                 .zip(costs)
                 .for_each(|(run, c)| run.iter_mut().for_each(|out| *out += c));
-            j /= axis.nrows();
-            stride *= axis.nrows();
+            bin /= points;
+            stride *= points;
         }
+    }
+}
+
+impl Kernels for GridCost {
+    fn bins(&self, _: Side) -> usize {
+        self.sides().product()
+    }
+
+    fn floor(&self) -> f64 {
+        0.0
+    }
+
+    fn spread(&self) -> f64 {
+        self.axes.len() as f64
+    }
+
+    fn geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f64>> {
+        Ok(Box::new(Grid::new(self, reg, runtime)?))
+    }
+
+    fn product_work(&self) -> f64 {
+        // On short axes the `exp` and `log` of each entry take longer than the product.
+        self.bins(Side::Source) as f64 * self.sides().map(|n| n as f64 + 100.0).sum::<f64>()
+    }
+}
+
+impl Cost for GridCost {
+    fn tile<'s>(
+        &'s self,
+        side: Side,
+        bins: Range<usize>,
+        others: Range<usize>,
+        scratch: &'s mut Vec<f64>,
+    ) -> &'s [f64] {
+        let mut line = vec![0.0; self.bins(side)];
+        scratch.clear();
+        for bin in bins {
+            self.write_line(bin, &mut line);
+            scratch.extend_from_slice(&line[others.clone()]);
+        }
+        scratch
+    }
+
+    fn is_symmetric(&self) -> bool {
+        true
+    }
+
+    fn single_geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f32>> {
+        Ok(Box::new(Grid::new(self, reg, runtime)?))
+    }
+
+    /// A blur of about one pixel of the coarsest axis; on a fine grid that takes too many steps.
+    fn natural_reg(&self) -> Option<f64> {
+        let spacing = self.sides().map(|points| coordinate(1, points)).fold(0.0, f64::max);
+        Some((2.0 * spacing.powi(2)).clamp(2e-3, 0.1))
     }
 
     /// Expands `(x - y)^2` along each axis into moments of the plan, which are kernel products.
-    pub(super) fn transport_costs(
+    fn transport_costs(
         &self,
         reg: f64,
         log_u: &Matrix<f64>,
@@ -73,7 +117,7 @@ impl GridCost {
             |values: &Matrix<f64>| grid.weighted_product(Side::Source, log_v, values, log_u);
         let masses = moment(&from_fn(bins, count, |_, _| 1.0))?;
         let (mut costs, mut stride) = (vec![0.0; count], 1);
-        for points in self.axes.iter().map(Matrix::nrows) {
+        for points in self.sides() {
             let x = from_fn(bins, count, |i, _| coordinate(i / stride % points, points) - 0.5);
             let squares = x.mapv(|x| x * x);
             let (first, second) = (moment(&x)?, moment(&squares)?);
@@ -89,16 +133,14 @@ impl GridCost {
     }
 }
 
-pub struct Grid<'a, T> {
+struct Grid<'a, T> {
     axes: Vec<Dense<'a, T>>,
     runtime: Runtime<'a>,
 }
 
 impl<'a, T: Real> Grid<'a, T> {
-    pub fn new(grid: &'a GridCost, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
-        let axis = |cost: &'a Matrix<f64>| {
-            Dense::new(DenseCost::symmetric(cost.values(), cost.nrows(), runtime)?, reg, runtime)
-        };
+    fn new(grid: &'a GridCost, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
+        let axis = |cost: &'a DenseCost| Dense::new(cost, 0.0, reg, runtime);
         Ok(Self { axes: grid.axes.iter().map(axis).collect::<Result<_>>()?, runtime })
     }
 

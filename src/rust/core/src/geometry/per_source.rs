@@ -1,27 +1,36 @@
 //! One cost for each column: sources on supports of their own, with a common target.
 
 use super::dense::Dense;
-use super::{DenseCost, Geometry, Side};
+use super::{Boxed, Cost, Geometry, Kernels, Side};
 use crate::numeric::{from_columns, zeros, Columns, Matrix, Real};
 use crate::{Result, Runtime};
 
-pub struct PerSource<'a, T>(Vec<Dense<'a, T>>);
+/// Shorter sources are padded with empty bins.
+pub struct PerSourceCosts<'a>(pub Vec<Box<dyn Cost + 'a>>);
 
-impl<'a, T: Real> PerSource<'a, T> {
-    pub fn new(
-        costs: &[DenseCost<'a>],
-        floor: f64,
-        reg: f64,
-        runtime: Runtime<'a>,
-    ) -> Result<Self> {
-        let geometry = |&cost: &DenseCost<'a>| {
-            let mut lowered = cost;
-            lowered.floor = floor;
-            Dense::new(lowered, reg, runtime)
-        };
-        costs.iter().map(geometry).collect::<Result<_>>().map(Self)
+impl Kernels for PerSourceCosts<'_> {
+    fn bins(&self, side: Side) -> usize {
+        self.0.iter().map(|cost| cost.bins(side)).max().unwrap_or(0)
     }
 
+    fn floor(&self) -> f64 {
+        self.0.iter().map(|cost| cost.floor()).fold(f64::INFINITY, f64::min)
+    }
+
+    fn spread(&self) -> f64 {
+        let floor = self.floor();
+        self.0.iter().map(|cost| cost.floor() - floor + cost.spread()).fold(0.0, f64::max)
+    }
+
+    fn geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f64>> {
+        let sources = self.0.iter().map(|cost| Dense::new(&**cost, self.floor(), reg, runtime));
+        Ok(Box::new(PerSource(sources.collect::<Result<_>>()?)))
+    }
+}
+
+struct PerSource<'a, T>(Vec<Dense<'a, T>>);
+
+impl<'a, T: Real> PerSource<'a, T> {
     /// Gathers each source's `product`. Padding bins get zero, which is harmless in either domain.
     fn gather(
         &mut self,

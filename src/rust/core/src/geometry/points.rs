@@ -1,9 +1,15 @@
-//! Costs between points, which are the columns of a matrix.
+//! The cost between points, which are the columns of a matrix. It is computed a tile at a time and
+//! never held. No cost is negative, and equal points have a cost of exactly zero.
 
-use crate::numeric::products::general;
-use crate::numeric::{vector, Columns, Matrix};
-use crate::{Result, Runtime};
+use super::dense::Dense;
+use super::dense_cost::Extremes;
+use super::{Boxed, Cost, Kernels, Storage};
+use crate::numeric::products::set_product;
+use crate::numeric::{from_fn, vector, Columns, Matrix};
+use crate::runtime::ranges;
+use crate::{memory, Result, Runtime, Side};
 use faer::MatMut;
+use std::ops::Range;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Metric {
@@ -15,46 +21,232 @@ pub enum Metric {
 
 /// `|x|^2 + |y|^2 - 2 <x, y>` has lost digits when it is below this share of its first two terms.
 const CANCELLED: f64 = 1e-4;
+/// Up to this many coordinates, taking their differences beats a matrix product.
+const FEW_DIMENSIONS: usize = 4;
+/// A stored kernel makes a step several times quicker; this many entries take 256 MB.
+const STORED_ENTRIES: f64 = 3.2e7;
 
-/// Writes the cost from each point of `x` (rows) to each of `y` (columns). No cost is negative,
-/// and equal points have a cost of exactly zero.
-pub fn write_costs(
-    x: &Matrix<f64>,
-    y: &Matrix<f64>,
+struct Cloud {
+    points: Matrix<f64>,
+    /// The points less a common centre, so that their products keep their digits.
+    centred: Matrix<f64>,
+    squares: Vec<f64>,
+    /// One column per coordinate, if there are few.
+    coordinates: Option<Matrix<f64>>,
+}
+
+pub struct PointCost {
+    sources: Cloud,
+    targets: Cloud,
     metric: Metric,
-    out: &mut [f64],
-    runtime: Runtime,
-) -> Result<()> {
-    let (mut x, mut y) = (x.clone(), y.clone());
-    if metric == Metric::Cosine {
-        for point in x.cols_mut().chain(y.cols_mut()) {
-            // Squares of very large or small coordinates would leave the range of a double.
-            let size = vector::max_norm(point).max(f64::MIN_POSITIVE);
-            vector::update(point, move |x| x / size);
-            vector::normalize(point);
+    symmetric: bool,
+    storage: Storage,
+    extremes: Extremes,
+}
+
+impl Cloud {
+    fn new(points: Matrix<f64>, centre: &[f64]) -> Self {
+        let (dim, count) = points.dim();
+        let centred = from_fn(dim, count, |k, i| points[[k, i]] - centre[k]);
+        Self {
+            squares: centred.cols().map(|point| vector::dot(point, point)).collect(),
+            coordinates: (dim <= FEW_DIMENSIONS)
+                .then(|| from_fn(count, dim, |i, k| points[[k, i]])),
+            centred,
+            points,
         }
     }
-    let rows = x.ncols();
-    general(
-        runtime,
-        x.mat().transpose(),
-        y.mat(),
-        MatMut::from_column_major_slice_mut(out, rows, y.ncols()),
-    )?;
-    let squares: Vec<f64> = x.cols().map(|point| vector::dot(point, point)).collect();
-    runtime.map(out.len() * 4, out.chunks_mut(rows).zip(y.cols()), |(costs, point)| {
-        let square = vector::dot(point, point);
-        for (i, (cost, other)) in costs.iter_mut().zip(&squares).enumerate() {
-            *cost = other + square - 2.0 * *cost;
-            if cost.is_nan() || *cost <= CANCELLED * (other + square) {
-                *cost = vector::sum2(x.col(i), point, move |x, y| (x - y) * (x - y));
+
+    fn radius(&self) -> f64 {
+        vector::max(&self.squares).sqrt()
+    }
+
+    /// Writes the squared distances from each of the `bins` to the `others` of another cloud.
+    fn distances(&self, bins: Range<usize>, to: &Self, others: Range<usize>, out: &mut [f64]) {
+        let len = others.len();
+        if let Some(coordinates) = &to.coordinates {
+            let differences = match coordinates.ncols() {
+                1 => differences::<1>,
+                2 => differences::<2>,
+                3 => differences::<3>,
+                _ => differences::<FEW_DIMENSIONS>,
+            };
+            for (bin, out) in bins.zip(out.chunks_mut(len)) {
+                differences(self.points.col(bin), coordinates, others.start, out);
+            }
+            return;
+        }
+        set_product(
+            to.centred.mat().subcols(others.start, len).transpose(),
+            self.centred.mat().subcols(bins.start, bins.len()),
+            MatMut::from_column_major_slice_mut(out, len, bins.len()),
+        );
+        for (bin, out) in bins.zip(out.chunks_mut(len)) {
+            let square = self.squares[bin];
+            vector::update_with(out, &to.squares[others.clone()], move |dot, other| {
+                let cost = other + square - 2.0 * dot;
+                if cost > CANCELLED * (other + square) {
+                    cost
+                } else {
+                    f64::INFINITY
+                }
+            });
+            if vector::max(out) == f64::INFINITY {
+                for (other, cost) in others.clone().zip(out).filter(|(_, c)| c.is_infinite()) {
+                    let pair = (to.points.col(other), self.points.col(bin));
+                    *cost = vector::sum2(pair.0, pair.1, move |x, y| (x - y) * (x - y));
+                }
             }
         }
-        match metric {
-            Metric::SquaredEuclidean => {}
-            Metric::Euclidean => vector::update(costs, f64::sqrt),
-            Metric::Cosine => vector::scale(costs, 0.5),
+    }
+}
+
+fn differences<const D: usize>(point: &[f64], others: &Matrix<f64>, first: usize, out: &mut [f64]) {
+    let point: [f64; D] = std::array::from_fn(|k| point[k]);
+    vector::vectorized(
+        #[inline(always)]
+        move || {
+            let mut columns = [&[][..]; D];
+            for (k, column) in columns.iter_mut().enumerate() {
+                *column = &others.col(k)[first..][..out.len()];
+            }
+            for i in 0..out.len() {
+                let mut sum = 0.0;
+                for k in 0..D {
+                    let gap: f64 = columns[k][i] - point[k];
+                    sum += gap * gap;
+                }
+                out[i] = sum;
+            }
+        },
+    );
+}
+
+impl PointCost {
+    /// For reading entries only: its floor and spread are bounds, and it stores no kernel.
+    pub fn unmeasured(mut x: Matrix<f64>, mut y: Matrix<f64>, metric: Metric) -> Result<Self> {
+        memory::ensure_values::<f64>(2.0 * (x.len() + y.len()) as f64)?;
+        if metric == Metric::Cosine {
+            for point in x.cols_mut().chain(y.cols_mut()) {
+                // Squares of very large or small coordinates would leave the range of a double.
+                let size = vector::max_norm(point).max(f64::MIN_POSITIVE);
+                vector::update(point, move |x| x / size);
+                vector::normalize(point);
+            }
         }
-    })?;
-    Ok(())
+        let (symmetric, mut centre) = (x == y, vec![0.0; x.nrows()]);
+        x.cols().for_each(|point| vector::add_scaled(&mut centre, 1.0 / x.ncols() as f64, point));
+        let (sources, targets) = (Cloud::new(x, &centre), Cloud::new(y, &centre));
+        let mut ceiling = [(sources.radius() + targets.radius()).powi(2).min(f64::MAX)];
+        metric.convert(&mut ceiling);
+        let extremes = Extremes { floor: 0.0, ceiling: ceiling[0] };
+        Ok(Self { sources, targets, metric, symmetric, storage: Storage::Tiled, extremes })
+    }
+
+    /// Without a `storage`, a small kernel is stored and a large one is not.
+    pub fn new(
+        x: Matrix<f64>,
+        y: Matrix<f64>,
+        metric: Metric,
+        storage: Option<Storage>,
+        runtime: Runtime,
+    ) -> Result<Self> {
+        let mut cost = Self::unmeasured(x, y, metric)?;
+        let entries = cost.product_work();
+        let fitting = if entries <= STORED_ENTRIES { Storage::Stored } else { Storage::Tiled };
+        if storage.unwrap_or(fitting) == Storage::Stored {
+            memory::ensure_values::<f32>(entries)?;
+            let blocks = ranges(cost.bins(Side::Target), cost.tile_width());
+            let parts = runtime.map(entries as usize, blocks, |block| {
+                Extremes::of(cost.lines(Side::Target, block, &mut Vec::new()))
+            })?;
+            (cost.storage, cost.extremes) = (Storage::Stored, Extremes::join(&parts));
+        }
+        Ok(cost)
+    }
+
+    /// Writes the whole matrix, by columns.
+    pub fn write(&self, out: &mut [f64], runtime: Runtime) -> Result<()> {
+        let (rows, width) = (self.bins(Side::Source), self.tile_width());
+        let work = 4 * out.len();
+        let blocks = ranges(self.bins(Side::Target), width).zip(out.chunks_mut(rows * width));
+        runtime
+            .map(work, blocks, |(bins, out)| self.write_tile(Side::Target, bins, 0..rows, out))?;
+        Ok(())
+    }
+
+    fn cloud(&self, side: Side) -> &Cloud {
+        match side {
+            Side::Source => &self.sources,
+            Side::Target => &self.targets,
+        }
+    }
+
+    fn write_tile(&self, side: Side, bins: Range<usize>, others: Range<usize>, out: &mut [f64]) {
+        self.cloud(side).distances(bins, self.cloud(side.other()), others, out);
+        self.metric.convert(out);
+    }
+}
+
+impl Metric {
+    /// Turns squared distances into costs.
+    fn convert(self, squares: &mut [f64]) {
+        match self {
+            Self::SquaredEuclidean => {}
+            Self::Euclidean => vector::update(squares, f64::sqrt),
+            Self::Cosine => vector::scale(squares, 0.5),
+        }
+    }
+}
+
+impl Kernels for PointCost {
+    fn bins(&self, side: Side) -> usize {
+        self.cloud(side).points.ncols()
+    }
+
+    fn floor(&self) -> f64 {
+        self.extremes.floor
+    }
+
+    fn spread(&self) -> f64 {
+        self.extremes.ceiling - self.extremes.floor
+    }
+
+    fn geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f64>> {
+        Dense::boxed(self, reg, runtime)
+    }
+}
+
+impl Cost for PointCost {
+    fn tile<'s>(
+        &'s self,
+        side: Side,
+        bins: Range<usize>,
+        others: Range<usize>,
+        scratch: &'s mut Vec<f64>,
+    ) -> &'s [f64] {
+        scratch.resize(bins.len() * others.len(), 0.0);
+        self.write_tile(side, bins, others, scratch);
+        scratch
+    }
+
+    fn is_symmetric(&self) -> bool {
+        self.symmetric
+    }
+
+    fn single_geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f32>> {
+        Dense::boxed(self, reg, runtime)
+    }
+
+    fn storage(&self) -> Storage {
+        self.storage
+    }
+
+    fn tile_width(&self) -> usize {
+        if self.sources.coordinates.is_some() {
+            8
+        } else {
+            48
+        }
+    }
 }

@@ -129,8 +129,13 @@ pub fn general<T: Real>(
         }
     }
     let work = a.nrows() * a.ncols() * x.ncols() / 4;
-    runtime.map(work, blocks, |(out, a, x)| matmul(out, Accum::Replace, a, x, T::ONE, Par::Seq))?;
+    runtime.map(work, blocks, |(out, a, x)| set_product(a, x, out))?;
     Ok(())
+}
+
+/// `out = a x`, on the calling thread.
+pub fn set_product<T: Real>(a: MatRef<T>, x: MatRef<T>, out: MatMut<T>) {
+    matmul(out, Accum::Replace, a, x, T::ONE, Par::Seq);
 }
 
 /// `out += a x`, on the calling thread.

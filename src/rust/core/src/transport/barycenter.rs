@@ -6,7 +6,7 @@ use super::debias::Debias;
 use super::driver::{self, Problem, Response};
 use super::sweep::{Correction, Mixtures, Step};
 use super::{Convergence, Method, Scalings, Settings, Start};
-use crate::geometry::{Cost, Geometry, Side};
+use crate::geometry::{Geometry, Kernels, Side};
 use crate::numeric::{vector, zeros, Columns, Matrix, Real};
 use crate::{memory, Result, Runtime};
 
@@ -89,7 +89,7 @@ impl Problem for Coupling {
 
 pub fn solve(
     sources: &Sources,
-    cost: &Cost,
+    cost: &dyn Kernels,
     start: &Start,
     settings: &Settings,
     runtime: Runtime,

@@ -6,7 +6,7 @@
 
 use super::accelerator::Accelerator;
 use super::{overflows, vanilla_offset, Convergence, Method, Scalings, Settings, Start};
-use crate::geometry::{log_ratio, Cost, Geometry, Side};
+use crate::geometry::{log_ratio, Geometry, Kernels, Side};
 use crate::numeric::vector::{self, finite_or};
 use crate::numeric::{from_columns, zeros, Columns, Matrix, Real};
 use crate::{memory, Error, Result, Runtime};
@@ -76,7 +76,7 @@ struct Stage<'s> {
 
 pub fn solve<'a>(
     problem: &mut impl Problem,
-    cost: &'a Cost,
+    cost: &'a dyn Kernels,
     a: &Matrix<f64>,
     start: &Start,
     settings: &Settings,
@@ -139,7 +139,7 @@ pub fn solve<'a>(
 }
 
 /// The values of `reg` to pass through: blurred problems are quick, and start sharper ones well.
-fn schedule(cost: &Cost, settings: &Settings, wanted: bool) -> Vec<f64> {
+fn schedule(cost: &dyn Kernels, settings: &Settings, wanted: bool) -> Vec<f64> {
     let excess = cost.spread() / settings.reg / FIRST_STAGE_SPREAD;
     let stages =
         if wanted { (excess.log(STAGE_FACTOR).ceil() as i32).clamp(0, MAX_STAGES) } else { 0 };

@@ -9,7 +9,7 @@ pub mod sinkhorn;
 mod sinkhorn_gradient;
 pub mod sweep;
 
-use crate::geometry::Cost;
+use crate::geometry::Kernels;
 use crate::numeric::{vector, Columns, Matrix};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -60,7 +60,7 @@ const LOG_RANGE: f64 = 700.0;
 
 /// What turns `log_u` into the paper's, which belongs to the kernel of `C` itself. Costs so far
 /// below zero that this kernel would overflow keep the scalings of `C - floor`.
-fn vanilla_offset(cost: &Cost, reg: f64) -> f64 {
+fn vanilla_offset(cost: &dyn Kernels, reg: f64) -> f64 {
     let offset = cost.floor() / reg;
     if offset < -LOG_RANGE / 2.0 {
         0.0
@@ -74,19 +74,23 @@ fn overflows(log_u: &[f64], log_v: &[f64], offset: f64) -> bool {
 }
 
 impl Scalings {
-    pub fn from_potentials(f: &Matrix<f64>, g: &Matrix<f64>, cost: &Cost, reg: f64) -> Self {
+    pub fn from_potentials(f: &Matrix<f64>, g: &Matrix<f64>, cost: &dyn Kernels, reg: f64) -> Self {
         let floor = cost.floor();
         Self { log_u: f.mapv(|f| (f - floor) / reg), log_v: g.mapv(|g| g / reg) }
     }
 
     /// `f` and `g`, with `P = exp((f + g - C) / reg)`.
-    pub fn potentials(&self, cost: &Cost, reg: f64) -> (Matrix<f64>, Matrix<f64>) {
+    pub fn potentials(&self, cost: &dyn Kernels, reg: f64) -> (Matrix<f64>, Matrix<f64>) {
         let floor = cost.floor();
         (self.log_u.mapv(|u| reg * u + floor), self.log_v.mapv(|v| reg * v))
     }
 
     /// `u` and `v`, unless the method is logarithmic or they do not fit a double.
-    pub fn plain(&self, cost: &Cost, settings: &Settings) -> Option<(Matrix<f64>, Matrix<f64>)> {
+    pub fn plain(
+        &self,
+        cost: &dyn Kernels,
+        settings: &Settings,
+    ) -> Option<(Matrix<f64>, Matrix<f64>)> {
         let offset = vanilla_offset(cost, settings.reg);
         let true_scalings = offset == cost.floor() / settings.reg;
         let fits = match settings.method {

@@ -42,7 +42,7 @@ impl Problem for Targets<'_> {
         log_u: &Matrix<f64>,
     ) -> Result<Response> {
         let log_b = from_columns(self.b.nrows(), lanes.iter().map(|&lane| self.log_b.col(lane)));
-        let (log_v, log_kv) = geometry.fit_target(log_u, &log_b)?;
+        let (log_v, log_kv) = geometry.fit_target(log_u, &log_b, 1.0)?;
         let mut dual = Vec::new();
         for (&lane, log_v) in lanes.iter().zip(log_v.cols()) {
             check_partners(Side::Target, self.log_b.col(lane), log_v)?;
@@ -59,7 +59,7 @@ impl Problem for Targets<'_> {
 pub fn solve(
     a: &Matrix<f64>,
     b: &Matrix<f64>,
-    cost: &Cost,
+    cost: &dyn Cost,
     start: &Start,
     settings: &Settings,
     runtime: Runtime,
@@ -68,7 +68,7 @@ pub fn solve(
     let unrolled = settings.with_grad && settings.method != Method::Auto;
     let mut targets =
         Targets { b, log_b: b.mapv(f64::ln), history: unrolled.then(|| History::new(a.ncols())) };
-    let mut solved = driver::solve(&mut targets, cost, a, start, settings, runtime)?;
+    let mut solved = driver::solve(&mut targets, cost.as_kernels(), a, start, settings, runtime)?;
     let Scalings { log_u, log_v } = &solved.scalings;
 
     let mut marginals = solved.geometry.log_product(Side::Source, log_v)?;

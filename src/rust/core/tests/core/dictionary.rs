@@ -2,8 +2,8 @@ use crate::{assert_close, differences, histograms, uniform};
 use serde_json::Value;
 use wigrs_core::dictionary::engine::{Batch, Engine, Gradient};
 use wigrs_core::dictionary::{Loss, Scheme, Steps};
-use wigrs_core::geometry::{Cost, DenseCost};
-use wigrs_core::numeric::{cast, from_fn, vector, zeros, Columns, Matrix, Real, Sparse};
+use wigrs_core::geometry::{DenseCost, Precise};
+use wigrs_core::numeric::{cast, from_fn, vector, zeros, Columns, Matrix, Sparse};
 use wigrs_core::{Rng, Runtime};
 
 struct Problem {
@@ -30,14 +30,11 @@ impl Problem {
         Self { entries, reg: 0.3, documents: histograms(terms, documents, 0.5, rng) }
     }
 
-    fn cost(&self) -> Cost<'_> {
-        Cost::Dense(
-            DenseCost::new(self.entries.values(), self.entries.nrows(), Runtime::default())
-                .unwrap(),
-        )
+    fn cost(&self) -> DenseCost<'_> {
+        crate::dense(&self.entries)
     }
 
-    fn gradient<T: Real>(
+    fn gradient<T: Precise>(
         &self,
         alpha: &Matrix<f64>,
         lambda: &Matrix<f64>,

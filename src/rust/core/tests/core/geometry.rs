@@ -1,13 +1,13 @@
-use crate::{assert_close, histograms, uniform};
-use wigrs_core::geometry::{Cost, DenseCost, GridCost, Side};
-use wigrs_core::numeric::{from_fn, zeros, Columns, Matrix};
+use crate::{assert_close, dense, histograms, uniform};
+use wigrs_core::geometry::{Cost, GridCost, Kernels, Metric, PointCost, Side, Storage};
+use wigrs_core::numeric::{from_fn, from_vec, Columns, Matrix};
 use wigrs_core::{Rng, Runtime};
 
 /// Both products, entry by entry, against the geometry's. Repeated calls meet its absorbed kernels.
-fn check_products(cost: &Cost, reg: f64, columns: usize, rng: &mut Rng) {
-    let mut entries = zeros(cost.bins(Side::Source), cost.bins(Side::Target));
-    entries.cols_mut().enumerate().for_each(|(j, column)| cost.write_column(j, column));
-    let mut geometry = cost.geometry::<f64>(reg, Runtime::default()).unwrap();
+fn check_products(cost: &dyn Cost, reg: f64, columns: usize, rng: &mut Rng) {
+    let lines = cost.lines(Side::Target, 0..cost.bins(Side::Target), &mut Vec::new()).to_vec();
+    let entries = from_vec(cost.bins(Side::Source), cost.bins(Side::Target), lines);
+    let mut geometry = cost.geometry(reg, Runtime::default()).unwrap();
     for onto in [Side::Source, Side::Target].repeat(3) {
         let (outer, inner) = (cost.bins(onto), cost.bins(onto.other()));
         let mut x = histograms(inner, columns, 0.2, rng).mapv(f64::ln);
@@ -43,12 +43,7 @@ fn dense_products_are_exact_at_any_reg() {
     {
         let entries =
             uniform(23, 17, &mut rng).mapv(|c| if c < 0.2 { f64::INFINITY } else { c - 3.0 });
-        check_products(
-            &Cost::Dense(DenseCost::new(entries.values(), 23, Runtime::default()).unwrap()),
-            reg,
-            columns,
-            &mut rng,
-        );
+        check_products(&dense(&entries), reg, columns, &mut rng);
     }
 }
 
@@ -57,24 +52,75 @@ fn grid_products_are_exact_at_any_reg() {
     let mut rng = Rng::with_seed(2);
     for dims in [&[9][..], &[11, 4], &[3, 1, 5, 2], &[1]] {
         for reg in [0.5, 1e-2, 1e-4] {
-            check_products(&Cost::Grid(GridCost::new(dims).unwrap()), reg, 2, &mut rng);
+            check_products(&GridCost::new(dims).unwrap(), reg, 2, &mut rng);
         }
+    }
+}
+
+fn tiled(x: &Matrix<f64>, y: &Matrix<f64>, metric: Metric) -> PointCost {
+    PointCost::new(x.clone(), y.clone(), metric, Some(Storage::Tiled), Runtime::default()).unwrap()
+}
+
+#[test]
+fn tiles_of_points_follow_each_metric_from_either_side() {
+    let mut rng = Rng::with_seed(4);
+    for dim in 1..8 {
+        let (x, y) = (uniform(dim, 30, &mut rng) + 50.0, uniform(dim, 20, &mut rng) + 50.0);
+        let dot = |p: &[f64], q: &[f64]| p.iter().zip(q).map(|(p, q)| p * q).sum::<f64>();
+        for metric in [Metric::SquaredEuclidean, Metric::Euclidean, Metric::Cosine] {
+            let entry = |i: usize, j: usize| {
+                let (p, q) = (x.col(i + 3), y.col(j + 5));
+                let square: f64 = p.iter().zip(q).map(|(p, q)| (p - q).powi(2)).sum();
+                match metric {
+                    Metric::SquaredEuclidean => square,
+                    Metric::Euclidean => square.sqrt(),
+                    Metric::Cosine => 1.0 - dot(p, q) / (dot(p, p) * dot(q, q)).sqrt(),
+                }
+            };
+            let (cost, mut scratch) = (tiled(&x, &y, metric), Vec::new());
+            assert_close(
+                cost.tile(Side::Target, 5..14, 3..28, &mut scratch),
+                from_fn(25, 9, entry).values(),
+                1e-13,
+            );
+            assert_close(
+                cost.tile(Side::Source, 3..28, 5..14, &mut scratch),
+                from_fn(9, 25, |j, i| entry(i, j)).values(),
+                1e-13,
+            );
+            assert!(scratch.iter().all(|&entry| entry <= cost.spread()));
+        }
+    }
+}
+
+#[test]
+fn tiled_products_are_exact_at_any_reg() {
+    let mut rng = Rng::with_seed(5);
+    for (dim, reg, columns) in [(2, 0.5, 1), (3, 1e-4, 1), (7, 1e-2, 3), (6, 1e-4, 2)] {
+        let (x, y) = (uniform(dim, 530, &mut rng), uniform(dim, 61, &mut rng));
+        check_products(&tiled(&x, &y, Metric::SquaredEuclidean), reg, columns, &mut rng);
     }
 }
 
 #[test]
 fn the_fused_pass_equals_two_products() {
     let mut rng = Rng::with_seed(3);
-    for reg in [0.1, 1e-3, 1e-5] {
-        let entries = uniform(45, 403, &mut rng);
-        let cost = Cost::Dense(DenseCost::new(entries.values(), 45, Runtime::default()).unwrap());
-        let mut geometry = cost.geometry::<f64>(reg, Runtime::default()).unwrap();
-        let (log_u, log_b) =
-            (uniform(45, 1, &mut rng) / reg, histograms(403, 1, 0.3, &mut rng).mapv(f64::ln));
-        let expected_v = &log_b - &geometry.log_product(Side::Target, &log_u).unwrap();
-        let expected_kv = geometry.log_product(Side::Source, &expected_v).unwrap();
-        let (log_v, log_kv) = geometry.fit_target(&log_u, &log_b).unwrap();
-        assert_close(log_v.values(), expected_v.values(), 1e-11);
-        assert_close(log_kv.values(), expected_kv.values(), 1e-11);
+    let entries = uniform(45, 403, &mut rng);
+    let points = tiled(&uniform(5, 700, &mut rng), &uniform(5, 110, &mut rng), Metric::Euclidean);
+    for cost in [&dense(&entries) as &dyn Kernels, &points] {
+        for (reg, power) in [(0.1, 1.0), (1e-3, 1.0), (1e-5, 1.0), (0.1, 0.7), (1e-3, 0.99)] {
+            let mut geometry = cost.geometry(reg, Runtime::default()).unwrap();
+            let log_u = uniform(cost.bins(Side::Source), 1, &mut rng) / reg;
+            let log_b = histograms(cost.bins(Side::Target), 1, 0.3, &mut rng).mapv(f64::ln);
+            // By the last round, the kernel has absorbed any large potentials.
+            for _ in 0..3 {
+                let expected_v =
+                    (&log_b - &geometry.log_product(Side::Target, &log_u).unwrap()) * power;
+                let expected_kv = geometry.log_product(Side::Source, &expected_v).unwrap();
+                let (log_v, log_kv) = geometry.fit_target(&log_u, &log_b, power).unwrap();
+                assert_close(log_v.values(), expected_v.values(), 1e-11);
+                assert_close(log_kv.values(), expected_kv.values(), 1e-11);
+            }
+        }
     }
 }

@@ -6,8 +6,13 @@ mod geometry;
 mod numeric;
 mod transport;
 
+use wigrs_core::geometry::DenseCost;
 use wigrs_core::numeric::{from_fn, vector, Columns, Matrix};
-use wigrs_core::Rng;
+use wigrs_core::{Rng, Runtime};
+
+fn dense(entries: &Matrix<f64>) -> DenseCost<'_> {
+    DenseCost::new(entries.values(), entries.nrows(), Runtime::default()).unwrap()
+}
 
 fn uniform(rows: usize, columns: usize, rng: &mut Rng) -> Matrix<f64> {
     from_fn(rows, columns, |_, _| rng.f64())

@@ -1,6 +1,5 @@
-use crate::{assert_close, differences, histograms, uniform};
-use wigrs_core::geometry::points::{write_costs, Metric};
-use wigrs_core::geometry::{Cost, DenseCost};
+use crate::{assert_close, dense, differences, histograms, uniform};
+use wigrs_core::geometry::{Metric, PointCost};
 use wigrs_core::numeric::{from_fn, vector, zeros, Columns, Matrix};
 use wigrs_core::transport::barycenter::{self, Barycenter, Sources};
 use wigrs_core::transport::{sinkhorn, Method, Settings, Start};
@@ -10,13 +9,10 @@ fn settings(method: Method, reg: f64, max_iter: usize, zero_tol: f64) -> Setting
     Settings { reg, method, max_iter, zero_tol, with_grad: true, report_every: 0 }
 }
 
-fn dense(entries: &Matrix<f64>) -> Cost<'_> {
-    Cost::Dense(DenseCost::new(entries.values(), entries.nrows(), Runtime::default()).unwrap())
-}
-
 fn distances(x: &Matrix<f64>, y: &Matrix<f64>) -> Matrix<f64> {
     let mut entries = zeros(x.ncols(), y.ncols());
-    write_costs(x, y, Metric::SquaredEuclidean, entries.values_mut(), Runtime::default()).unwrap();
+    let cost = PointCost::unmeasured(x.clone(), y.clone(), Metric::SquaredEuclidean).unwrap();
+    cost.write(entries.values_mut(), Runtime::default()).unwrap();
     entries
 }
 

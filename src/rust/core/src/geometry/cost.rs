@@ -1,0 +1,112 @@
+//! What solvers and models know of a cost. A new kind of cost implements these two traits.
+
+use super::{plan, Geometry, Storage};
+use crate::numeric::{Matrix, Real};
+use crate::{Result, Runtime, Side};
+use std::ops::Range;
+
+pub type Boxed<'g, T> = Box<dyn Geometry<T> + 'g>;
+
+/// All that the scaling loop needs. Geometries work on `C - floor()`, which has the same plans and
+/// keeps more digits.
+pub trait Kernels: Sync {
+    fn bins(&self, side: Side) -> usize;
+
+    /// The least entry, or a bound below it.
+    fn floor(&self) -> f64;
+
+    /// The distance from the floor to the largest finite entry, or a bound above it.
+    fn spread(&self) -> f64;
+
+    fn geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f64>>;
+
+    /// The multiply-adds in a product with one column.
+    fn product_work(&self) -> f64 {
+        self.bins(Side::Source) as f64 * self.bins(Side::Target) as f64
+    }
+
+    /// Whether some allowed pair's entry of the kernel is too small for a double.
+    fn kernel_underflows(&self, reg: f64) -> bool {
+        self.spread() / reg > -f64::EXP_MIN
+    }
+}
+
+/// One cost for all columns, whose entries can be read.
+pub trait Cost: Kernels + AsKernels {
+    /// For each of the `bins` on `side`, one after another, its costs to the `others`.
+    fn tile<'s>(
+        &'s self,
+        side: Side,
+        bins: Range<usize>,
+        others: Range<usize>,
+        scratch: &'s mut Vec<f64>,
+    ) -> &'s [f64];
+
+    fn is_symmetric(&self) -> bool;
+
+    fn single_geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f32>>;
+
+    /// Whether a kernel of these entries should be kept between products.
+    fn storage(&self) -> Storage {
+        Storage::Stored
+    }
+
+    /// The fewest bins that a tile needs to be computed at full speed.
+    fn tile_width(&self) -> usize {
+        8
+    }
+
+    /// The `reg` that suits a dictionary on these bins, if the cost has a scale of its own.
+    fn natural_reg(&self) -> Option<f64> {
+        None
+    }
+
+    /// `<P, C - floor>` for the plan `P = diag(u) K diag(v)` of each column.
+    fn transport_costs(
+        &self,
+        reg: f64,
+        log_u: &Matrix<f64>,
+        log_v: &Matrix<f64>,
+        runtime: Runtime,
+    ) -> Result<Vec<f64>> {
+        plan::transport_costs(self.as_cost(), reg, log_u, log_v, runtime)
+    }
+
+    /// The costs from some `bins` on `side` to all on the other.
+    fn lines<'s>(&'s self, side: Side, bins: Range<usize>, scratch: &'s mut Vec<f64>) -> &'s [f64] {
+        self.tile(side, bins, 0..self.bins(side.other()), scratch)
+    }
+}
+
+/// Casts between trait objects, which Rust does by itself only from version 1.86.
+pub trait AsKernels {
+    fn as_kernels(&self) -> &dyn Kernels;
+    fn as_cost(&self) -> &dyn Cost;
+}
+
+impl<C: Cost> AsKernels for C {
+    fn as_kernels(&self) -> &dyn Kernels {
+        self
+    }
+
+    fn as_cost(&self) -> &dyn Cost {
+        self
+    }
+}
+
+/// A precision that every cost has a geometry in.
+pub trait Precise: Real {
+    fn geometry<'g>(cost: &'g dyn Cost, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, Self>>;
+}
+
+impl Precise for f32 {
+    fn geometry<'g>(cost: &'g dyn Cost, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f32>> {
+        cost.single_geometry(reg, runtime)
+    }
+}
+
+impl Precise for f64 {
+    fn geometry<'g>(cost: &'g dyn Cost, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f64>> {
+        cost.geometry(reg, runtime)
+    }
+}

@@ -1,0 +1,118 @@
+//! The plan `P = diag(u) K diag(v)` of a solution: its entries, and its transport cost.
+
+use super::Cost;
+use crate::numeric::products::add_product;
+use crate::numeric::vector::{self, finite_or};
+use crate::numeric::{zeros, Columns, Matrix, Real};
+use crate::runtime::ranges;
+use crate::{Result, Runtime, Side};
+use std::ops::Range;
+
+/// The targets and the sources in one tile, which should fit the cache.
+const TILE: (usize, usize) = (96, 1024);
+
+/// Writes the plan by columns.
+pub fn write(
+    cost: &dyn Cost,
+    reg: f64,
+    log_u: &[f64],
+    log_v: &[f64],
+    plan: &mut [f64],
+    runtime: Runtime,
+) -> Result<()> {
+    let (rows, floor, rate, width) = (log_u.len(), cost.floor(), reg.recip(), cost.tile_width());
+    let blocks = ranges(log_v.len(), width).zip(plan.chunks_mut(rows * width));
+    runtime.map(rows * log_v.len(), blocks, |(block, plan)| {
+        let mut scratch = Vec::new();
+        let costs = cost.lines(Side::Target, block.clone(), &mut scratch).chunks(rows);
+        for ((column, costs), &v) in plan.chunks_mut(rows).zip(costs).zip(&log_v[block]) {
+            vector::update_with2(
+                column,
+                costs,
+                log_u,
+                #[inline(always)]
+                move |_, c, u| (u + v - (c - floor) * rate).exp_fast(),
+            );
+        }
+    })?;
+    Ok(())
+}
+
+pub(super) fn transport_costs(
+    cost: &dyn Cost,
+    reg: f64,
+    log_u: &Matrix<f64>,
+    log_v: &Matrix<f64>,
+    runtime: Runtime,
+) -> Result<Vec<f64>> {
+    // Within this range `u`, `v` and every entry of the kernel that matters are ordinary numbers.
+    let plain = |x: &Matrix<f64>| vector::max(x.values()) < 300.0;
+    let shared = log_u.ncols() > 2 && plain(log_u) && plain(log_v);
+    let u = shared.then(|| log_u.mapv(f64::exp));
+    let plans = Plans { floor: cost.floor(), rate: reg.recip(), log_u, log_v };
+    let work = log_u.len() * log_v.nrows();
+    let blocks = runtime.try_map(work, ranges(log_v.nrows(), TILE.0), |targets| {
+        let (mut totals, mut scratch) = (vec![0.0; log_u.ncols()], Vec::new());
+        for sources in ranges(log_u.nrows(), TILE.1) {
+            runtime.check()?;
+            let costs = cost.tile(Side::Target, targets.clone(), sources.clone(), &mut scratch);
+            let tile = Tile { costs, sources, targets: targets.clone() };
+            match &u {
+                Some(u) => plans.add_by_product(&tile, u, &mut totals),
+                None => plans.add_by_entries(&tile, &mut totals),
+            }
+        }
+        Ok(totals)
+    })?;
+    Ok((0..log_u.ncols()).map(|s| blocks.iter().map(|block| block[s]).sum()).collect())
+}
+
+struct Tile<'a> {
+    costs: &'a [f64],
+    sources: Range<usize>,
+    targets: Range<usize>,
+}
+
+struct Plans<'a> {
+    floor: f64,
+    rate: f64,
+    log_u: &'a Matrix<f64>,
+    log_v: &'a Matrix<f64>,
+}
+
+impl Plans<'_> {
+    /// `u' (K * C) v`, with one matrix product for all plans.
+    fn add_by_product(&self, tile: &Tile, u: &Matrix<f64>, totals: &mut [f64]) {
+        let Self { floor, rate, .. } = *self;
+        let mut weighted = zeros(tile.sources.len(), tile.targets.len());
+        vector::update_with(
+            weighted.values_mut(),
+            tile.costs,
+            #[inline(always)]
+            move |_, c: f64| finite_or(c - floor, 0.0) * ((floor - c) * rate).exp_fast(),
+        );
+        let mut sums = zeros(tile.targets.len(), u.ncols());
+        let u = u.mat().subrows(tile.sources.start, tile.sources.len());
+        add_product(weighted.mat().transpose(), u, sums.mat_mut());
+        for ((total, sums), log_v) in totals.iter_mut().zip(sums.cols()).zip(self.log_v.cols()) {
+            let log_v = &log_v[tile.targets.clone()];
+            *total += vector::sum2(sums, log_v, move |sum, v| sum * v.exp_fast());
+        }
+    }
+
+    fn add_by_entries(&self, tile: &Tile, totals: &mut [f64]) {
+        let Self { floor, rate, .. } = *self;
+        for (s, total) in totals.iter_mut().enumerate() {
+            let log_u = &self.log_u.col(s)[tile.sources.clone()];
+            let log_v = &self.log_v.col(s)[tile.targets.clone()];
+            for (costs, &v) in tile.costs.chunks(log_u.len()).zip(log_v) {
+                *total += vector::sum2(
+                    costs,
+                    log_u,
+                    #[inline(always)]
+                    move |c, u| finite_or(c - floor, 0.0) * (u + v - (c - floor) * rate).exp_fast(),
+                );
+            }
+        }
+    }
+}
