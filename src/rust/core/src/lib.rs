@@ -1,6 +1,6 @@
 //! The numerical core of `wigrs`, free of R.
 //!
-//! Data flows one way: counts, [`embedding`], [`geometry`], [`transport`], [`dictionary`].
+//! Data flows one way: [`text`], [`embedding`], [`geometry`], [`transport`], [`dictionary`].
 
 pub mod dictionary;
 pub mod embedding;
@@ -10,6 +10,7 @@ pub mod memory;
 pub mod numeric;
 pub mod runtime;
 mod side;
+pub mod text;
 pub mod transport;
 
 pub use error::{Error, Result};

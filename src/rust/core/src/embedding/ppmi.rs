@@ -115,13 +115,6 @@ impl Pairs {
             }
             Ok(ppmi)
         })?;
-        let mut ppmi = Sparse::new(len);
-        let entries = parts.iter().map(|part| part.rows.len()).sum();
-        ppmi.rows.reserve_exact(entries);
-        ppmi.values.reserve_exact(entries);
-        for part in parts {
-            (0..part.ncols()).for_each(|j| ppmi.push_column(part.column(j)));
-        }
-        Ok(ppmi)
+        Ok(Sparse::concat(len, parts))
     }
 }

@@ -17,6 +17,19 @@ impl<T: Real> Sparse<T> {
         Self { nrows, starts: vec![0], rows: Vec::new(), values: Vec::new() }
     }
 
+    /// The columns of all `parts`, side by side.
+    pub fn concat(nrows: usize, parts: Vec<Self>) -> Self {
+        let (mut all, entries) = (Self::new(nrows), parts.iter().map(|part| part.rows.len()).sum());
+        all.rows.reserve_exact(entries);
+        all.values.reserve_exact(entries);
+        for part in parts {
+            all.starts.extend(part.starts[1..].iter().map(|start| start + all.rows.len()));
+            all.rows.extend(part.rows);
+            all.values.extend(part.values);
+        }
+        all
+    }
+
     pub fn ncols(&self) -> usize {
         self.starts.len() - 1
     }
@@ -53,6 +66,21 @@ impl<T: Real> Sparse<T> {
             rows: self.rows.clone(),
             values,
         })
+    }
+
+    /// Each column divided by its total.
+    pub fn histograms<U: Real>(&self) -> Result<Sparse<U>> {
+        let mut shares = self.map(|_, _| U::ZERO)?;
+        for ends in self.starts.windows(2) {
+            let (counts, shares) =
+                (&self.values[ends[0]..ends[1]], &mut shares.values[ends[0]..ends[1]]);
+            let total = vector::sum(counts);
+            shares
+                .iter_mut()
+                .zip(counts)
+                .for_each(|(share, &count)| *share = U::of((count / total).double()));
+        }
+        Ok(shares)
     }
 
     pub fn update_columns(&mut self, f: impl Fn(&mut [T])) {

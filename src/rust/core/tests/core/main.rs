@@ -4,6 +4,7 @@ mod dictionary;
 mod embedding_file;
 mod geometry;
 mod numeric;
+mod text;
 mod transport;
 
 use wigrs_core::geometry::DenseCost;

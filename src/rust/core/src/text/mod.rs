@@ -1,0 +1,9 @@
+//! The work on text that is done for every token. What is done once for each distinct word, such
+//! as normalising and stemming, is left to the host.
+
+mod markup;
+pub mod passages;
+pub mod scan;
+mod stream;
+
+pub use stream::{Stream, PAUSE, STOP};
