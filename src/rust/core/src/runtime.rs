@@ -6,12 +6,14 @@
 
 use crate::{Error, Result};
 use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::Mutex;
 
 /// Below this many operations, waking a thread costs more than it saves.
 const PARALLEL_WORK: usize = 200_000;
 
-/// `done` of at most `total` units of a `task`, with its current error or loss.
+/// `done` of at most `total` units of a `task`, with its current error or loss. A total of zero is
+/// unknown.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Progress {
     pub task: &'static str,
@@ -61,6 +63,15 @@ impl<'a> Runtime<'a> {
         self.host.report(Progress { task, done, total, value });
     }
 
+    /// Reports that a task has begun.
+    pub fn announce(&self, task: &'static str) {
+        self.report(task, 0, 0, f64::NAN);
+    }
+
+    pub fn tally(&self, task: &'static str, total: usize) -> Tally<'a> {
+        Tally { runtime: *self, task, total, done: AtomicUsize::new(0) }
+    }
+
     /// Runs `job` on each piece and returns the results in order. `work` is a rough count of all
     /// pieces' operations.
     pub fn try_map<P: Send, R: Send>(
@@ -105,6 +116,25 @@ impl<'a> Runtime<'a> {
         job: impl Fn(P) -> R + Sync,
     ) -> Result<Vec<R>> {
         self.try_map(work, pieces, |piece| Ok(job(piece)))
+    }
+}
+
+/// Counts the units of a task that threads have done, and reports each hundredth.
+pub struct Tally<'a> {
+    runtime: Runtime<'a>,
+    task: &'static str,
+    total: usize,
+    done: AtomicUsize,
+}
+
+impl Tally<'_> {
+    /// Also checks for cancellation.
+    pub fn advance(&self, units: usize) -> Result<()> {
+        let (before, step) = (self.done.fetch_add(units, Relaxed), self.total.div_ceil(100).max(1));
+        if (before + units) / step > before / step {
+            self.runtime.report(self.task, before + units, self.total, f64::NAN);
+        }
+        self.runtime.check()
     }
 }
 

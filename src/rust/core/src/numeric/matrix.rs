@@ -1,12 +1,13 @@
 //! Dense matrices. They are column-major, as in R, and each column is one vector of the problem.
 
-use super::Real;
+use super::{vector, Real};
 use crate::{memory, Result};
 use faer::{MatMut, MatRef};
-use ndarray::{Array2, ShapeBuilder};
+use ndarray::{Array2, ArrayBase, Ix2, OwnedRepr, ShapeBuilder};
 use std::slice::{Chunks, ChunksMut};
 
-pub type Matrix<T> = Array2<T>;
+/// `Array2`, with its element type spelt out: rustc fails on some closures that must infer it.
+pub type Matrix<T> = ArrayBase<OwnedRepr<T>, Ix2, T>;
 
 pub fn from_vec<T>(rows: usize, columns: usize, values: Vec<T>) -> Matrix<T> {
     Array2::from_shape_vec((rows, columns).f(), values).expect("one value per entry")
@@ -43,6 +44,13 @@ pub fn try_zeros<T: Real>(rows: usize, columns: usize) -> Result<Matrix<T>> {
 
 pub fn cast<A: Real, B: Real>(matrix: &Matrix<A>) -> Matrix<B> {
     matrix.mapv(|value| B::of(value.double()))
+}
+
+/// In double precision, with each column summing to one there.
+pub fn to_histograms<T: Real>(matrix: &Matrix<T>) -> Matrix<f64> {
+    let mut histograms: Matrix<f64> = cast(matrix);
+    histograms.cols_mut().for_each(|column| vector::scale(column, vector::sum(column).recip()));
+    histograms
 }
 
 /// A matrix as slices and as faer's views.

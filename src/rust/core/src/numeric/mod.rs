@@ -12,6 +12,8 @@ mod sparse;
 pub mod svd;
 pub mod vector;
 
-pub use matrix::{cast, from_columns, from_fn, from_vec, try_zeros, zeros, Columns, Matrix};
+pub use matrix::{
+    cast, from_columns, from_fn, from_vec, to_histograms, try_zeros, zeros, Columns, Matrix,
+};
 pub use real::Real;
 pub use sparse::{add_columns, Sparse};

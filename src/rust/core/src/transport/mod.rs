@@ -33,6 +33,13 @@ pub struct Settings {
     pub report_every: usize,
 }
 
+impl Settings {
+    /// For the converged answer alone.
+    pub fn converged(reg: f64, max_iter: usize, zero_tol: f64) -> Self {
+        Self { reg, method: Method::Auto, max_iter, zero_tol, with_grad: false, report_every: 0 }
+    }
+}
+
 /// Potentials to start from, one column per source.
 #[derive(Clone, Default)]
 pub enum Start {
