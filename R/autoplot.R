@@ -5,12 +5,15 @@
 #' @rdname plot.wdl
 #' @exportS3Method ggplot2::autoplot
 autoplot.wdl <- function(object, type = c("terms", "loss"), topic = NULL, n = NULL, ...) {
-  check_model(object, "wdl", "object")
+  object <- check_model(object, "wdl", "object")
   if (check_choice(type, "type", c("terms", "loss")) == "loss") {
     curve <- gg_line(loss_history(object), "epoch", "loss", topic_colours(1))
     points <- ggplot2::geom_point(colour = topic_colours(1))
     epochs <- ggplot2::scale_x_continuous("Epoch", breaks = \(ends) unique(round(pretty(ends))))
     return(curve + points + epochs + ggplot2::labs(y = "Mean loss"))
+  }
+  if (inherits(object$cost, "grid_cost")) {
+    return(gg_images(image_panels(object, topic)))
   }
   top <- term_panels(object, topic, n)
   # A term may stand in several panels, at different ranks.
@@ -28,7 +31,7 @@ autoplot.wdl <- function(object, type = c("terms", "loss"), topic = NULL, n = NU
 #' @rdname plot.wig
 #' @exportS3Method ggplot2::autoplot
 autoplot.wig <- function(object, type = c("index", "topics"), topic = NULL, ...) {
-  check_model(object, "wig", "object")
+  object <- check_model(object, "wig", "object")
   if (check_choice(type, "type", c("index", "topics")) == "index") {
     line <- gg_line(object$index, "ref_date", "WIG", topic_colours(1))
     return(line + ggplot2::labs(x = NULL, y = index_label(object)))
@@ -43,6 +46,15 @@ autoplot.wig <- function(object, type = c("index", "topics"), topic = NULL, ...)
     )
 }
 # nolint end
+
+gg_images <- function(pixels) {
+  ggplot2::ggplot(pixels, ggplot2::aes(.data$x, .data$y, fill = .data$ink)) +
+    ggplot2::geom_raster() +
+    ggplot2::scale_fill_gradientn(colours = ink_colours(), limits = 0:1, guide = "none") +
+    (if (max(pixels$x) > 1 && max(pixels$y) > 1) ggplot2::coord_fixed()) +
+    ggplot2::theme_void() +
+    gg_panels(pixels, "fixed")
+}
 
 gg_line <- function(data, x, y, colours) {
   data$colour <- colours

@@ -42,3 +42,32 @@ nearest <- function(name, known) {
   whole <- utils::adist(name, known, ignore.case = TRUE) / pmax(nchar(name), nchar(known))
   known[which.min(whole - 0.3 * grepl(name, known, fixed = TRUE))]
 }
+
+# Some defaults give way to other arguments, as `num_topics` does to `keywords`. So a completed list
+# remembers which of these `settings` were left out of the one `given`, until they are assigned.
+mark_unset <- function(control, given, settings) {
+  unset <- settings[vapply(settings, \(name) is.null(given[[name]]) || is_unset(given, name), TRUE)]
+  if (length(unset) == 0) control else structure(control, unset = unset, class = c("wigrs_control", "list"))
+}
+
+is_unset <- function(control, name) name %in% attr(control, "unset")
+
+plain_control <- function(control) `attributes<-`(control, list(names = names(control)))
+
+#' @export
+`[<-.wigrs_control` <- function(x, i, value) {
+  assigned <- if (missing(i)) names(x) else if (is.character(i)) i else names(x)[i]
+  structure(NextMethod(), unset = setdiff(attr(x, "unset"), assigned))
+}
+
+#' @export
+`[[<-.wigrs_control` <- function(x, i, value) `[<-`(x, i, if (!is.null(value)) list(value))
+
+#' @export
+`$<-.wigrs_control` <- `[[<-.wigrs_control` # nolint: object_name_linter.
+
+#' @export
+print.wigrs_control <- function(x, ...) {
+  print(plain_control(x), ...)
+  invisible(x)
+}

@@ -1,41 +1,38 @@
 # Documents in any accepted form, as a corpus: a list with
-#   counts  terms by documents, sparse
-#   stream  the tokens in order, unless the input was counts
-#   stems   for text, each word's term, named by the word
-#   kind    "text", "tokens", "counts", or "bins" for counts without names
-#   names   the documents' names
+#   counts    terms by passages, sparse
+#   passages  each one's `document` and `length`
+#   stream    the terms in order, unless the input was counts
+#   lexicon   each `spelling` with its `word`, `term` and `count`, and whether it `is_stop`
+#   learnt    what the reader learnt, for reading other text in the same way
+#   kind      "text", "tokens", "counts", or "bins" for counts without names
+#   names     the documents' names, and `size`, their number
 
-# For text, `as_terms` turns the distinct words into terms.
-as_corpus <- function(docs, control, arg, as_terms = \(words) stem_words(words, control)) {
-  if (inherits(docs, "simple_triplet_matrix") || inherits(docs, "Matrix") || is.matrix(docs)) {
+as_corpus <- function(docs, reader, arg, keywords = NULL) {
+  docs <- plain_documents(docs, arg)
+  if (is_counts(docs)) {
     return(corpus_of_counts(docs, arg))
   }
-  if (is.data.frame(docs) || !(is.list(docs) || is_text(docs))) {
-    fail("argument", c(
-      "`{arg}` must be text, a list of tokens or a matrix of counts, not {describe(docs)}.",
-      i = if (is.data.frame(docs)) "Pass its column of text, or `as.matrix()` of its counts."
-    ))
+  tokens <- read_tokens(docs, reader, arg)
+  learnt <- list(rules = reader$rules, compounds = as.character(tokens$stream$compounds), phrase_terms = list())
+  if (tokens$kind == "text") {
+    tokens <- drop_stop_phrases(tokens, reader)
+    learnt$phrase_terms <- reader$phrase_terms %||%
+      unique(c(keyword_phrases(keywords, tokens, reader), phrase_terms(tokens, reader)))
+    tokens <- join_phrases(tokens, learnt$phrase_terms)
   }
-  stems <- NULL
-  if (is.list(docs)) {
-    stream <- stream_of_lists(spell_out_tokens(docs), arg)
-  } else {
-    stream <- split_words(as_text(docs, arg), control)
-    stems <- stats::setNames(as_terms(stream$terms), stream$terms)
-    stream <- rename_terms(stream, unname(stems))
+  lexicon <- tokens$lexicon
+  lexicon$spelling <- tokens$stream$terms
+  lexicon$count <- tabulate(tokens$stream$ids, nrow(lexicon))
+  if (tokens$kind == "tokens") {
+    warn_sentences(lexicon, arg)
   }
+  terms <- replace(lexicon$term, lexicon$is_stop | lexicon$count == 0, NA)
+  stream <- rename_terms(tokens$stream, terms, unique(terms[!is.na(terms)]), reader$threads)
   list(
-    counts = count_tokens(stream), stream = stream, stems = stems,
-    kind = if (is.list(docs)) "tokens" else "text", names = names(docs)
+    counts = count_tokens(stream, reader$threads), passages = tokens$passages, stream = stream,
+    lexicon = lexicon, learnt = learnt, kind = tokens$kind,
+    names = names(docs), size = length(docs)
   )
-}
-
-is_text <- function(x) is.character(x) || is.factor(x) || (is.logical(x) && all(is.na(x)))
-
-# quanteda stores tokens as numbers into its types, with zero for padding.
-spell_out_tokens <- function(docs) {
-  types <- attr(docs, "types")
-  if (inherits(docs, "tokens") && !is.null(types)) lapply(unclass(docs), \(i) types[i]) else docs
 }
 
 corpus_of_counts <- function(docs, arg) {
@@ -56,76 +53,58 @@ corpus_of_counts <- function(docs, arg) {
   terms <- stringi::stri_trans_nfc(as_text(terms, arg, \(i) paste("The name of term", i)))
   # Readers of tables turn the word "NA" into a missing name.
   terms[is.na(terms)] <- "NA"
-  list(counts = map_rows(counts, terms, unique(terms)), kind = kind, names = colnames(counts))
+  # quanteda counts its padding under the empty name.
+  distinct <- setdiff(terms, "")
+  documents <- seq_len(ncol(counts))
+  list(
+    counts = map_rows(counts, terms, distinct),
+    passages = list(document = documents, length = rep(1L, ncol(counts))),
+    lexicon = data.frame(
+      word = distinct, term = distinct, is_stop = logical(length(distinct)), spelling = distinct,
+      count = rep(1L, length(distinct))
+    ),
+    learnt = list(rules = 2L, compounds = character(), phrase_terms = list()),
+    kind = kind, names = colnames(counts), size = ncol(counts)
+  )
 }
 
-bin_names <- function(bins) sprintf("term%d", seq_len(bins))
-
-# A plain dgCMatrix of the same shape.
-as_sparse <- function(x, arg) {
-  if (inherits(x, "simple_triplet_matrix")) {
-    return(Matrix::sparseMatrix(
-      i = x$i, j = x$j, x = as.double(x$v), dims = c(x$nrow, x$ncol), dimnames = x$dimnames
-    ))
-  }
-  if (is.matrix(x)) {
-    if (!is.numeric(x) && !is.logical(x)) {
-      must_be(arg, "a matrix of numbers", x)
-    }
-    x <- unclass(x)
-  }
-  # A subclass, such as quanteda's, has methods of its own, so only its slots are used.
-  if (!inherits(x, "dgCMatrix")) {
-    x <- methods::as(methods::as(methods::as(x, "dMatrix"), "generalMatrix"), "CsparseMatrix")
-  }
-  methods::new("dgCMatrix", i = x@i, p = x@p, x = x@x, Dim = x@Dim, Dimnames = x@Dimnames)
-}
-
-# Moves the rows, which are called `from`, to their places among `to`. Rows of one name are added,
-# and those without a place are dropped.
-map_rows <- function(counts, from, to) {
-  places <- match(from, to)
-  kept <- which(!is.na(places))
-  moves <- Matrix::sparseMatrix(i = places[kept], j = kept, x = 1, dims = c(length(to), length(from)))
-  `dimnames<-`(moves %*% counts, list(to, NULL))
-}
-
-select_documents <- function(corpus, documents) {
-  corpus$counts <- corpus$counts[, documents, drop = FALSE]
-  corpus$names <- corpus$names[documents]
+select_passages <- function(corpus, passages) {
+  corpus$counts <- corpus$counts[, passages, drop = FALSE]
+  corpus$passages <- lapply(corpus$passages, `[`, passages)
   if (!is.null(corpus$stream)) {
-    corpus$stream <- keep_documents(corpus$stream, documents)
+    corpus$stream <- keep_runs(corpus$stream, passages)
   }
   corpus
 }
 
-select_terms <- function(corpus, terms) {
+# Empties some documents, which keep their places.
+omit_documents <- function(corpus, documents) {
+  if (length(documents) == 0) {
+    return(corpus)
+  }
+  kept <- !corpus$passages$document %in% documents
+  corpus$counts <- Matrix::drop0(corpus$counts %*% Matrix::Diagonal(x = as.double(kept)))
+  if (!is.null(corpus$stream)) {
+    corpus$stream$ids <- corpus$stream$ids[rep.int(kept, corpus$stream$lengths)]
+    corpus$stream$lengths <- corpus$stream$lengths * kept
+  }
+  corpus
+}
+
+select_terms <- function(corpus, terms, threads) {
   corpus$counts <- map_rows(corpus$counts, rownames(corpus$counts), terms)
   if (!is.null(corpus$stream)) {
-    corpus$stream <- keep_terms(corpus$stream, terms)
+    corpus$stream <- rename_terms(corpus$stream, corpus$stream$terms, terms, threads)
   }
   corpus
 }
 
-has_terms <- function(counts) diff(counts@p) > 0
-
-# The terms seen often enough, most frequent first, in an order that no locale changes.
-frequent_terms <- function(counts, min_count) {
-  counts@x <- ceiling(counts@x)
-  seen <- Matrix::rowSums(counts)
-  terms <- as.character(rownames(counts))
-  ranking <- order(-seen, terms, method = "radix")
-  terms[ranking[seen[ranking] >= max(min_count, 1)]]
-}
-
-# An order of the documents that depends on their content alone.
-content_order <- function(counts) {
-  order(as.vector(Matrix::crossprod(counts, sin(seq_len(nrow(counts))))))
-}
-
-as_histograms <- function(counts) {
-  counts@x <- counts@x / rep.int(Matrix::colSums(counts), diff(counts@p))
-  counts
+# Each term as the corpus most often spells it.
+usual_spellings <- function(terms, lexicon) {
+  lexicon <- lexicon[!lexicon$is_stop, ]
+  ranking <- order(-lexicon$count, lexicon$spelling, method = "radix", decreasing = c(FALSE, TRUE))
+  words <- lexicon$spelling[ranking][match(terms, lexicon$term[ranking])]
+  ifelse(is.na(words), terms, words)
 }
 
 warn_unusable <- function(documents) {

@@ -1,9 +1,10 @@
 # Vectors for a corpus's terms, learnt or given, with one row per term.
 
+needs_order <- function(control) control$type != "ppmi" || !is.null(control$window)
+
 # Fills in the settings that depend on the type and on the corpus.
 embedding_defaults <- function(control, corpus) {
-  needs_order <- control$type != "ppmi" || !is.null(control$window)
-  if (needs_order && is.null(corpus$stream)) {
+  if (needs_order(control) && is.null(corpus$stream)) {
     fail("control", c(
       "word2vec and `window` need the order of the words, which counts do not have.",
       i = "Use `type = \"ppmi\"` without a `window`, or pass text or tokens."
@@ -21,7 +22,7 @@ embedding_defaults <- function(control, corpus) {
 learn_embeddings <- function(corpus, control, seed, threads, progress) {
   stream <- corpus$stream
   vectors <- if (control$type == "ppmi") {
-    counts <- if (is.null(control$window)) corpus$counts else count_runs(stream, control$window)
+    counts <- if (is.null(control$window)) corpus$counts else count_runs(stream, control$window, threads)
     native(
       "embed_ppmi",
       counts = sparse_slots(counts), dim = control$dim, seed = seed, threads = threads
@@ -29,7 +30,7 @@ learn_embeddings <- function(corpus, control, seed, threads, progress) {
   } else {
     native(
       "embed_word2vec",
-      tokens = stream$ids, lengths = stream$lengths, terms = length(stream$terms),
+      stream = stream, terms = length(stream$terms),
       skip_gram = control$type == "skip-gram", control = control, seed = seed,
       threads = threads, progress = progress
     )
@@ -38,17 +39,17 @@ learn_embeddings <- function(corpus, control, seed, threads, progress) {
 }
 
 # Counts in consecutive runs of tokens, as if each run were a document.
-count_runs <- function(stream, window) {
+count_runs <- function(stream, window, threads) {
   starts <- which((sequence(stream$lengths) - 1) %% (2 * window + 1) == 0)
   stream$lengths <- diff(c(starts, length(stream$ids) + 1L))
-  count_tokens(stream)
+  count_tokens(stream, threads)
 }
 
 # The user's vectors for as many of the corpus's terms as have one.
 given_embeddings <- function(embeddings, corpus, specs, verbose) {
-  control <- specs$tokenizer_control
   terms <- rownames(corpus$counts)
-  stems <- corpus$stems[corpus$stems %in% terms]
+  lexicon <- corpus$lexicon[!corpus$lexicon$is_stop & corpus$lexicon$term %in% terms, ]
+  stems <- stats::setNames(lexicon$term, lexicon$word)
   if (rlang::is_string(embeddings)) {
     embeddings <- read_vectors(embeddings, "embeddings", c(terms, names(stems)), any_case = TRUE)
   } else {
@@ -60,7 +61,7 @@ given_embeddings <- function(embeddings, corpus, specs, verbose) {
   # that differ from it in case, or that the corpus has and that stem to it.
   term <- match(words, terms)
   term[duplicated(term)] <- NA
-  folded <- normalize_words(words, control)
+  folded <- normalize_words(words, specs$tokenizer_control)
   related <- c(terms, stems)[match(folded, c(terms, names(stems)))]
   loose <- is.na(term) & !related %in% words
   term[loose] <- match(related[loose], terms)
@@ -103,16 +104,14 @@ report_coverage <- function(counts, found, verbose) {
   }
 }
 
-# Base terms by all terms: the share of each term's mass that goes to each base term.
-prune_terms <- function(embeddings, counts, keep, seed, threads) {
+# Base terms by all terms: the share of each term's mass that goes to each base term. Those with
+# the largest `claims` are the first to be kept.
+prune_terms <- function(embeddings, claims, keep, seed, threads) {
   pruned <- native(
     "prune_terms",
-    embedding = t(embeddings), counts = Matrix::rowSums(counts), keep = keep, seed = seed,
+    embedding = t(embeddings), counts = claims, keep = keep, seed = seed,
     threads = threads
   )
   terms <- rownames(embeddings)
-  Matrix::sparseMatrix(
-    i = pruned$i, p = pruned$p, x = pruned$x,
-    dims = c(keep, length(terms)), dimnames = list(terms[pruned$base], terms)
-  )
+  `colnames<-`(from_slots(pruned$shares, terms[pruned$base]), terms)
 }

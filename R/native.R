@@ -42,3 +42,11 @@ raise_failure <- function(kind, text, subject) {
 
 # A sparse matrix as Rust reads it.
 sparse_slots <- function(x) list(nrow = nrow(x), p = x@p, i = x@i, x = x@x)
+
+from_slots <- function(slots, terms) {
+  methods::new(
+    "dgCMatrix",
+    p = slots$p, i = slots$i, x = slots$x, Dim = c(length(terms), length(slots$p) - 1L),
+    Dimnames = list(terms, NULL)
+  )
+}

@@ -13,19 +13,37 @@ term_panels <- function(model, topic, n) {
   n <- n %||% if (length(topics) <= 6) 10 else if (length(topics) <= 12) 7 else 5
   top <- top_terms(model, n)
   top <- top[top$topic %in% topics, ]
-  top$term <- short_terms(top$term, 14)
-  titles <- sprintf("topic%d (%.0f%%)", topics, 100 * topic_shares(model)[topics])
-  top$panel <- factor(top$topic, topics, titles)
+  top$term <- short_terms(top$word, 14)
+  top$panel <- topic_panel(model, top$topic, topics)
   top
 }
+
+topic_panel <- function(model, topic, topics) {
+  names <- short_terms(colnames(model$topics), 14)
+  factor(topic, topics, make.unique(sprintf("%s (%.0f%%)", names, 100 * topic_shares(model))[topics]))
+}
+
+# The topics of a grid as pictures, each scaled to its brightest pixel. The first axis runs across
+# and the second up, as in `image()`; any others are summed over.
+image_panels <- function(model, topic) {
+  topics <- chosen_topics(model, topic)
+  sides <- c(model$cost$dim, 1)[1:2]
+  ink <- rowsum(model$profiles[, topics, drop = FALSE], rep_len(seq_len(prod(sides)), nrow(model$profiles)))
+  pixels <- expand.grid(x = seq_len(sides[1]), y = seq_len(sides[2]), topic = topics)
+  pixels$ink <- as.vector(sweep(ink, 2, apply(ink, 2, max), "/"))
+  pixels$panel <- topic_panel(model, pixels$topic, topics)
+  pixels
+}
+
+ink_colours <- function() grDevices::hcl.colors(64, "Blues", rev = TRUE)
 
 contribution_panels <- function(index, topic) {
   topics <- chosen_topics(index$wdl_model, topic)
   parts <- as.data.frame(tidy.wig(index))
   parts <- parts[parts$topic %in% topics, ]
   top <- top_terms(index, if (length(topics) <= 6) 3 else 1)
-  terms <- vapply(split(short_terms(top$term, 10), top$topic), paste, "", collapse = ", ")
-  parts$panel <- factor(parts$topic, topics, sprintf("topic%d: %s", topics, terms[topics]))
+  terms <- vapply(split(short_terms(top$word, 12), top$topic), paste, "", collapse = ", ")
+  parts$panel <- factor(parts$topic, topics, sprintf("%s: %s", colnames(index$wdl_model$topics), terms)[topics])
   parts
 }
 

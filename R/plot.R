@@ -4,7 +4,8 @@
 #' installed.
 #'
 #' @param x,object A model from [wdl()].
-#' @param type `"terms"` for each topic's [top_terms()], or `"loss"` for the training loss.
+#' @param type `"terms"` for each topic's [top_terms()], or its image if the cost is a [grid_cost()];
+#'   or `"loss"` for the training loss.
 #' @param topic The topics to show; all by default.
 #' @param n The terms per topic; 10 by default, and fewer if there are many topics.
 #' @param ... Graphical parameters for the loss curve or the index, such as `main`.
@@ -15,26 +16,39 @@
 #' plot(fit, "loss")
 #' @export
 plot.wdl <- function(x, type = c("terms", "loss"), topic = NULL, n = NULL, ...) {
-  check_model(x, "wdl", "x")
+  model <- check_model(x, "wdl", "x")
   if (check_choice(type, "type", c("terms", "loss")) == "loss") {
     draw_line(loss_history(x), list(type = "o", pch = 16, xlab = "Epoch", ylab = "Mean loss"), ...)
-    return(invisible(x))
+  } else if (inherits(x$cost, "grid_cost")) {
+    draw_panels(image_panels(model, topic), draw_image)
+  } else {
+    draw_panels(term_panels(model, topic, n), draw_terms)
   }
-  draw_panels(term_panels(x, topic, n), function(top) {
-    widest <- max(graphics::strwidth(top$term, "inches"))
-    graphics::par(
-      mai = c(0.05, min(widest + 0.15, 0.7 * graphics::par("fin")[1]), 0.25, 0.1) * shrinkage()
-    )
-    middles <- graphics::barplot(
-      rev(top$weight),
-      horiz = TRUE, axes = FALSE, border = NA, col = topic_colours(top$topic[1])
-    )
-    room <- graphics::par("pin")[2] / nrow(top) / graphics::strheight("M", "inches")
-    graphics::text(
-      0, middles, rev(top$term), pos = 2, offset = 0.2, xpd = NA, cex = min(1, room / 1.4)
-    )
-  })
   invisible(x)
+}
+
+draw_image <- function(pixels) {
+  graphics::par(mai = c(0.05, 0.05, 0.25, 0.05) * shrinkage())
+  ink <- matrix(pixels$ink, max(pixels$x))
+  graphics::image(
+    0:nrow(ink), 0:ncol(ink), ink,
+    col = ink_colours(), zlim = 0:1, axes = FALSE, ann = FALSE, asp = if (min(dim(ink)) > 1) 1 else NA
+  )
+}
+
+draw_terms <- function(top) {
+  widest <- max(graphics::strwidth(top$term, "inches"))
+  graphics::par(
+    mai = c(0.05, min(widest + 0.15, 0.7 * graphics::par("fin")[1]), 0.25, 0.1) * shrinkage()
+  )
+  middles <- graphics::barplot(
+    rev(top$weight),
+    horiz = TRUE, axes = FALSE, border = NA, col = topic_colours(top$topic[1])
+  )
+  room <- graphics::par("pin")[2] / nrow(top) / graphics::strheight("M", "inches")
+  graphics::text(
+    0, middles, rev(top$term), pos = 2, offset = 0.2, xpd = NA, cex = min(1, room / 1.4)
+  )
 }
 
 #' Plot an index

@@ -15,10 +15,15 @@
 #' @method print wdl
 #' @export
 print.wdl <- function(x, topic = 0, token_per_topic = 8, ...) {
-  lines <- topic_lines(check_model(x, "wdl", "x"), topic, token_per_topic)
+  model <- check_model(x, "wdl", "x")
+  lines <- topic_lines(model, topic, token_per_topic)
+  passages <- length(model$passages$document)
+  cut <- if (passages > 0) sprintf(" in %d passages", passages) else ""
+  bins <- if (inherits(x$cost, "grid_cost")) paste(x$cost$dim, collapse = " x ") else nrow(x$topics)
+  unit <- if (inherits(x$cost, "grid_cost")) "pixels (the brightest are listed)" else "terms"
   cat(
     cli::pluralize(
-      "<wdl> {ncol(x$topics)} topic{?s}, {ncol(x$weights)} document{?s}, {nrow(x$topics)} terms"
+      "<wdl> {ncol(x$topics)} topic{?s}, {ncol(x$weights)} document{?s}{cut}, {bins} {unit}"
     ),
     sprintf(
       "%s, reg %.3g, approximation error %.3f",
@@ -89,7 +94,7 @@ index_lines <- function(x) {
 topic_lines <- function(model, topic = 0, token_per_topic = 8, ...) {
   topics <- chosen_topics(model, topic)
   top <- top_terms(model, check_count(token_per_topic, "token_per_topic"))
-  terms <- vapply(split(short_terms(top$term), top$topic), paste, "", collapse = ", ")
+  terms <- vapply(split(short_terms(top$word), top$topic), paste, "", collapse = ", ")
   shares <- sprintf("%3.0f%%", 100 * topic_shares(model))
   paste0(format(colnames(model$topics)), " ", shares, "  ", terms)[topics]
 }

@@ -1,22 +1,76 @@
-# A progress bar that lasts as long as the calling function. Returns the function that Rust reports
-# to, or `NULL` if nothing is to be shown.
+# The progress bar. Rust and R report to it with a `task`, and `done` of `total` units with a `value`.
+# A `total` of zero is unknown, and the task "wait" only moves the clock.
+
+stage_names <- c(
+  read = "Reading the text", embed = "Embedding the terms", prune = "Choosing base terms",
+  start = "Finding first topics", train = "Training", measure = "Checking the barycenters",
+  infer = "Solving the weights", rank = "Ranking the terms", reconstruct = "Solving barycenters",
+  score = "Scoring the documents", distances = "Comparing documents"
+)
+
+# What Rust may report before it starts on a slow fit.
+slow_settings <- list(
+  slow_reg = c(
+    "At this `reg`, barycenters take hundreds of steps, so the fit and `fitted()` can be very slow.",
+    i = "Raise `reg` in `barycenter_control`, or leave it out: the data suggest {signif(report$value, 2)}."
+  ),
+  slow_engine = c(
+    "`engine = \"exact\"` solves a barycenter for each passage in each epoch, which will be slow.",
+    i = "Leave `engine` out of `wdl_control`, or lower `max_docs` and `max_terms`."
+  ),
+  slow_batches = c(
+    "Each batch solves the topics' barycenters again, so this `batch_size` will be slow.",
+    i = "Raise `batch_size` in `wdl_control`, or leave it out."
+  ),
+  slow_lattice = c(
+    "Training may solve a barycenter for each pair of topics in each epoch, which will be slow.",
+    i = "Lower `num_topics` or `max_terms`. For text, leave `loss`, `init`, `engine` and `cost` out."
+  ),
+  slow_terms = c(
+    "With so many terms and topics, the fit will be slow.",
+    i = "Lower `max_terms` in `wdl_control`: time grows with its square."
+  )
+)
+
+# A bar that lasts as long as the calling function. Returns the function to report to, or `NULL` if
+# nothing is to be shown.
 progress_bar <- function(verbose, frame = parent.frame()) {
   if (!verbose) {
     return(NULL)
   }
   bar <- cli::cli_progress_bar(
-    format = "{cli::pb_status} {cli::pb_bar} {cli::pb_current}/{cli::pb_total} {cli::pb_elapsed}",
-    total = 1, auto_terminate = FALSE, .envir = frame
+    format = "{cli::pb_spin} {cli::pb_status} {cli::pb_elapsed}", auto_terminate = FALSE, .envir = frame
   )
+  shown_from <- Sys.time() + getOption("cli.progress_show_after", 2)
+  last <- list(task = "read", done = 0, total = 0)
   function(report) {
-    status <- switch(report$task,
-      embed = "Embedding terms",
-      train = sprintf("Training, loss %.4g", report$value),
-      infer = "Fitting weights"
-    )
+    if (report$task %in% names(slow_settings)) {
+      return(notify("slow", slow_settings[[report$task]]))
+    }
+    # A stage may be long and silent, so its name must not wait for the next tick.
+    is_new <- !report$task %in% c(last$task, "wait") && Sys.time() >= shown_from
+    if (report$task != "wait") {
+      last <<- report
+    }
     # cli cannot close a bar that was interrupted half drawn.
-    suspendInterrupts(
-      cli::cli_progress_update(id = bar, set = report$done, total = report$total, status = status)
-    )
+    suspendInterrupts(cli::cli_progress_update(id = bar, status = stage_status(last), force = is_new))
+  }
+}
+
+announce <- function(progress, task) {
+  if (!is.null(progress)) {
+    progress(list(task = task, done = 0, total = 0))
+  }
+}
+
+stage_status <- function(report) {
+  name <- stage_names[[report$task]]
+  if (report$done == 0) {
+    name
+  } else if (report$task == "train") {
+    of <- if (report$total > 0) sprintf(" of %.0f", report$total) else ""
+    sprintf("%s: epoch %.0f%s, loss %.4g", name, report$done, of, report$value)
+  } else {
+    sprintf("%s: %.0f%%", name, 100 * report$done / report$total)
   }
 }

@@ -3,31 +3,41 @@
 #   pruning     base terms by vocabulary, if that was too large
 #   embeddings  one row per base term, or else
 #   cost        the user's
+#   guides      embeddings of the base terms for the start: the corpus's own, and the user's
 
-term_space <- function(corpus, specs, embeddings, cost, verbose, progress) {
+# The terms in `kept` are spared from `min_count` and from pruning.
+term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept = NULL) {
   if (!is.null(cost)) {
     if (!is.null(embeddings)) {
       fail("argument", "Give `embeddings` or `cost`, not both.")
     }
     return(space_of_cost(cost, corpus))
   }
+  announce(progress, "embed")
   control <- specs$wdl_control
   threads <- specs$barycenter_control$n_threads
-  vocabulary <- frequent_terms(corpus$counts, specs$word2vec_control$min_count)
+  vocabulary <- frequent_terms(corpus$counts, specs$word2vec_control$min_count, kept)
   check_vocabulary(vocabulary, corpus, specs)
-  corpus <- select_terms(corpus, vocabulary)
+  learning <- if (is.null(embeddings)) embedding_defaults(specs$word2vec_control, corpus) else guide_control
+  if (!needs_order(learning)) {
+    corpus$stream <- NULL
+  }
+  corpus <- select_terms(corpus, vocabulary, threads)
+  corpus <- select_passages(corpus, training_order(corpus$counts, control))
+  guides <- list(learn_embeddings(corpus, learning, control$seed, threads, progress))
   if (is.null(embeddings)) {
-    corpus <- select_documents(corpus, training_order(corpus$counts, control))
-    specs$word2vec_control <- embedding_defaults(specs$word2vec_control, corpus)
-    embeddings <- learn_embeddings(corpus, specs$word2vec_control, control$seed, threads, progress)
+    specs$word2vec_control <- learning
+    embeddings <- guides[[1]]
   } else {
-    embeddings <- given_embeddings(embeddings, corpus, specs, verbose)
+    embeddings <- guides[[2]] <- given_embeddings(embeddings, corpus, specs, verbose)
     vocabulary <- rownames(embeddings)
-    corpus <- select_terms(corpus, vocabulary)
   }
   pruning <- NULL
   if (length(vocabulary) > control$max_terms) {
-    pruning <- prune_terms(embeddings, corpus$counts, control$max_terms, control$seed, threads)
+    announce(progress, "prune")
+    claims <- replace(Matrix::rowSums(corpus$counts)[vocabulary], vocabulary %in% kept, Inf)
+    keep <- max(control$max_terms, sum(claims == Inf))
+    pruning <- prune_terms(embeddings, claims, keep, control$seed, threads)
     embeddings <- embeddings[rownames(pruning), , drop = FALSE]
     if (verbose) {
       notify("pruned", paste(
@@ -38,20 +48,23 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress) {
   }
   list(
     vocabulary = vocabulary, pruning = pruning, embeddings = embeddings,
+    guides = lapply(guides, \(guide) t(guide[rownames(embeddings), , drop = FALSE])),
     word2vec_control = specs$word2vec_control
   )
 }
 
-# The usable documents. Sorting them makes a shuffled fit independent of the order of the input.
+guide_control <- list(type = "ppmi", dim = 64L)
+
+# The usable passages. Sorting them makes a shuffled fit independent of the order of the input.
 training_order <- function(counts, control) {
-  documents <- if (control$shuffle) content_order(counts) else seq_len(ncol(counts))
-  documents[has_terms(counts)[documents]]
+  passages <- if (control$shuffle) order(fingerprints(counts)) else seq_len(ncol(counts))
+  passages[has_terms(counts)[passages]]
 }
 
 check_vocabulary <- function(vocabulary, corpus, specs) {
   if (length(corpus$counts@x) == 0) {
     fail("corpus", c(
-      "None of the {ncol(corpus$counts)} document{?s} has a usable term.",
+      "None of the {corpus$size} document{?s} has a usable term.",
       i = if (corpus$kind == "text") "If they hold only stop words, change `stopwords`."
     ))
   }
@@ -75,7 +88,7 @@ space_of_cost <- function(cost, corpus) {
     named <- stringi::stri_trans_nfc(as_text(named, "cost", \(i) paste("Name", i)))
     check_cost_names(checked$labels, named, terms[Matrix::rowSums(corpus$counts) > 0])
     terms <- named
-  } else if (!is.null(corpus$stream)) {
+  } else if (corpus$kind %in% c("text", "tokens")) {
     fail("argument", "For text or tokens, `cost` needs its terms as row and column names.")
   } else if (length(terms) != checked$shape[1]) {
     fail("argument", "`docs` has {length(terms)} columns, but `cost` has {checked$shape[1]} bins.")

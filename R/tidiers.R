@@ -5,6 +5,7 @@
 #'
 #' @param x A model from [wdl()].
 #' @param matrix `"beta"` for terms in topics, or `"gamma"` for topics in documents.
+#' @param log Whether to give the logarithms of `beta` or `gamma`.
 #' @param data A data frame with one row per document, to add columns to.
 #' @param newdata New documents, to use in place of the training documents. If `data` is given too,
 #'   its rows are these.
@@ -14,7 +15,8 @@
 #'   which is `x$weights`. [top_terms()] ranks terms for reading.
 #' * `glance()`: one row with `num_topics`, `documents`, `terms`, `epochs`, `loss`, `reg`, `engine`
 #'   and `approximation_error`.
-#' * `augment()`: one row per document, with its heaviest `.topic` and that topic's `.weight`.
+#' * `augment()`: one row per document, with its heaviest `.topic` and that topic's `.weight`,
+#'   and for named topics its `.label`.
 #' @examples
 #' news <- simulate_corpus(400, seed = 1)
 #' fit <- wdl(news$text, seed = 1)
@@ -22,18 +24,21 @@
 #' glance(fit)
 #' head(augment(fit, news))
 #' @export
-tidy.wdl <- function(x, matrix = c("beta", "gamma"), ...) {
+tidy.wdl <- function(x, matrix = c("beta", "gamma"), ..., log = FALSE) {
   check_no_dots(...)
-  check_model(x, "wdl", "x")
+  x <- check_model(x, "wdl", "x")
   topics <- seq_len(ncol(x$topics))
-  if (check_choice(matrix, "matrix", c("beta", "gamma")) == "beta") {
+  scale <- if (check_flag(log, "log")) base::log else identity
+  table <- if (check_choice(matrix, "matrix", c("beta", "gamma")) == "beta") {
     terms <- rep(rownames(x$topics), each = length(topics))
-    return(as_table(topic = topics, term = terms, beta = as.vector(t(x$topics))))
+    as_table(topic = topics, term = terms, beta = scale(as.vector(t(x$topics))))
+  } else {
+    as_table(
+      document = document_labels(x$weights), topic = rep(topics, each = ncol(x$weights)),
+      gamma = scale(as.vector(t(x$weights)))
+    )
   }
-  as_table(
-    document = document_labels(x$weights), topic = rep(topics, each = ncol(x$weights)),
-    gamma = as.vector(t(x$weights))
-  )
+  with_labels(table, x)
 }
 
 #' @rdname tidy.wdl
@@ -54,7 +59,7 @@ augment.wdl <- function(x, data = NULL, newdata = NULL, ...) {
   weights <- predict.wdl(x, newdata)
   topic <- max.col(weights, "first")
   added <- list(.topic = topic, .weight = weights[cbind(seq_along(topic), topic)])
-  add_columns(data, added, document_labels(t(weights)))
+  add_columns(data, with_labels(added, topic_model(x), topic, ".label"), document_labels(t(weights)))
 }
 
 #' An index as tidy tables

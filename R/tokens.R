@@ -1,143 +1,103 @@
-# Text to tokens. A stream of tokens is a list: the distinct `terms`, the `ids` of all tokens in
-# order, and the `lengths` of the documents. Work on words is done once for each distinct one.
+# From words to terms. Text and token lists are read into `tokens`, a list with
+#   stream    all words as spelt, stop words and punctuation included, in runs of passages
+#   passages  each one's `document`, and its `length` in terms
+#   lexicon   for each spelling: its normal `word`, its `term`, and whether it `is_stop`
+#   kind      "text" or "tokens"
 
-# Valid UTF-8, whatever the locale. `place(i)` says where string `i` stands.
-as_text <- function(x, arg, place = \(i) paste("Element", i)) {
-  if (is.factor(x) || (is.logical(x) && all(is.na(x)))) {
-    x <- as.character(x)
-  }
-  if (!is.character(x)) {
-    must_be(arg, "a character vector", x)
-  }
-  x <- as.vector(unclass(x))
-  # Unmarked strings are in the locale's encoding, unless that is plain C, which has none.
-  has_own_encoding <- !l10n_info()[["UTF-8"]] && !Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")
-  convert <- Encoding(x) == "latin1" | (has_own_encoding & Encoding(x) == "unknown")
-  x[convert] <- enc2utf8(x[convert])
-  invalid <- which(!validUTF8(x))
-  if (length(invalid) > 0) {
-    fail("encoding", c(
-      "{place(invalid[1])} of `{arg}` is not valid UTF-8.",
-      i = "Declare its encoding when you read it, or convert it with `iconv()`."
-    ))
-  }
-  if (length(x) > 0) {
-    Encoding(x) <- "UTF-8"
-  }
-  x
+# All that reading depends on. `learnt` is what a model keeps of its corpus: the version of the
+# `rules`, the `compounds` of words.R and the `phrase_terms` of phrases.R.
+new_reader <- function(specs, learnt = list(rules = 2L)) {
+  c(specs$tokenizer_control, learnt, list(
+    passage_length = specs$wdl_control$passage_length, threads = specs$barycenter_control$n_threads
+  ))
 }
 
-# One spelling for each word: composed accents, straight apostrophes, no invisible marks.
-normalize_words <- function(words, control) {
-  if (control$lowercase) {
-    locale <- if (control$language == "turkish") "tr" else "en"
-    words <- stringi::stri_trans_tolower(words, locale)
+read_tokens <- function(docs, reader, arg, with_spans = FALSE) {
+  if (is.list(docs)) {
+    stream <- stream_of_lists(docs, arg)
+    lexicon <- data.frame(word = stream$terms, term = stream$terms, is_stop = stream$terms %in% c("", NA))
+  } else {
+    stream <- read_words(as_text(docs, arg), reader, with_spans)
+    lexicon <- lexicon_of(stream$terms, reader)
   }
-  words <- stringi::stri_replace_all_regex(words, "[\u2018\u2019\u02bc]", "'")
-  stringi::stri_trans_nfc(stringi::stri_replace_all_regex(words, "[\u00ad\u2060\ufeff]", ""))
+  cut <- native(
+    "cut_passages",
+    stream = stream, is_term = as.integer(!lexicon$is_stop), length = reader$passage_length,
+    threads = reader$threads
+  )
+  stream$lengths <- cut$tokens
+  list(
+    stream = stream, passages = list(document = cut$document, length = cut$terms), lexicon = lexicon,
+    kind = if (is.list(docs)) "tokens" else "text"
+  )
 }
 
-stem_words <- function(words, control) {
-  if (!control$stem || !control$language %in% SnowballC::getStemLanguages()) {
-    return(words)
+lexicon_of <- function(spellings, reader) {
+  words <- normalize_words(spellings, reader)
+  distinct <- unique(words)
+  terms <- stem_words(distinct, reader)
+  # A model of tokens may know a word as it is.
+  known <- distinct %in% reader$unstemmed
+  terms[known] <- distinct[known]
+  is_stop <- normalize_words(distinct, reader, TRUE) %in% stop_entries(reader)$words | terms == ""
+  if (reader$remove_numbers) {
+    is_stop <- is_stop | !stringi::stri_detect_regex(distinct, "\\p{L}")
   }
-  # Snowball refuses very long words, which have nothing to stem anyway.
-  short <- which(nchar(words, "bytes") < 250)
-  words[short] <- as_text(SnowballC::wordStem(words[short], control$language), "words")
-  words
+  at <- match(words, distinct)
+  data.frame(word = words, term = terms[at], is_stop = is_stop[at])
 }
 
-language_codes <- c(
-  arabic = "ar", basque = "eu", catalan = "ca", chinese = "zh", danish = "da", dutch = "nl",
-  english = "en", finnish = "fi", french = "fr", german = "de", greek = "el", hungarian = "hu",
-  indonesian = "id", italian = "it", nepali = "ne", norwegian = "no", porter = "en",
-  portuguese = "pt", romanian = "ro", russian = "ru", spanish = "es", swedish = "sv",
-  tamil = "ta", turkish = "tr"
-)
-
-default_stopwords <- function(language) {
-  if (!language %in% names(language_codes)) {
-    return(character())
+# The stop list as single `words`, and as `phrases` of several, all in lower case.
+stop_entries <- function(reader) {
+  entries <- as.character(reader$stopwords)
+  if (reader$rules == 1) {
+    return(list(words = normalize_words(entries, reader, TRUE)))
   }
-  words <- native("stop_words", code = language_codes[[language]])
-  if (language_codes[[language]] != "en") {
-    return(words)
-  }
-  # The list also has the pieces of contractions, such as "won" and "t". Contractions stay whole
-  # here, so those would only match ordinary words.
-  is_piece <- paste0(words, "'t") %in% words | (nchar(words) == 1 & !words %in% c("a", "i"))
-  words[!is_piece]
+  split <- split_entries(entries, reader)
+  list(words = unlist(split[lengths(split) == 1]), phrases = split[lengths(split) > 1])
 }
 
-# The text's words, before stemming.
-split_words <- function(text, control) {
-  words <- character()
-  # In pieces, to bound the memory and to let R see an interrupt.
-  bytes <- cumsum(as.double(nchar(text, "bytes", keepNA = FALSE)))
-  pieces <- split(seq_along(text), as.integer(bytes %/% 2e6))
-  ids <- sizes <- vector("list", length(pieces))
-  for (i in seq_along(pieces)) {
-    found <- stringi::stri_split_boundaries(
-      text[pieces[[i]]],
-      type = "word", skip_word_none = TRUE, locale = "en"
-    )
-    sizes[[i]] <- lengths(found)
-    found <- unlist(found, use.names = FALSE)
-    words <- unique(c(words, found))
-    ids[[i]] <- match(found, words)
-  }
-  stream <- list(terms = words, ids = as.integer(unlist(ids)), lengths = as.integer(unlist(sizes)))
-  words <- normalize_words(words, control)
-  fold <- function(words) normalize_words(words, utils::modifyList(control, list(lowercase = TRUE)))
-  words[fold(words) %in% fold(control$stopwords)] <- NA
-  rename_terms(stream, words)
+# The words of each short entry, such as a stop phrase or a keyword, as the text's would be found.
+split_entries <- function(entries, reader, lowercase = TRUE) {
+  stream <- read_words(entries, reader)
+  is_word <- stream$ids > pause_id
+  words <- normalize_words(stream$terms, reader, lowercase)[stream$ids[is_word]]
+  unname(split(words, factor(run_of(which(is_word), stream$lengths), seq_along(entries))))
+}
+
+# The lengths in tokens of the documents, which passages are runs within.
+document_lengths <- function(tokens) {
+  ends <- cumsum(tokens$stream$lengths)[!duplicated(tokens$passages$document, fromLast = TRUE)]
+  diff(c(0L, ends))
 }
 
 stream_of_lists <- function(docs, arg) {
-  docs <- lapply(unclass(docs), \(tokens) if (is.factor(tokens)) as.character(tokens) else tokens)
-  is_tokens <- vapply(docs, \(tokens) is.character(tokens) || all(is.na(tokens)), TRUE)
-  if (!all(is_tokens)) {
-    bad <- which(!is_tokens)[1]
-    must_be(sprintf("%s[[%d]]", arg, bad), "a character vector of tokens", docs[[bad]])
+  docs <- unclass(docs)
+  for (odd in which(!vapply(docs, is.character, TRUE))) {
+    if (!is.factor(docs[[odd]]) && !all(is.na(docs[[odd]]))) {
+      must_be(sprintf("%s[[%d]]", arg, odd), "a character vector of tokens", docs[[odd]])
+    }
+    docs[odd] <- list(as.character(docs[[odd]]))
   }
   sizes <- lengths(docs, use.names = FALSE)
   tokens <- as.character(unlist(docs, use.names = FALSE))
   words <- unique(tokens)
   ids <- match(tokens, words)
-  place <- function(word) paste("Element", which(cumsum(sizes) >= match(word, ids))[1])
-  words <- stringi::stri_trans_nfc(as_text(words, arg, place))
-  rename_terms(list(terms = words, ids = ids, lengths = sizes), words)
+  place <- function(word) paste("Element", run_of(match(word, ids), sizes))
+  list(terms = stringi::stri_trans_nfc(as_text(words, arg, place)), ids = ids, lengths = sizes)
 }
 
-# Gives each term a new name. Terms with one name merge; tokens of `NA` or "" are dropped.
-rename_terms <- function(stream, names) {
-  terms <- unique(names[!is.na(names) & nzchar(names)])
-  keep_terms(stream, terms, match(names, terms))
-}
-
-# Reduces a stream to `terms`, where each old term has its number in `new_ids`.
-keep_terms <- function(stream, terms, new_ids = match(stream$terms, terms)) {
-  ids <- new_ids[stream$ids]
-  sizes <- stream$lengths
-  if (anyNA(new_ids)) {
-    dropped <- is.na(ids)
-    sizes <- sizes - tabulate(findInterval(which(dropped) - 1, cumsum(sizes)) + 1L, length(sizes))
-    ids <- ids[!dropped]
-  }
-  list(terms = terms, ids = ids, lengths = sizes)
-}
-
-keep_documents <- function(stream, documents) {
-  starts <- cumsum(stream$lengths) - stream$lengths + 1L
-  stream$lengths <- stream$lengths[documents]
-  stream$ids <- stream$ids[sequence(stream$lengths, starts[documents])]
-  stream
-}
-
-# Terms by documents.
-count_tokens <- function(stream) {
-  Matrix::sparseMatrix(
-    i = stream$ids, j = rep.int(seq_along(stream$lengths), stream$lengths), x = 1,
-    dims = c(length(stream$terms), length(stream$lengths)), dimnames = list(stream$terms, NULL)
+warn_sentences <- function(lexicon, arg) {
+  is_sentence <- stringi::stri_detect_regex(
+    lexicon$word, "\\S\\s++\\S++\\s++\\S++\\s++\\S|\\s\\S++(?<=[.!?])$|\\p{L}[\u3002\uff01\uff1f]$"
   )
+  # N-grams come with their shorter parts; sentences do not.
+  is_sentence <- is_sentence | all(stringi::stri_detect_regex(lexicon$word, "\\S\\s++\\S++\\s++\\S"))
+  if (sum(lexicon$count[is_sentence], na.rm = TRUE) > sum(lexicon$count) / 2) {
+    caution("sentences", c(
+      "`{arg}` is a list, so its strings are taken as tokens, but they look like sentences.",
+      x = "One term is {quoted(lexicon$word[which(is_sentence)[1]])}.",
+      i = "To have them read as text, pass `vapply({arg}, paste, \"\", collapse = \" \")`."
+    ))
+  }
 }

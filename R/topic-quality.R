@@ -6,7 +6,7 @@
 #' \describe{
 #'   \item{`share`}{Its mean weight in the documents.}
 #'   \item{`coherence`}{The mean normalised pointwise mutual information (NPMI) of its top terms in
-#'     the training documents: from -1 if they never meet to 1 if they always do. [top_terms()]
+#'     the training passages: from -1 if they never meet to 1 if they always do. [top_terms()]
 #'     favours terms that meet, so this is higher than a ranking by frequency would give.}
 #'   \item{`exclusivity`}{The mean share of its top terms' frequency that is this topic's, from 0
 #'     to 1.}
@@ -18,7 +18,7 @@
 topic_quality <- function(x, n = 10) {
   x <- topic_model(x)
   n <- check_count(n, "n", min = 2)
-  present <- presence(x$docs_dist)
+  present <- presence(model_passages(x)$dist)
   own <- exclusivity(term_frequencies(x))
   measure <- function(topic) {
     terms <- best(x$term_scores[, topic], n)
@@ -26,10 +26,10 @@ topic_quality <- function(x, n = 10) {
     c(coherence = mean(pairs[upper.tri(pairs)]), exclusivity = mean(own[terms, topic]))
   }
   topics <- seq_len(ncol(own))
-  data.frame(topic = topics, share = topic_shares(x), t(vapply(topics, measure, numeric(2))))
+  with_labels(data.frame(topic = topics, share = topic_shares(x), t(vapply(topics, measure, numeric(2)))), x)
 }
 
-# Documents by terms: one where the term occurs.
+# Passages by terms: one where the term occurs.
 presence <- function(counts) {
   present <- Matrix::t(counts)
   present@x[] <- 1

@@ -20,7 +20,7 @@
 #' @export
 fitted.wdl <- function(object, documents = NULL, ...) {
   check_no_dots(...)
-  check_model(object, "wdl", "object")
+  object <- check_model(object, "wdl", "object")
   weights <- object$weights[, document_numbers(documents, object$weights), drop = FALSE]
   labels <- list(rownames(object$topics), colnames(weights))
   if (ncol(weights) == 0) {

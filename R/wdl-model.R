@@ -1,20 +1,86 @@
 # A fitted model as stored: its format, and the way back into Rust.
 
-# Raise this when the meaning of a stored field changes, and migrate older models in `check_model()`.
-model_format <- 1L
+# Raise this when the meaning of a stored field changes, and add a step to `migrate()`.
+model_format <- 2L
 
+# The fields that depend on the passages' weights are still empty.
+new_model <- function(trained, corpus, space, specs) {
+  terms <- rownames(corpus$counts)
+  topics <- topic_names(specs$wdl_control$num_topics, names(space$seeds))
+  c(
+    list(
+      format = model_format, topics = label_matrix(trained$topics, terms, topics), weights = NULL,
+      profiles = label_matrix(trained$profiles, terms, topics),
+      term_scores = NULL, docs = NULL, docs_dist = NULL, docs_pred = NULL,
+      history = data.frame(epoch = seq_along(trained$losses), loss = trained$losses),
+      vocabulary = space$vocabulary, pruning = space$pruning,
+      embeddings = space$embeddings, cost = space$cost, input = corpus$kind
+    ),
+    list(
+      approximation_error = trained$approximation_error,
+      reconstruction = c(trained$scheme, trained[c("precision", "solver")]),
+      diagonal_share = trained$diagonal_share
+    ),
+    settings_used(specs, space, trained),
+    list(
+      words = pixel_names(space$cost) %||% usual_spellings(terms, corpus$lexicon), keywords = NULL,
+      reader = corpus$learnt, passages = NULL
+    )
+  )
+}
+
+settings_used <- function(specs, space, trained) {
+  specs$wig_control <- NULL
+  specs$word2vec_control <- space$word2vec_control %||% specs$word2vec_control
+  specs$wdl_control$batch_size <- trained$batch_size
+  specs$wdl_control$precision <- trained$precision
+  specs$barycenter_control$reg <- trained$reg
+  # So that the list can go to `barycenter()` as it is.
+  specs$barycenter_control$with_grad <- FALSE
+  specs
+}
+
+# The bins of a grid by their coordinates.
+pixel_names <- function(cost) {
+  if (inherits(cost, "grid_cost")) {
+    paste0("[", do.call(paste, c(expand.grid(lapply(cost$dim, seq_len)), sep = ",")), "]")
+  }
+}
+
+# Returns the model in the present format.
 check_model <- function(x, class, arg) {
   if (!inherits(x, class)) {
     must_be(arg, sprintf("a model from `%s()`", class), x)
   }
   format <- .subset2(x, "format")
-  if (!is_number(format) || format != model_format) {
+  if (!is_number(format) || !format %in% seq_len(model_format)) {
     fail("format", c(
-      "`{arg}` has format {describe(format)}, and this version of wigrs reads format {model_format}.",
+      "`{arg}` has format {describe(format)}, and this version of wigrs reads up to format {model_format}.",
       i = if (is_number(format)) "Update wigrs to open it." else "Fit it again with wigrs."
     ))
   }
+  if (format == 1) migrate(x, arg) else x
+}
+
+# From format 1, with the settings under which today's code does what it did.
+migrate <- function(x, arg) {
+  x$format <- 2L
+  if (inherits(x, "wig")) {
+    x$wdl_model <- check_model(x$wdl_model, "wdl", arg)
+    return(x)
+  }
+  x$wdl_control[c("precision", "passage_length")] <- list(x$reconstruction$precision, Inf)
+  x$reconstruction$solver <- x$reconstruction[names(x$reconstruction) != "precision"]
+  x$tokenizer_control[c("remove_markup", "remove_numbers", "phrases")] <- FALSE
+  x[c("words", "keywords", "reader", "passages")] <- list(
+    pixel_names(x$cost) %||% rownames(x$topics), NULL,
+    list(rules = 1L, compounds = character(), phrase_terms = list()), NULL
+  )
   x
+}
+
+model_reader <- function(model) {
+  c(new_reader(model, model$reader), list(unstemmed = if (model$input != "text") model$vocabulary))
 }
 
 # The topic model of a `wdl` or a `wig`.
@@ -25,18 +91,16 @@ topic_model <- function(x, arg = "x") {
 model_call <- function(.routine, model, ...) {
   saved <- list(
     topics = model$topics, cost = native_cost(model), reg = model$barycenter_control$reg,
-    reconstruction = model$reconstruction, loss = model$wdl_control$loss
+    precision = model$reconstruction$precision, loss = model$wdl_control$loss,
+    scheme = model$reconstruction, solver = if (!is_linear(model)) model$reconstruction$solver
   )
   native(
     .routine, model = saved, ..., threads = model$barycenter_control$n_threads, subject = "The cost"
   )
 }
 
+is_linear <- function(model) identical(model$reconstruction$solver, "newton")
+
 has_weights <- function(weights) !is.na(weights[1, ])
 
 topic_shares <- function(model) unname(rowMeans(model$weights, na.rm = TRUE))
-
-# Topics by documents, all still missing.
-blank_weights <- function(topics, counts) {
-  matrix(NA_real_, length(topics), ncol(counts), dimnames = list(topics, colnames(counts)))
-}

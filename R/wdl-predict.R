@@ -1,13 +1,13 @@
 #' Topic weights for new documents
 #'
-#' Reads new documents as the training documents were read, and finds the weights that minimise
-#' each one's loss with the topics fixed. A document's weights do not depend on the others.
+#' Reads and cuts new documents as the training documents were, and finds the weights that minimise
+#' each passage's loss with the topics fixed. A document's weights do not depend on the others.
 #'
 #' Terms are matched by name, and those that the model has not seen are left out. If the model was
 #' fitted to tokens or counts and `newdata` is text, a word is stemmed only where the model does not
 #' know it as it is.
 #'
-#' If you have set a `future::plan()`, 2,000 documents or more are shared among its workers, with
+#' If you have set a `future::plan()`, 2,000 passages or more are shared among its workers, with
 #' the same result.
 #'
 #' @param object A model from [wdl()].
@@ -23,22 +23,27 @@
 #' @export
 predict.wdl <- function(object, newdata = NULL, ..., verbose = TRUE) {
   check_no_dots(...)
-  check_model(object, "wdl", "object")
+  object <- check_model(object, "wdl", "object")
   if (is.null(newdata)) {
     return(t(object$weights))
   }
-  counts <- new_counts(object, newdata, "newdata", check_flag(verbose, "verbose"))
-  warn_unusable(which(!has_terms(counts)))
-  t(infer_weights(object, counts))
+  weights <- place_documents(object, newdata, "newdata", check_flag(verbose, "verbose"))$weights
+  warn_unusable(which(!has_weights(weights)))
+  t(weights)
 }
 
-# New documents on the model's base terms.
-new_counts <- function(model, docs, arg, verbose) {
-  as_terms <- function(words) {
-    stems <- stem_words(words, model$tokenizer_control)
-    if (model$input == "text") stems else ifelse(words %in% model$vocabulary, words, stems)
-  }
-  corpus <- as_corpus(docs, model$tokenizer_control, arg, \(words) as.character(as_terms(words)))
+# The model with new documents in the place of its own.
+place_documents <- function(model, docs, arg, verbose) {
+  corpus <- as_corpus(docs, model_reader(model), arg)
+  counts <- known_counts(model, corpus, arg, verbose)
+  passages <- c(corpus$passages, list(dist = as_histograms(counts), weights = infer_weights(model, counts)))
+  weights <- `colnames<-`(document_weights(passages, corpus$size), corpus$names)
+  model[c("docs", "docs_dist", "weights", "passages")] <- list(docs, NULL, weights, passages)
+  model
+}
+
+# A new corpus's counts on the model's base terms.
+known_counts <- function(model, corpus, arg, verbose) {
   counts <- corpus$counts
   if (corpus$kind == "bins" && model$input != "bins") {
     if (is.null(model$cost) || nrow(counts) != length(model$vocabulary)) {
@@ -56,18 +61,18 @@ new_counts <- function(model, docs, arg, verbose) {
       "{first_few(quoted(unseen))}."
     ))
   }
-  `colnames<-`(base_counts(counts, model), corpus$names)
+  base_counts(counts, model)
 }
 
-# Topics by documents.
+# Topics by passages.
 infer_weights <- function(model, counts) {
-  weights <- blank_weights(colnames(model$topics), counts)
+  weights <- matrix(NA_real_, ncol(model$topics), ncol(counts), dimnames = list(colnames(model$topics), NULL))
   usable <- which(has_terms(counts))
   if (length(usable) > 0) {
     parts <- if (length(usable) >= 2000) min(worker_count(), length(usable) %/% 1000) else 1
     shares <- split(usable, as.integer(ceiling(seq_along(usable) / length(usable) * parts)))
     # Workers need none of what the model keeps about its training documents.
-    model[c("docs", "docs_dist", "weights", "pruning", "vocabulary")] <- list(NULL)
+    model[c("docs", "docs_dist", "weights", "passages", "pruning", "vocabulary")] <- list(NULL)
     pieces <- lapply(shares, \(documents) counts[, documents, drop = FALSE])
     weights[, usable] <- unlist(map_on_workers(pieces, infer_piece, model), use.names = FALSE)
   }
@@ -75,5 +80,11 @@ infer_weights <- function(model, counts) {
 }
 
 infer_piece <- function(counts, model) {
-  model_call("infer_weights", model, counts = sparse_slots(counts))
+  if (!is_linear(model)) {
+    return(model_call("infer_weights", model, counts = sparse_slots(counts)))
+  }
+  native(
+    "infer_linear_weights",
+    profiles = model$profiles, counts = sparse_slots(counts), threads = model$barycenter_control$n_threads
+  )
 }

@@ -1,11 +1,11 @@
 #' Compare numbers of topics
 #'
-#' Sets some documents aside, and fits a model with each number of topics to the others. All fits
+#' Sets some whole documents aside, and fits a model with each number of topics to the others. All fits
 #' share one vocabulary and one embedding. If you have set a `future::plan()`, the fits run on its
 #' workers, with the same results.
 #'
 #' The held-out loss is measured by document completion: weights are found from a random half of a
-#' document's terms, and judged on the other half. So it does not fall by itself as topics are
+#' passage's terms, and judged on the other half. So it does not fall by itself as topics are
 #' added.
 #'
 #' @inheritParams wdl
@@ -29,25 +29,26 @@ wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRU
   num_topics <- vapply(unname(num_topics), check_count, integer(1), arg = "num_topics")
   holdout <- check_share(holdout, "holdout")
   specs <- settle_specs(specs, NULL, seed)
-  corpus <- as_corpus(docs, specs$tokenizer_control, "docs")
-  documents <- ncol(corpus$counts)
-  aside <- with_fixed_seed(
-    specs$wdl_control$seed, sample.int(documents, ceiling(holdout * documents))
-  )
-
-  training <- select_documents(corpus, setdiff(seq_len(documents), aside))
   progress <- progress_bar(check_flag(verbose, "verbose"))
+  announce(progress, "read")
+  corpus <- as_corpus(docs, new_reader(specs), "docs")
+  aside <- with_fixed_seed(
+    specs$wdl_control$seed, sample.int(corpus$size, ceiling(holdout * corpus$size))
+  )
+  training <- omit_documents(corpus, aside)
   space <- term_space(training, specs, embeddings, cost, verbose, progress)
-  held_out <- base_counts(corpus$counts[, aside, drop = FALSE], space)
+  held_out <- base_counts(corpus$counts[, corpus$passages$document %in% aside, drop = FALSE], space)
+  training$counts <- base_counts(training$counts, space)
+  training$stream <- NULL
   shared <- c(
-    list(counts = base_counts(training$counts, space), space = space, specs = specs),
-    with_fixed_seed(specs$wdl_control$seed, halve_documents(held_out))
+    list(corpus = training, space = space, specs = specs, progress = if (worker_count() == 1) progress),
+    with_fixed_seed(specs$wdl_control$seed, halve_passages(held_out))
   )
   do.call(rbind, map_on_workers(num_topics, try_topics, shared))
 }
 
-# Deals each document's distinct terms into two halves. Documents with one term are dropped.
-halve_documents <- function(counts) {
+# Deals each passage's distinct terms into two halves. Passages with one term are dropped.
+halve_passages <- function(counts) {
   counts <- counts[, diff(counts@p) >= 2, drop = FALSE]
   if (ncol(counts) == 0) {
     fail("corpus", c("No held-out document has two known terms.", i = "Raise `holdout`."))
@@ -62,7 +63,7 @@ halve_documents <- function(counts) {
 
 try_topics <- function(num_topics, shared) {
   shared$specs$wdl_control$num_topics <- num_topics
-  fit <- fit_counts(shared$counts, shared$space, shared$specs)
+  fit <- fit_corpus(shared$corpus, shared$space, shared$specs, shared$progress)
   losses <- model_call(
     "document_losses", fit,
     counts = sparse_slots(shared$judged), weights = infer_piece(shared$seen, fit)

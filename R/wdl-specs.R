@@ -6,7 +6,11 @@
 #'
 #' @param wdl_control The model and its training.
 #' \describe{
-#'   \item{`num_topics` (4)}{}
+#'   \item{`num_topics` (4)}{With `keywords`, the default is four more than they name.}
+#'   \item{`passage_length` (40)}{Text and token lists are cut into passages of about this many terms,
+#'     at the end of a sentence where one is near, and topics are learnt from those. A document's
+#'     weights are the mean of its passages', by length. `Inf` keeps documents whole, as in the paper.
+#'     Counts and histograms stay whole. The settings below count passages as documents.}
 #'   \item{`loss` (`"kl"`)}{The Kullback-Leibler divergence, or `"quadratic"` as in the paper.}
 #'   \item{`init` (`"kmeans"`)}{Start from clusters of documents, or at `"random"`. A random start
 #'     can end in a poor optimum, so compare the losses of a few seeds.}
@@ -33,14 +37,20 @@
 #'     `reg` is too small for it or the barycenters' `method` is `"log"`.}
 #'   \item{`seed`, or `rng_seed`}{Without one, a seed is drawn from R's generator.}
 #' }
-#' @param tokenizer_control How text becomes tokens. Words are found by the Unicode rules, with
-#'   dictionaries for Chinese, Japanese and Thai.
+#' @param tokenizer_control How text becomes terms. A word is a run of letters and digits. "don't",
+#'   "U.S.", "S&P", "covid-19" and "3.5" stay whole, and other hyphens part words. Ligatures, wide
+#'   letters and words broken at a line's end become the ordinary word, and French, Italian and
+#'   Catalan lose their elided articles. Chinese, Japanese and Thai are split by ICU's dictionaries.
 #' \describe{
 #'   \item{`language` (`"english"`)}{One of [SnowballC::getStemLanguages()]; or `"chinese"`,
 #'     `"japanese"` or `"none"`, which have no stemmer.}
-#'   \item{`stopwords`}{Words to drop, before stemming. By default NLTK's list for the language,
+#'   \item{`stopwords`}{Words and phrases to drop, before stemming. By default NLTK's list for the language,
 #'     where it has one. `character()` keeps all.}
 #'   \item{`stem` (`TRUE`), `lowercase` (`TRUE`)}{}
+#'   \item{`remove_markup` (`TRUE`)}{Drop HTML tags, links and e-mail addresses, and decode entities.}
+#'   \item{`remove_numbers` (`FALSE`)}{Drop words that have no letter.}
+#'   \item{`phrases` (`FALSE`)}{Phrases to keep as one term, which is their words' terms joined by `_`.
+#'     `TRUE` finds them: pairs of words seen five times with an NPMI of 0.5, and the triples they make.}
 #' }
 #' @param word2vec_control The vocabulary and its embedding.
 #' \describe{
@@ -80,7 +90,7 @@
 wdl_specs <- function(wdl_control = list(), tokenizer_control = list(), word2vec_control = list(),
                       barycenter_control = list(), optimizer_control = list()) {
   list(
-    wdl_control = complete_wdl_control(wdl_control),
+    wdl_control = mark_unset(complete_wdl_control(wdl_control), wdl_control, "num_topics"),
     tokenizer_control = complete_control(
       tokenizer_control, tokenizer_settings(), "tokenizer_control"
     ),
@@ -103,8 +113,9 @@ wig_specs <- function(wig_control = list(), wdl_control = list(), tokenizer_cont
     standardize = setting(TRUE, check_flag),
     aggregate = one_of("sum", "mean")
   )
+  completed <- complete_control(wig_control, settings, "wig_control")
   c(
-    list(wig_control = complete_control(wig_control, settings, "wig_control")),
+    list(wig_control = mark_unset(completed, wig_control, c("standardize", "aggregate"))),
     wdl_specs(
       wdl_control, tokenizer_control, word2vec_control, barycenter_control, optimizer_control
     )
@@ -118,13 +129,15 @@ complete_specs <- function(specs) {
 }
 
 # Applies the shortcuts, and fills in the defaults that need no data.
-settle_specs <- function(specs, num_topics, seed) {
+settle_specs <- function(specs, num_topics, seed, keywords = NULL) {
   specs <- complete_specs(specs)
-  control <- specs$wdl_control
+  is_count_given <- !is.null(num_topics) || !is_unset(specs$wdl_control, "num_topics")
+  control <- plain_control(specs$wdl_control)
   control$num_topics <- check_count(num_topics %||% control$num_topics, "num_topics")
   control$seed <- check_seed(seed %||% control$seed %||% sample.int(2^31 - 1, 1), "seed")
-  usual <- if (control$init == "kmeans") 0.03 else 0.003
-  control$tolerance <- control$tolerance %||% if (is.null(control$epochs)) usual else 0
+  if (!is.null(control$epochs)) {
+    control$tolerance <- control$tolerance %||% 0
+  }
   control$epochs <- control$epochs %||% 100L
   if (specs$barycenter_control$method == "log") {
     control$precision <- control$precision %||% "double"
@@ -132,12 +145,13 @@ settle_specs <- function(specs, num_topics, seed) {
   specs$wdl_control <- control
 
   tokenizer <- specs$tokenizer_control
+  check_stopwords(tokenizer$stopwords, "tokenizer_control$stopwords")
   specs$tokenizer_control$stopwords <- tokenizer$stopwords %||% default_stopwords(tokenizer$language)
   # SGD's steps shrink with the gradient, and the quadratic loss's is tiny.
   sgd_rate <- if (control$loss == "kl") 1 else 20
   optimizer <- specs$optimizer_control
   specs$optimizer_control$lr <- optimizer$lr %||% if (optimizer$optimizer == "sgd") sgd_rate else 0.05
-  specs
+  if (is.null(keywords)) specs else admit_keywords(specs, keywords, is_count_given)
 }
 
 complete_wdl_control <- function(control) {
@@ -155,7 +169,8 @@ complete_wdl_control <- function(control) {
     max_docs = setting(100000L, check_limit),
     tolerance = setting(NULL, check_non_negative),
     sparsity = setting(NULL, check_non_negative),
-    precision = setting(NULL, check_choice, choices = c("single", "double"))
+    precision = setting(NULL, check_choice, choices = c("single", "double")),
+    passage_length = setting(40L, \(x, arg) if (identical(x, Inf)) x else check_count(x, arg))
   ))
   seeds <- unique(c(control$seed, control$rng_seed))
   if (length(seeds) > 1) {
@@ -165,14 +180,25 @@ complete_wdl_control <- function(control) {
   control[names(control) != "rng_seed"]
 }
 
+tokenizer_languages <- function() union(SnowballC::getStemLanguages(), c("chinese", "japanese", "none"))
+
 tokenizer_settings <- function() {
-  languages <- union(SnowballC::getStemLanguages(), c("chinese", "japanese", "none"))
   list(
     stopwords = setting(NULL, \(x, arg) as_text(x, arg)),
-    language = setting("english", check_choice, choices = languages),
+    language = setting("english", check_choice, choices = tokenizer_languages()),
     stem = setting(TRUE, check_flag),
-    lowercase = setting(TRUE, check_flag)
+    lowercase = setting(TRUE, check_flag),
+    remove_markup = setting(TRUE, check_flag),
+    remove_numbers = setting(FALSE, check_flag),
+    phrases = setting(FALSE, check_phrases)
   )
+}
+
+check_phrases <- function(x, arg) {
+  if (!rlang::is_bool(x) && !is.character(x) && !is.factor(x)) {
+    must_be(arg, "TRUE, FALSE or a character vector of phrases", x)
+  }
+  if (is.logical(x)) isTRUE(x) else as_text(x, arg)
 }
 
 word2vec_only <- c("iter", "lr", "negative", "sample")

@@ -1,77 +1,79 @@
-# From counts and a space of terms to a fitted model.
+# From a corpus on base terms, and their space, to a fitted model.
 
-fit_counts <- function(counts, space, specs, progress = NULL) {
-  check_size(counts, space, specs$wdl_control)
+fit_corpus <- function(corpus, space, specs, progress = NULL) {
+  counts <- corpus$counts
+  check_size(corpus, space, specs$wdl_control)
   usable <- training_order(counts, specs$wdl_control)
-  documents <- training_sample(usable, specs$wdl_control)
+  sample <- training_sample(usable, specs$wdl_control)
+  training <- counts[, sample, drop = FALSE]
+  warn_few_distinct(training, specs$wdl_control$num_topics)
   specs$wdl_control$sparsity <- specs$wdl_control$sparsity %||%
     default_sparsity(specs$wdl_control, space, length(counts@x) / length(usable))
-  cost <- native_cost(space)
+  specs$wdl_control$tolerance <- specs$wdl_control$tolerance %||% default_tolerance(specs$wdl_control, space)
+  if (!corpus$kind %in% c("text", "tokens")) {
+    specs$wdl_control$passage_length <- Inf
+  }
+  # Bins that are not words have no boilerplate.
+  blocks <- if (is.null(space$cost)) block_sizes(training) else rep(1, nrow(counts))
+  documents <- passage_sums(corpus$passages, corpus$size, passage_shares(corpus$passages, has_terms(counts)))
   trained <- native(
     "fit_dictionary",
-    counts = sparse_slots(counts[, documents, drop = FALSE]), cost = cost, embedding = cost$points$x,
+    counts = sparse_slots(counts), sample = sample,
+    documents = sparse_slots(documents[, has_terms(documents), drop = FALSE]),
+    cost = native_cost(space), guides = as.list(space$guides), emphasis = 1 / blocks, seeds = as.list(space$seeds),
     wdl_control = specs$wdl_control, barycenter_control = specs$barycenter_control,
     optimizer_control = specs$optimizer_control,
     progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
   )
   warn_inexact(trained, specs$barycenter_control)
 
-  topics <- paste0("topic", seq_len(specs$wdl_control$num_topics))
-  weights <- blank_weights(topics, counts)
-  weights[, documents] <- trained$weights
-  fit <- list(
-    format = model_format,
-    topics = label_matrix(trained$topics, rownames(counts), topics),
-    weights = weights,
-    profiles = label_matrix(trained$profiles, rownames(counts), topics),
-    term_scores = NULL, docs = NULL, docs_dist = as_histograms(counts), docs_pred = NULL,
-    history = data.frame(epoch = seq_along(trained$losses), loss = trained$losses),
-    vocabulary = space$vocabulary, pruning = space$pruning,
-    embeddings = space$embeddings, cost = space$cost, input = NULL
-  )
-  measures <- trained[c("approximation_error", "reconstruction", "diagonal_share")]
-  fit <- c(fit, measures, settings_used(specs, space, trained))
-  others <- which(has_terms(counts) & !has_weights(weights))
-  if (length(others) > 0) {
-    fit$weights[, others] <- infer_piece(counts[, others, drop = FALSE], fit)
+  fit <- new_model(trained, corpus, space, specs)
+  passages <- c(corpus$passages, list(
+    dist = as_histograms(counts), weights = label_matrix(trained$weights, colnames(fit$topics), NULL)
+  ))
+  passages$weights[, !has_terms(counts)] <- NA
+  announce(progress, "rank")
+  fit$weights <- `colnames<-`(document_weights(passages, corpus$size), corpus$names)
+  fit$docs_dist <- passages$dist
+  if (!is_whole(passages, corpus$size)) {
+    fit$passages <- passages
+    fit$docs_dist <- as_histograms(counts %*% passage_sums(passages, corpus$size))
   }
-  fit$term_scores <- score_terms(fit, documents)
+  colnames(fit$docs_dist) <- corpus$names
+  fit$term_scores <- score_terms(fit, training, blocks)
   structure(fit, class = "wdl")
 }
 
-# At most `max_docs` of the documents, in their order.
-training_sample <- function(documents, control) {
-  if (length(documents) <= control$max_docs) {
-    return(documents)
+# At most `max_docs` of the passages, in their order.
+training_sample <- function(passages, control) {
+  if (length(passages) <= control$max_docs) {
+    return(passages)
   }
-  documents[sort(with_fixed_seed(control$seed, sample.int(length(documents), control$max_docs)))]
+  passages[sort(with_fixed_seed(control$seed, sample.int(length(passages), control$max_docs)))]
+}
+
+is_usual_text <- function(control, space) {
+  is.null(space$cost) && control$loss == "kl" && control$init == "kmeans"
 }
 
 # The penalty is scaled to the KL loss on text, and would freeze a random start's weights. Like a
-# prior, it counts for more where documents have few terms.
-default_sparsity <- function(control, space, terms_per_document) {
-  suits <- is.null(space$cost) && control$loss == "kl" && control$init == "kmeans"
-  if (suits) min(0.2 + 2.5 / terms_per_document, 0.6) else 0
+# prior, it counts for more where passages have few terms.
+default_sparsity <- function(control, space, terms_per_passage) {
+  if (is_usual_text(control, space)) min(0.2 + 2.5 / terms_per_passage, 0.6) else 0
 }
 
-settings_used <- function(specs, space, trained) {
-  specs$wig_control <- NULL
-  specs$word2vec_control <- space$word2vec_control %||% specs$word2vec_control
-  specs$wdl_control$batch_size <- trained$batch_size
-  specs$wdl_control$precision <- trained$reconstruction$precision
-  specs$barycenter_control$reg <- trained$reg
-  # So that the list can go to `barycenter()` as it is.
-  specs$barycenter_control$with_grad <- FALSE
-  specs
+# The further the start is from the end, the longer training must go on. On text, the loss goes on
+# falling after a few epochs, but the topics' terms and documents stay.
+default_tolerance <- function(control, space) {
+  if (is_usual_text(control, space)) 0.3 else if (control$init == "kmeans") 0.03 else 0.003
 }
 
-check_size <- function(counts, space, control) {
+check_size <- function(corpus, space, control) {
+  counts <- corpus$counts
   if (length(counts@x) == 0) {
-    fail("corpus", "None of the {ncol(counts)} document{?s} has any mass.")
+    fail("corpus", "None of the {corpus$size} document{?s} has any mass.")
   }
-  # Scripts try the package on two short sentences, which may leave just two terms.
-  is_toy <- nrow(counts) == 2 && control$num_topics == 2 && ncol(counts) <= 3 && is.null(space$cost)
-  if (nrow(counts) <= control$num_topics && !is_toy) {
+  if (nrow(counts) < control$num_topics) {
     remedy <- if (!is.null(space$pruning)) {
       ", or raise `max_terms`"
     } else if (is.null(space$cost)) {
@@ -84,11 +86,22 @@ check_size <- function(counts, space, control) {
   }
 }
 
+warn_few_distinct <- function(counts, topics) {
+  distinct <- length(unique(signif(fingerprints(counts) / Matrix::colSums(counts), 12)))
+  if (distinct < topics) {
+    caution("few_documents", c(
+      "Training has only {distinct} distinct document{?s} or passage{?s} of `docs`.",
+      x = "Some of the {topics} topics will be alike.",
+      i = "Lower `num_topics`."
+    ))
+  }
+}
+
 warn_inexact <- function(trained, control) {
   if (trained$approximation_error > trained$error_limit) {
-    remedy <- if (trained$reconstruction$steps >= control$max_iter) {
+    remedy <- if (trained$scheme$steps >= control$max_iter) {
       "Raise `max_iter` or `reg` in `barycenter_control`."
-    } else if (trained$reconstruction$engine == "exact") {
+    } else if (trained$scheme$engine == "exact") {
       "Raise `reg`, or use `engine = \"exact\"` with a low `zero_tol`."
     } else {
       "Raise `reg` or `batch_size`, or use `engine = \"exact\"`, which is slow."

@@ -1,17 +1,18 @@
 #' Fit a topic model by Wasserstein dictionary learning
 #'
-#' Finds topics \eqn{a_1, \dots, a_S}, and weights \eqn{w_d} for each document \eqn{y_d}, that
-#' minimise \deqn{\sum_d \mathrm{loss}(y_d, \mathrm{barycenter}(a, w_d)).} The cost of moving mass
-#' between two terms is the distance of their embeddings, so near words support each other.
+#' Cuts the documents into passages, and finds topics \eqn{a_1, \dots, a_S}, and weights \eqn{w_p} for
+#' each passage \eqn{y_p}, that minimise \deqn{\sum_p \mathrm{loss}(y_p, \mathrm{barycenter}(a, w_p)).}
+#' The cost of moving mass between two terms is the distance of their embeddings, so near words
+#' support each other. A document's weights are the mean of its passages'.
 #'
-#' Once the topics are trained, each document's weights are solved as [predict.wdl()] would solve
-#' them. `vignette("how-it-works", package = "wigrs")` describes the method. Ctrl-C stops a fit.
+#' Once the topics are trained, the weights are solved as [predict.wdl()] would solve them.
+#' `vignette("how-it-works", package = "wigrs")` describes the method. Ctrl-C stops a fit.
 #'
 #' @param docs The documents, as one of
-#'   * a character vector or factor, which is tokenised;
+#'   * a character vector, a factor or a tm corpus, which is tokenised;
 #'   * a list of token vectors, which are taken as they are;
 #'   * counts with documents in rows: a base or Matrix matrix, or a quanteda `dfm`;
-#'   * a tm matrix in either orientation.
+#'   * a tm matrix in either orientation, or stm's `list(documents, vocab)`.
 #' @param specs Settings from [wdl_specs()].
 #' @param verbose Whether to show a progress bar on long fits, and messages about the vocabulary.
 #' @param ... Must be empty.
@@ -23,6 +24,10 @@
 #' @param cost Your own cost between the terms, for histograms that are not text: a square, finite
 #'   matrix or a [grid_cost()]. All of its bins are kept. They are matched to the columns of `docs`
 #'   by name if both have names, and else by position.
+#' @param keywords A named list of words and phrases, each entry of which steers one topic that bears
+#'   its name. These topics come first, and the others are free. A word matches all that share its
+#'   stem, in any case, and `*` is a wildcard. Keywords are never pruned away, and one that the
+#'   corpus lacks gives a warning.
 #' @return An object of class `wdl`. It is plain R data, which [saveRDS()] stores whole and later
 #'   versions of wigrs will read.
 #' \describe{
@@ -46,48 +51,59 @@
 #'   \item{`vocabulary`, `pruning`, `embeddings`, `cost`, `input`}{What new documents are read with:
 #'     all known terms; past `max_terms`, their shares on the base terms; the base terms' vectors,
 #'     or your cost; and the kind of the input.}
-#'   \item{`format`}{The version of this layout, 1.}
+#'   \item{`words`, `keywords`}{Each base term as the corpus most often spells it, and your keywords.}
+#'   \item{`reader`}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
+#'   \item{`passages`}{If any document was cut: each passage's `document`, its `length` in terms, its
+#'     histogram in `dist`, and its `weights`.}
+#'   \item{`format`}{The version of this layout, 2. A model of format 1 keeps the tokeniser and the
+#'     whole documents that it was fitted with.}
 #' }
 #' @references Schmitz, M. A. et al. (2018). Wasserstein dictionary learning.
 #'   \doi{10.1137/17M1140431}
 #'
 #'   Xie, F. (2020). Pruned Wasserstein index generation model and wigpy package.
 #'   \doi{10.48550/arXiv.2004.00999}
-#' @seealso [top_terms()], [predict.wdl()], [tidy.wdl()], [plot.wdl()], [wdl_search()], [wig()]
+#' @seealso [top_terms()], [top_documents()], [predict.wdl()], [tidy.wdl()], [plot.wdl()], [wdl_search()], [wig()]
 #' @examples
 #' news <- simulate_corpus(400, seed = 1)
 #' fit <- wdl(news$text, num_topics = 4, seed = 1)
 #' fit
 #' round(fit$weights[, 1:5], 2)
+#' wdl(news$text, num_topics = 4, seed = 1, keywords = list(weather = c("rain", "storm*")))
 #' @export
 wdl <- function(docs, specs = wdl_specs(), verbose = TRUE, ..., num_topics = NULL,
-                embeddings = NULL, cost = NULL, seed = NULL) {
+                embeddings = NULL, cost = NULL, seed = NULL, keywords = NULL) {
   fit_documents(
     docs, "docs", specs, verbose, ...,
-    num_topics = num_topics, embeddings = embeddings, cost = cost, seed = seed
+    num_topics = num_topics, embeddings = embeddings, cost = cost, seed = seed, keywords = keywords
   )
 }
 
 # `wdl()`, for documents that the user knows as `.arg`. Those in `.omit` keep their place, and take
 # no part.
 fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL, embeddings = NULL,
-                          cost = NULL, seed = NULL, .omit = integer()) {
+                          cost = NULL, seed = NULL, keywords = NULL, .omit = integer()) {
   check_no_dots(...)
-  specs <- settle_specs(.specs, num_topics, seed)
-  check_flag(.verbose, "verbose")
-  corpus <- as_corpus(.docs, specs$tokenizer_control, .arg)
-  documents <- seq_len(ncol(corpus$counts))
-  taken <- if (length(.omit) > 0) select_documents(corpus, documents[-.omit]) else corpus
-  progress <- progress_bar(.verbose)
-  space <- term_space(taken, specs, embeddings, cost, .verbose, progress)
-
-  counts <- base_counts(corpus$counts, space)
-  if (length(.omit) > 0) {
-    counts <- Matrix::drop0(counts %*% Matrix::Diagonal(x = as.double(!documents %in% .omit)))
+  keywords <- check_keywords(keywords)
+  has_own_stopwords <- is.list(.specs) && is.list(.specs$tokenizer_control) &&
+    !is.null(.specs$tokenizer_control$stopwords)
+  specs <- settle_specs(.specs, num_topics, seed, keywords)
+  progress <- progress_bar(check_flag(.verbose, "verbose"))
+  announce(progress, "read")
+  reader <- new_reader(specs)
+  corpus <- as_corpus(.docs, reader, .arg, keywords)
+  if (.verbose && corpus$kind == "text" && !has_own_stopwords) {
+    report_missing_stopwords(corpus, reader$language)
   }
-  colnames(counts) <- corpus$names
-  fit <- fit_counts(counts, space, specs, progress)
-  warn_unusable(setdiff(which(!has_terms(counts)), .omit))
-  fit[c("docs", "input")] <- list(.docs, corpus$kind)
+  corpus <- omit_documents(corpus, .omit)
+  found <- keyword_terms(keywords, corpus, reader)
+  space <- term_space(corpus, specs, embeddings, cost, .verbose, progress, kept = unlist(found))
+  corpus$counts <- base_counts(corpus$counts, space)
+  corpus$stream <- NULL
+  space$seeds <- keyword_positions(found, rownames(corpus$counts))
+
+  fit <- fit_corpus(corpus, space, specs, progress)
+  warn_unusable(setdiff(which(!has_weights(fit$weights)), .omit))
+  fit[c("docs", "keywords")] <- list(.docs, keywords)
   fit
 }

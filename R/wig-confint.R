@@ -18,7 +18,7 @@
 #' @export
 confint.wig <- function(object, parm = NULL, level = 0.95, ..., replicates = 1000, seed = NULL) {
   check_no_dots(...)
-  check_model(object, "wig", "object")
+  object <- check_model(object, "wig", "object")
   tail <- (1 - check_share(level, "level")) / 2
   periods <- seq_len(nrow(object$index))
   if (!is.null(parm) && !(is.numeric(parm) && all(parm %in% periods))) {

@@ -91,11 +91,9 @@ predict.wig <- function(object, newdata = NULL, date_col = object$columns[["date
   date_col <- column_name(rlang::enquo(date_col), newdata, "date_col", "newdata")
   docs_col <- column_name(rlang::enquo(docs_col), newdata, "docs_col", "newdata")
   periods <- document_periods(newdata, date_col, control)
-  counts <- new_counts(model, newdata[[docs_col]], docs_col, check_flag(verbose, "verbose"))
-  warn_unusable(which(!has_terms(counts)))
-  scored <- score_documents(
-    model, infer_weights(model, counts), control$svd_method, object$loadings
-  )
+  model <- place_documents(model, newdata[[docs_col]], docs_col, check_flag(verbose, "verbose"))
+  warn_unusable(which(!has_weights(model$weights)))
+  scored <- score_documents(model, model$weights, control$svd_method, object$loadings)
   index <- aggregate_scores(
     data.frame(ref_date = periods, score = scored$scores), control$aggregate
   )

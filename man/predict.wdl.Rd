@@ -20,15 +20,15 @@ A matrix, documents by topics, with one row per input. Rows sum to 1; a document
 known term has \code{NA}.
 }
 \description{
-Reads new documents as the training documents were read, and finds the weights that minimise
-each one's loss with the topics fixed. A document's weights do not depend on the others.
+Reads and cuts new documents as the training documents were, and finds the weights that minimise
+each passage's loss with the topics fixed. A document's weights do not depend on the others.
 }
 \details{
 Terms are matched by name, and those that the model has not seen are left out. If the model was
 fitted to tokens or counts and \code{newdata} is text, a word is stemmed only where the model does not
 know it as it is.
 
-If you have set a \code{future::plan()}, 2,000 documents or more are shared among its workers, with
+If you have set a \code{future::plan()}, 2,000 passages or more are shared among its workers, with
 the same result.
 }
 \examples{

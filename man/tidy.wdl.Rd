@@ -6,7 +6,7 @@
 \alias{augment.wdl}
 \title{A topic model as tidy tables}
 \usage{
-\method{tidy}{wdl}(x, matrix = c("beta", "gamma"), ...)
+\method{tidy}{wdl}(x, matrix = c("beta", "gamma"), ..., log = FALSE)
 
 \method{glance}{wdl}(x, ...)
 
@@ -19,6 +19,8 @@
 
 \item{...}{Must be empty.}
 
+\item{log}{Whether to give the logarithms of \code{beta} or \code{gamma}.}
+
 \item{data}{A data frame with one row per document, to add columns to.}
 
 \item{newdata}{New documents, to use in place of the training documents. If \code{data} is given too,
@@ -30,7 +32,8 @@ its rows are these.}
 which is \code{x$weights}. \code{\link[=top_terms]{top_terms()}} ranks terms for reading.
 \item \code{glance()}: one row with \code{num_topics}, \code{documents}, \code{terms}, \code{epochs}, \code{loss}, \code{reg}, \code{engine}
 and \code{approximation_error}.
-\item \code{augment()}: one row per document, with its heaviest \code{.topic} and that topic's \code{.weight}.
+\item \code{augment()}: one row per document, with its heaviest \code{.topic} and that topic's \code{.weight},
+and for named topics its \code{.label}.
 }
 }
 \description{

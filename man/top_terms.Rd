@@ -12,24 +12,26 @@ top_terms(x, n = 10)
 \item{n}{The number of terms for each topic.}
 }
 \value{
-A data frame: \code{topic}, \code{rank}, \code{term} and \code{weight}. The weight is the score, scaled so
-that a topic's sum to 1 over all terms.
+A data frame: \code{topic}, \code{rank}, \code{term}, \code{weight} and \code{word}. The weight is the score, scaled
+so that a topic's sum to 1 over all terms. The word is the term as the corpus most often spells
+it. A model with \code{keywords} adds each topic's \code{label}, here and in its other tables.
 }
 \description{
 Ranks terms for reading. A term ranks high if it is frequent in the topic's documents, rare in
 the other topics', and found in the same documents as the topic's other leading terms.
 }
 \details{
-With \eqn{p} the term's share of the documents' mass under the topic's weights, and \eqn{e} its
-exclusivity (\eqn{p} over its sum across topics), the score is \eqn{p \sqrt{e}}. The 50 best
-terms then gain a factor \eqn{\exp(5 c)}, where \eqn{c} is the amount by which their weighted
-mean NPMI with the others exceeds the lowest such mean. The model's own distributions are in
-\code{x$topics} and \code{x$profiles}.
+With \eqn{p} the term's share of the passages' mass under the topic's weights, \eqn{e} its
+exclusivity (\eqn{p} over its sum across topics), and \eqn{m} its median \eqn{p} across topics, the
+score is \eqn{(p - 0.9 \min(m, p)) \sqrt{e}}. Terms that always come together, as in a footer, share one
+term's score as far as other topics have them too. The 50 best terms then gain a factor
+\eqn{\exp(5 c)}, where \eqn{c} is the amount by which their weighted mean NPMI with the others
+exceeds the lowest such mean. The model's own distributions are in \code{x$topics} and \code{x$profiles}.
 }
 \examples{
 fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)
 top_terms(fit, n = 3)
 }
 \seealso{
-\code{\link[=topic_quality]{topic_quality()}}
+\code{\link[=top_documents]{top_documents()}}, \code{\link[=topic_quality]{topic_quality()}}
 }

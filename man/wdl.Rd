@@ -12,16 +12,17 @@ wdl(
   num_topics = NULL,
   embeddings = NULL,
   cost = NULL,
-  seed = NULL
+  seed = NULL,
+  keywords = NULL
 )
 }
 \arguments{
 \item{docs}{The documents, as one of
 \itemize{
-\item a character vector or factor, which is tokenised;
+\item a character vector, a factor or a tm corpus, which is tokenised;
 \item a list of token vectors, which are taken as they are;
 \item counts with documents in rows: a base or Matrix matrix, or a quanteda \code{dfm};
-\item a tm matrix in either orientation.
+\item a tm matrix in either orientation, or stm's \code{list(documents, vocab)}.
 }}
 
 \item{specs}{Settings from \code{\link[=wdl_specs]{wdl_specs()}}.}
@@ -40,6 +41,11 @@ warning if that is half of them or 30\% of the tokens.}
 \item{cost}{Your own cost between the terms, for histograms that are not text: a square, finite
 matrix or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to the columns of \code{docs}
 by name if both have names, and else by position.}
+
+\item{keywords}{A named list of words and phrases, each entry of which steers one topic that bears
+its name. These topics come first, and the others are free. A word matches all that share its
+stem, in any case, and \code{*} is a wildcard. Keywords are never pruned away, and one that the
+corpus lacks gives a warning.}
 }
 \value{
 An object of class \code{wdl}. It is plain R data, which \code{\link[=saveRDS]{saveRDS()}} stores whole and later
@@ -65,23 +71,30 @@ reconstruction trained on and the converged barycenter. Above 0.05 there is a wa
 \item{\code{vocabulary}, \code{pruning}, \code{embeddings}, \code{cost}, \code{input}}{What new documents are read with:
 all known terms; past \code{max_terms}, their shares on the base terms; the base terms' vectors,
 or your cost; and the kind of the input.}
-\item{\code{format}}{The version of this layout, 1.}
+\item{\code{words}, \code{keywords}}{Each base term as the corpus most often spells it, and your keywords.}
+\item{\code{reader}}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
+\item{\code{passages}}{If any document was cut: each passage's \code{document}, its \code{length} in terms, its
+histogram in \code{dist}, and its \code{weights}.}
+\item{\code{format}}{The version of this layout, 2. A model of format 1 keeps the tokeniser and the
+whole documents that it was fitted with.}
 }
 }
 \description{
-Finds topics \eqn{a_1, \dots, a_S}, and weights \eqn{w_d} for each document \eqn{y_d}, that
-minimise \deqn{\sum_d \mathrm{loss}(y_d, \mathrm{barycenter}(a, w_d)).} The cost of moving mass
-between two terms is the distance of their embeddings, so near words support each other.
+Cuts the documents into passages, and finds topics \eqn{a_1, \dots, a_S}, and weights \eqn{w_p} for
+each passage \eqn{y_p}, that minimise \deqn{\sum_p \mathrm{loss}(y_p, \mathrm{barycenter}(a, w_p)).}
+The cost of moving mass between two terms is the distance of their embeddings, so near words
+support each other. A document's weights are the mean of its passages'.
 }
 \details{
-Once the topics are trained, each document's weights are solved as \code{\link[=predict.wdl]{predict.wdl()}} would solve
-them. \code{vignette("how-it-works", package = "wigrs")} describes the method. Ctrl-C stops a fit.
+Once the topics are trained, the weights are solved as \code{\link[=predict.wdl]{predict.wdl()}} would solve them.
+\code{vignette("how-it-works", package = "wigrs")} describes the method. Ctrl-C stops a fit.
 }
 \examples{
 news <- simulate_corpus(400, seed = 1)
 fit <- wdl(news$text, num_topics = 4, seed = 1)
 fit
 round(fit$weights[, 1:5], 2)
+wdl(news$text, num_topics = 4, seed = 1, keywords = list(weather = c("rain", "storm*")))
 }
 \references{
 Schmitz, M. A. et al. (2018). Wasserstein dictionary learning.
@@ -91,5 +104,5 @@ Xie, F. (2020). Pruned Wasserstein index generation model and wigpy package.
 \doi{10.48550/arXiv.2004.00999}
 }
 \seealso{
-\code{\link[=top_terms]{top_terms()}}, \code{\link[=predict.wdl]{predict.wdl()}}, \code{\link[=tidy.wdl]{tidy.wdl()}}, \code{\link[=plot.wdl]{plot.wdl()}}, \code{\link[=wdl_search]{wdl_search()}}, \code{\link[=wig]{wig()}}
+\code{\link[=top_terms]{top_terms()}}, \code{\link[=top_documents]{top_documents()}}, \code{\link[=predict.wdl]{predict.wdl()}}, \code{\link[=tidy.wdl]{tidy.wdl()}}, \code{\link[=plot.wdl]{plot.wdl()}}, \code{\link[=wdl_search]{wdl_search()}}, \code{\link[=wig]{wig()}}
 }

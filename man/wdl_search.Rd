@@ -19,10 +19,10 @@ wdl_search(
 \arguments{
 \item{docs}{The documents, as one of
 \itemize{
-\item a character vector or factor, which is tokenised;
+\item a character vector, a factor or a tm corpus, which is tokenised;
 \item a list of token vectors, which are taken as they are;
 \item counts with documents in rows: a base or Matrix matrix, or a quanteda \code{dfm};
-\item a tm matrix in either orientation.
+\item a tm matrix in either orientation, or stm's \code{list(documents, vocab)}.
 }}
 
 \item{num_topics}{The numbers of topics to try.}
@@ -52,13 +52,13 @@ over topics of \code{coherence} and \code{exclusivity} from \code{\link[=topic_q
 distinct terms among all topics' top ten; and \code{approximation_error}.
 }
 \description{
-Sets some documents aside, and fits a model with each number of topics to the others. All fits
+Sets some whole documents aside, and fits a model with each number of topics to the others. All fits
 share one vocabulary and one embedding. If you have set a \code{future::plan()}, the fits run on its
 workers, with the same results.
 }
 \details{
 The held-out loss is measured by document completion: weights are found from a random half of a
-document's terms, and judged on the other half. So it does not fall by itself as topics are
+passage's terms, and judged on the other half. So it does not fall by itself as topics are
 added.
 }
 \examples{

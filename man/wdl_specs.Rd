@@ -25,7 +25,11 @@ wig_specs(
 \arguments{
 \item{wdl_control}{The model and its training.
 \describe{
-\item{\code{num_topics} (4)}{}
+\item{\code{num_topics} (4)}{With \code{keywords}, the default is four more than they name.}
+\item{\code{passage_length} (40)}{Text and token lists are cut into passages of about this many terms,
+at the end of a sentence where one is near, and topics are learnt from those. A document's
+weights are the mean of its passages', by length. \code{Inf} keeps documents whole, as in the paper.
+Counts and histograms stay whole. The settings below count passages as documents.}
 \item{\code{loss} (\code{"kl"})}{The Kullback-Leibler divergence, or \code{"quadratic"} as in the paper.}
 \item{\code{init} (\code{"kmeans"})}{Start from clusters of documents, or at \code{"random"}. A random start
 can end in a poor optimum, so compare the losses of a few seeds.}
@@ -48,17 +52,25 @@ over the other terms' mass. Time and memory grow with its square.}
 \item{\code{max_docs} (100000)}{The topics of a larger corpus are trained on this many documents,
 drawn at random. The vocabulary and the embedding come from all documents, and all get
 weights. \code{Inf} trains on all.}
+\item{\code{precision}}{\code{"single"} or \code{"double"}. By default single, which is twice as fast, unless
+\code{reg} is too small for it or the barycenters' \code{method} is \code{"log"}.}
 \item{\code{seed}, or \code{rng_seed}}{Without one, a seed is drawn from R's generator.}
 }}
 
-\item{tokenizer_control}{How text becomes tokens. Words are found by the Unicode rules, with
-dictionaries for Chinese, Japanese and Thai.
+\item{tokenizer_control}{How text becomes terms. A word is a run of letters and digits. "don't",
+"U.S.", "S&P", "covid-19" and "3.5" stay whole, and other hyphens part words. Ligatures, wide
+letters and words broken at a line's end become the ordinary word, and French, Italian and
+Catalan lose their elided articles. Chinese, Japanese and Thai are split by ICU's dictionaries.
 \describe{
 \item{\code{language} (\code{"english"})}{One of \code{\link[SnowballC:getStemLanguages]{SnowballC::getStemLanguages()}}; or \code{"chinese"},
 \code{"japanese"} or \code{"none"}, which have no stemmer.}
-\item{\code{stopwords}}{Words to drop, before stemming. By default NLTK's list for the language,
+\item{\code{stopwords}}{Words and phrases to drop, before stemming. By default NLTK's list for the language,
 where it has one. \code{character()} keeps all.}
 \item{\code{stem} (\code{TRUE}), \code{lowercase} (\code{TRUE})}{}
+\item{\code{remove_markup} (\code{TRUE})}{Drop HTML tags, links and e-mail addresses, and decode entities.}
+\item{\code{remove_numbers} (\code{FALSE})}{Drop words that have no letter.}
+\item{\code{phrases} (\code{FALSE})}{Phrases to keep as one term, which is their words' terms joined by \verb{_}.
+\code{TRUE} finds them: pairs of words seen five times with an NPMI of 0.5, and the triples they make.}
 }}
 
 \item{word2vec_control}{The vocabulary and its embedding.
@@ -80,8 +92,7 @@ The other arguments of \code{word2vec::word2vec()} are accepted with a warning, 
 out, it is chosen so that a term keeps 32\% of its kernel row's mass on average, though never
 so small that distant terms are cut off; on a grid, so that the blur is about one pixel.
 \code{max_iter} caps the steps of each barycenter. \code{zero_tol}
-ends those of the exact engine. \code{method = "log"} also asks for double precision, which is
-otherwise used only where \code{reg} needs it. \code{with_grad} and \code{verbose} play no part here.}
+ends those of the exact engine. \code{with_grad} and \code{verbose} play no part here.}
 
 \item{optimizer_control}{\code{optimizer} (\code{"adam"}, \code{"adamw"} or \code{"sgd"}); \code{lr} (0.05, or more for
 SGD); \code{decay} (0.01, for AdamW); \code{beta1} (0.9), \code{beta2} (0.999) and \code{eps} (1e-8). A document's

@@ -16,11 +16,22 @@ test_that("models saved in format 1 open whole", {
   expect_identical(lengths(saved), c(wdl = 2L, wig = 2L))
 })
 
+test_that("a model of format 1 keeps its tokens, whole documents and periods", {
+  saved <- readRDS(test_path("fixtures", "format-1-raw.rds"))
+  model <- saved$model$wdl_model
+  expect_true(all(c("p", "u.") %in% model$vocabulary))
+  expect_near(predict(model, saved$newdata$text), saved$weights, 5e-3)
+  expect_equal(predict(saved$model, saved$newdata), saved$index, tolerance = 1e-3)
+  expect_equal(as.ts(saved$model), saved$series)
+  expect_identical(top_terms(model)$word, top_terms(model)$term)
+  expect_identical(top_documents(model)$text, model$docs[top_documents(model)$document])
+})
+
 test_that("a model of a later format gets a clear error", {
-  news_fit$format <- news_index$format <- 2L
-  for (use in list(print, summary, predict, plot, tidy, glance, augment, top_terms)) {
-    expect_refusal(use(news_fit), "format", "format 2.*Update wigrs")
-    expect_refusal(use(news_index), "format", "format 2.*Update wigrs")
+  news_fit$format <- news_index$format <- 3L
+  for (use in list(print, summary, predict, plot, tidy, glance, augment, top_terms, top_documents)) {
+    expect_refusal(use(news_fit), "format", "format 3.*Update wigrs")
+    expect_refusal(use(news_index), "format", "format 3.*Update wigrs")
   }
 })
 

@@ -59,7 +59,7 @@ test_that("each word has one entry, whatever its encoding or the locale", {
     composed, iconv(composed, "UTF-8", "latin1"), "CAFE\u0301", unmarked,
     "don\u2019t U.S. bank\u2019s bank's"
   )
-  expect_identical(terms_of(text), c("bank", composed, "u."))
+  expect_identical(terms_of(text), c("bank", composed, "u.s."))
   expect_identical(terms_of(list(text[1:2], c("cafe\u0301", "x"))), c(composed, "x"))
   in_c_locale <- in_child(env = c(LC_ALL = "C"), text = text, function(text) {
     wdl(text, wdl_specs(word2vec_control = list(min_count = 1)), num_topics = 2, seed = 1)$topics

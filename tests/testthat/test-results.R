@@ -1,6 +1,6 @@
 test_that("top terms are each planted topic's own, ranked", {
   top <- top_terms(news_fit, 5)
-  expect_named(top, c("topic", "rank", "term", "weight"))
+  expect_named(top, c("topic", "rank", "term", "weight", "word"))
   planted <- attr(news, "topics")
   owner <- max.col(
     planted, "first"
@@ -23,7 +23,8 @@ test_that("topic quality follows its definitions", {
 test_that("topics have the same numbers in print, tables and plots", {
   terms <- with(top_terms(news_fit, 3), term[topic == 3])
   expect_named(summary(news_fit, 3, 3), terms)
-  line <- paste0("topic3 +\\d+%  ", paste(terms, collapse = ", "))
+  words <- with(top_terms(news_fit, 3), word[topic == 3])
+  line <- paste0("topic3 +\\d+%  ", paste(words, collapse = ", "))
   expect_output(print(news_fit, 3, 3), line)
   expect_output(print(news_index, 3, 3), line)
   beta <- tidy(news_fit)
@@ -33,7 +34,7 @@ test_that("topics have the same numbers in print, tables and plots", {
   expect_identical(augment(news_fit, newdata = paste(terms, collapse = " "))$.topic, 3L)
   skip_if_not_installed("ggplot2")
   shown <- ggplot2::autoplot(news_fit, n = 3)$data
-  expect_identical(shown$term[startsWith(as.character(shown$panel), "topic3")], terms)
+  expect_identical(shown$term[startsWith(as.character(shown$panel), "topic3")], words)
 })
 
 test_that("glance and augment give one row per model and per document", {
@@ -77,4 +78,22 @@ test_that("a simulated corpus has even months and its planted shares", {
     proportions(table(format(news$date, "%Y-%m"), news$topic), 1), attr(news, "shares"), 0.05
   )
   expect_identical(simulate_corpus(480, seed = 1), news)
+})
+
+test_that("tidy() gives logarithms on request", {
+  expect_identical(tidy(news_fit, log = TRUE)$beta, log(tidy(news_fit)$beta))
+  expect_identical(tidy(news_fit, "gamma", log = TRUE)$gamma, log(tidy(news_fit, "gamma")$gamma))
+})
+
+test_that("topics on a grid are printed by their pixels, and plotted as images", {
+  images <- t(vapply(c(2, 2.2, 6.8, 7), \(x) as.vector(outer(stats::dnorm(1:8, x), stats::dnorm(1:5, 3))), numeric(40)))
+  fit <- wdl(images, num_topics = 2, cost = grid_cost(c(8, 5)), seed = 1)
+  expect_setequal(top_terms(fit, 1)$word, c("[2,3]", "[7,3]"))
+  expect_false(any(grepl("term", utils::capture.output(print(fit)))))
+  withr::local_pdf(NULL)
+  expect_identical(plot(fit), fit)
+  skip_if_not_installed("ggplot2")
+  pixels <- ggplot2::autoplot(fit)$data
+  expect_near(pixels$ink[pixels$topic == 2], fit$profiles[, 2] / max(fit$profiles[, 2]))
+  expect_silent(print(ggplot2::autoplot(fit)))
 })

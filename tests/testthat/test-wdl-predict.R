@@ -66,5 +66,6 @@ test_that("past `max_docs`, topics are trained on a sample and all documents get
   expect_identical(predict(fit, news$text), predict(fit))
   expect_gt(purity(fit$weights, news$topic), 0.97)
   expect_identical(fit_on(rev(news$text))$topics, fit$topics)
-  expect_false(anyNA(quick_fit(news$text, list(max_docs = 1))$weights))
+  expect_warning(fit <- quick_fit(news$text, list(max_docs = 1)), class = "wigrs_warning_few_documents")
+  expect_false(anyNA(fit$weights))
 })

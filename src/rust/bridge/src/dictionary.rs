@@ -1,13 +1,14 @@
 //! Routines that fit a topic model and put it to work.
 
-use crate::arguments::{choices, expected, record, Numbers, Seed};
+use crate::arguments::{choices, expected, record, Each, Numbers, Seed, Whole};
 use crate::cost::Described;
 use crate::results::{filled_matrix, matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
+use wigrs_core::dictionary::inference::newton;
 use wigrs_core::dictionary::{
-    self, regularization, EngineChoice, Init, Loss, Model, Optimizer, Options, Precision, Rule,
-    Scheme, Steps,
+    self, Corpus, EngineChoice, Hints, Init, Loss, Model, Optimizer, Options, Precision, Regimen,
+    Rule, Scheme, Solver, Steps,
 };
 use wigrs_core::geometry::Cost;
 use wigrs_core::numeric::{Matrix, Sparse};
@@ -23,7 +24,8 @@ choices! {
 
 record! {
     pub struct Fit {
-        counts: Sparse<f64>, cost: Described, embedding: Option<Matrix<f64>>,
+        counts: Sparse<f64>, sample: Whole, documents: Sparse<f64>, cost: Described,
+        guides: Each<Matrix<f64>>, emphasis: Numbers, seeds: Each<Whole>,
         wdl_control: WdlControl, barycenter_control: BarycenterControl,
         optimizer_control: OptimizerControl,
     }
@@ -40,15 +42,20 @@ record! {
         optimizer: Rule, lr: f64, decay: f64, beta1: f64, beta2: f64, eps: f64,
     }
 
-    /// The `reconstruction` field of a saved model, as [`describe`] writes it.
-    pub struct Reconstruction {
+    /// A scheme as a saved model has it, and as [`describe`] writes it.
+    pub struct SavedScheme {
         engine: EngineChoice, degree: Option<usize>, steps: usize, zero_tol: Option<f64>,
-        precision: Precision,
+        accelerated: Option<bool>,
     }
 
     pub struct Saved {
-        topics: Matrix<f64>, cost: Described, reg: f64, reconstruction: Reconstruction, loss: Loss,
+        topics: Matrix<f64>, cost: Described, reg: f64, precision: Precision, loss: Loss,
+        scheme: SavedScheme,
+        /// None stands for Newton's method.
+        solver: Option<SavedScheme>,
     }
+
+    pub struct InferLinear { profiles: Matrix<f64>, counts: Sparse<f64> }
 
     pub struct Infer { model: Saved, counts: Sparse<f64> }
 
@@ -60,16 +67,12 @@ record! {
 }
 
 impl Fit {
-    fn options(&self, cost: &dyn Cost, reg: f64) -> Options {
+    fn options(&self) -> Options {
         let (wdl, barycenter) = (&self.wdl_control, &self.barycenter_control);
         let OptimizerControl { optimizer, lr, decay, beta1, beta2, eps } = self.optimizer_control;
-        Options {
-            topics: wdl.num_topics,
-            reg,
-            precision: wdl.precision.unwrap_or(Precision::for_kernel(cost, reg)),
+        let regimen = Regimen {
             loss: wdl.loss,
             sparsity: wdl.sparsity,
-            init: wdl.init,
             engine: wdl.engine,
             steps: Steps { max: barycenter.max_iter, tolerance: barycenter.zero_tol },
             optimizer: Optimizer { rule: optimizer, lr, decay, beta1, beta2, eps },
@@ -77,39 +80,39 @@ impl Fit {
             epochs: wdl.epochs,
             tolerance: wdl.tolerance,
             shuffle: wdl.shuffle,
-            seed: wdl.seed.0,
+        };
+        let WdlControl { num_topics: topics, precision, init, .. } = *wdl;
+        Options { topics, reg: barycenter.reg, precision, init, regimen, seed: wdl.seed.0 }
+    }
+}
+
+fn describe(scheme: Scheme) -> Robj {
+    match scheme {
+        Scheme::Interpolated { degree, steps } => {
+            list!(engine = "interpolated", degree = degree as i32, steps = steps as i32)
+        }
+        Scheme::Exact(Steps { max, tolerance }) => {
+            list!(engine = "exact", steps = max as i32, zero_tol = tolerance)
+        }
+        Scheme::Converged(Steps { max, tolerance }) => {
+            list!(engine = "exact", steps = max as i32, zero_tol = tolerance, accelerated = true)
         }
     }
+    .into()
 }
 
-fn describe(scheme: Scheme, precision: Precision) -> List {
-    let precision = if precision == Precision::Single { "single" } else { "double" };
-    match scheme {
-        Scheme::Interpolated { degree, steps } => list!(
-            engine = "interpolated",
-            degree = degree as i32,
-            steps = steps as i32,
-            precision = precision
-        ),
-        Scheme::Exact(steps) => list!(
-            engine = "exact",
-            steps = steps.max as i32,
-            zero_tol = steps.tolerance,
-            precision = precision
-        ),
-    }
-}
-
-impl Reconstruction {
+impl SavedScheme {
     fn scheme(&self) -> Outcome<Scheme> {
-        let steps = self.steps;
-        Ok(if self.engine == EngineChoice::Exact {
-            Scheme::Exact(Steps {
-                max: steps,
-                tolerance: expected(self.zero_tol, "given a tolerance")?,
-            })
+        if self.engine != EngineChoice::Exact {
+            let degree = expected(self.degree, "given a degree")?;
+            return Ok(Scheme::Interpolated { degree, steps: self.steps });
+        }
+        let steps =
+            Steps { max: self.steps, tolerance: expected(self.zero_tol, "given a tolerance")? };
+        Ok(if self.accelerated == Some(true) {
+            Scheme::Converged(steps)
         } else {
-            Scheme::Interpolated { degree: expected(self.degree, "given a degree")?, steps }
+            Scheme::Exact(steps)
         })
     }
 }
@@ -127,8 +130,12 @@ impl Saved {
             topics: &self.topics,
             cost: &*cost,
             reg: self.reg,
-            precision: self.reconstruction.precision,
-            scheme: self.reconstruction.scheme()?,
+            precision: self.precision,
+            scheme: self.scheme.scheme()?,
+            solver: self
+                .solver
+                .as_ref()
+                .map_or(Ok(Solver::Newton), |on| on.scheme().map(Solver::Projected))?,
             loss: self.loss,
         };
         session.run(work(&*cost, self.topics.nrows(), documents), |runtime| job(&model, runtime))
@@ -140,33 +147,44 @@ fn work(cost: &dyn Cost, terms: usize, documents: usize) -> f64 {
 }
 
 pub fn fit_dictionary(call: Fit, session: &Session) -> Outcome<Robj> {
-    let (counts, embedding, cost) =
-        (&call.counts, call.embedding.as_ref(), &*call.cost.build(session)?);
-    let work = work(cost, counts.nrows, counts.ncols());
-    let reg = match call.barycenter_control.reg {
-        Some(reg) => reg,
-        None => session.run(work, |runtime| regularization::choose(cost, runtime))?,
+    let (options, cost) = (call.options(), &*call.cost.build(session)?);
+    let corpus =
+        Corpus { counts: call.counts, sample: call.sample.positions(), documents: call.documents };
+    let hints = Hints {
+        guides: call.guides.0,
+        emphasis: call.emphasis.values().to_vec(),
+        seeds: call.seeds.0.iter().map(Whole::positions).collect(),
     };
-    let options = call.options(cost, reg);
-    let (share, fit) = session.run(work, |runtime| {
-        Ok((
-            regularization::diagonal_share(cost, reg, runtime)?,
-            dictionary::fit(counts, cost, embedding, &options, runtime)?,
-        ))
-    })?;
+    let work = work(cost, corpus.counts.nrows, corpus.counts.ncols());
+    let fit =
+        session.run(work, |runtime| dictionary::fit(&corpus, cost, &hints, &options, runtime))?;
+    let solver = match fit.solver {
+        Solver::Newton => "newton".into(),
+        Solver::Projected(scheme) => describe(scheme),
+    };
     Ok(list!(
         topics = matrix(&fit.topics)?,
         profiles = matrix(&fit.profiles)?,
         weights = matrix(&fit.weights)?,
         losses = fit.losses,
-        reconstruction = describe(fit.scheme, options.precision),
+        scheme = describe(fit.scheme),
+        solver = solver,
+        precision = if fit.kernel.precision == Precision::Single { "single" } else { "double" },
         batch_size = fit.batch_size as i32,
         approximation_error = fit.approximation_error,
         error_limit = dictionary::ERROR_LIMIT,
-        reg = reg,
-        diagonal_share = share
+        reg = fit.kernel.reg,
+        diagonal_share = fit.kernel.diagonal_share
     )
     .into())
+}
+
+pub fn infer_linear_weights(
+    InferLinear { profiles, counts }: InferLinear,
+    session: &Session,
+) -> Outcome<Robj> {
+    let work = profiles.len() as f64 * counts.ncols() as f64 / 10.0;
+    matrix(&session.run(work, |runtime| newton::solve(&profiles, &counts, runtime))?)
 }
 
 pub fn infer_weights(Infer { model, counts }: Infer, session: &Session) -> Outcome<Robj> {

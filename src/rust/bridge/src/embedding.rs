@@ -1,8 +1,9 @@
 //! Routines for vocabularies and their embeddings. An embedding has one column per term.
 
-use crate::arguments::{record, Numbers, Seed, Texts, Whole};
-use crate::results::{filled_matrix, matrix, Outcome};
+use crate::arguments::{record, Numbers, Seed, Texts};
+use crate::results::{filled_matrix, matrix, sparse, Outcome};
 use crate::session::Session;
+use crate::text::Tokens;
 use extendr_api::prelude::*;
 use wigrs_core::embedding::file::{self, Wanted};
 use wigrs_core::embedding::{ppmi, prune, word2vec};
@@ -10,12 +11,10 @@ use wigrs_core::numeric::{cast, Matrix, Sparse};
 use wigrs_core::{Error, Rng};
 
 record! {
-    pub struct StopWords { code: String }
-
     pub struct Ppmi { counts: Sparse<f64>, dim: usize, seed: Seed }
 
     pub struct Word2vec {
-        tokens: Whole, lengths: Whole, terms: usize, skip_gram: bool, control: Word2vecControl,
+        stream: Tokens, terms: usize, skip_gram: bool, control: Word2vecControl,
         seed: Seed,
     }
 
@@ -26,10 +25,6 @@ record! {
     pub struct Prune { embedding: Matrix<f64>, counts: Numbers, keep: usize, seed: Seed }
 
     pub struct ReadFile { path: String, terms: Option<Texts>, any_case: bool }
-}
-
-pub fn stop_words(StopWords { code }: StopWords, _: &Session) -> Outcome<Robj> {
-    Ok(Strings::from_values(stop_words::lookup(code).unwrap_or_default().iter().copied()).into())
 }
 
 pub fn embed_ppmi(Ppmi { counts, dim, seed }: Ppmi, session: &Session) -> Outcome<Robj> {
@@ -49,17 +44,10 @@ pub fn embed_word2vec(call: Word2vec, session: &Session) -> Outcome<Robj> {
         negative,
         sample,
     };
-    let tokens: Vec<u32> = call.tokens.values().iter().map(|&term| term as u32 - 1).collect();
-    let mut rest = &tokens[..];
-    let next_document = |length: usize| {
-        let document;
-        (document, rest) = rest.split_at(length);
-        document
-    };
-    let documents: Vec<&[u32]> = call.lengths.counts().into_iter().map(next_document).collect();
+    let stream = call.stream.stream();
     let (terms, mut rng) = (call.terms, Rng::with_seed(call.seed.0));
-    matrix(&session.run(tokens.len() as f64, |runtime| {
-        word2vec::embed(&documents, terms, &options, &mut rng, runtime)
+    matrix(&session.run(stream.ids.len() as f64, |runtime| {
+        word2vec::embed(&stream, terms, &options, &mut rng, runtime)
     })?)
 }
 
@@ -71,9 +59,7 @@ pub fn prune_terms(call: Prune, session: &Session) -> Outcome<Robj> {
     })?;
     Ok(list!(
         base = pruning.base.iter().map(|&term| term as i32 + 1).collect::<Vec<_>>(),
-        i = pruning.shares.rows.iter().map(|&row| row as i32 + 1).collect::<Vec<_>>(),
-        p = pruning.shares.starts.iter().map(|&start| start as i32).collect::<Vec<_>>(),
-        x = pruning.shares.values
+        shares = sparse(&pruning.shares)?
     )
     .into())
 }

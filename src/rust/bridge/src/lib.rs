@@ -8,6 +8,7 @@ mod embedding;
 mod results;
 mod session;
 mod svd;
+mod text;
 mod transport;
 
 use arguments::{expected, FromR};
@@ -36,14 +37,19 @@ routines! {
     dictionary::document_losses,
     dictionary::document_scores,
     dictionary::fit_dictionary,
+    dictionary::infer_linear_weights,
     dictionary::infer_weights,
     dictionary::reconstruct,
     embedding::embed_ppmi,
     embedding::embed_word2vec,
     embedding::prune_terms,
     embedding::read_embeddings,
-    embedding::stop_words,
     svd::tsvd,
+    text::count_tokens,
+    text::cut_passages,
+    text::rewrite_tokens,
+    text::scan_text,
+    text::stop_words,
     transport::barycenter,
     transport::sinkhorn,
     transport::transport_plan,

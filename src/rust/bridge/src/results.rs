@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::*;
 use std::panic::{catch_unwind, AssertUnwindSafe};
-use wigrs_core::numeric::{Columns, Matrix, Real};
+use wigrs_core::numeric::{Columns, Matrix, Real, Sparse};
 use wigrs_core::{memory, Error};
 
 pub enum Failure {
@@ -79,4 +79,21 @@ pub fn matrix<T: Real>(values: &Matrix<T>) -> Outcome<Robj> {
 /// `NULL` for `None`.
 pub fn optional_matrix(values: Option<&Matrix<f64>>) -> Outcome<Robj> {
     values.map_or(Ok(().into()), matrix)
+}
+
+pub fn integers(values: impl ExactSizeIterator<Item = i32>) -> Outcome<Robj> {
+    let mut vector: Robj = Integers::new(values.len()).into();
+    let out = vector.as_integer_slice_mut().unwrap_or_default();
+    out.iter_mut().zip(values).for_each(|(out, value)| *out = value);
+    Ok(vector)
+}
+
+/// The slots of a `dgCMatrix`.
+pub fn sparse(matrix: &Sparse<f64>) -> Outcome<Robj> {
+    Ok(list!(
+        p = integers(matrix.starts.iter().map(|&start| start as i32))?,
+        i = integers(matrix.rows.iter().map(|&row| row as i32))?,
+        x = &matrix.values
+    )
+    .into())
 }

@@ -1,11 +1,13 @@
 //! A fitted model at work: weights for new documents, reconstructions, and their leading component.
 
-use super::engine::{Dictionary, Engine};
-use super::{histograms, Loss, Scheme};
-use crate::geometry::Cost;
-use crate::geometry::Precise;
+use super::inference::{self, Solver};
+use super::reconstruction::{Dictionary, Engine, Scheme};
+use super::Loss;
+use crate::geometry::{Cost, Precise};
 use crate::numeric::products::{add_combinations, dots};
-use crate::numeric::{cast, from_columns, svd, vector, zeros, Columns, Matrix, Real, Sparse};
+use crate::numeric::{
+    cast, from_columns, svd, to_histograms, vector, zeros, Columns, Matrix, Real, Sparse,
+};
 use crate::{Result, Runtime};
 
 /// The most values of reconstructions that are held at a time.
@@ -33,7 +35,9 @@ pub struct Model<'a> {
     pub cost: &'a dyn Cost,
     pub reg: f64,
     pub precision: Precision,
+    /// How documents are reconstructed, and how their weights are found.
     pub scheme: Scheme,
+    pub solver: Solver,
     pub loss: Loss,
 }
 
@@ -43,34 +47,41 @@ pub struct DocumentScores {
     pub scores: Vec<f64>,
 }
 
-/// Runs `$body` with an engine and a dictionary of the model's precision.
-macro_rules! prepared {
-    ($model:expr, $runtime:expr, |$engine:ident, $dictionary:ident| $body:expr) => {
+/// Runs `$body` with an engine of the model's precision.
+macro_rules! with_engine {
+    ($model:expr, $runtime:expr, |$engine:ident| $body:expr) => {
         match $model.precision {
             Precision::Single => {
-                $model.prepare::<f32>($runtime).and_then(|(mut $engine, $dictionary)| $body)
+                let $engine = &mut Engine::<f32>::new($model.cost, $model.reg, $runtime)?;
+                $body
             }
             Precision::Double => {
-                $model.prepare::<f64>($runtime).and_then(|(mut $engine, $dictionary)| $body)
+                let $engine = &mut Engine::<f64>::new($model.cost, $model.reg, $runtime)?;
+                $body
             }
         }
     };
 }
 
 impl<'a> Model<'a> {
-    fn prepare<T: Precise>(&self, runtime: Runtime<'a>) -> Result<(Engine<'a, T>, Dictionary<T>)> {
-        let mut engine = Engine::new(self.cost, self.reg, runtime)?;
-        let dictionary = engine.dictionary(cast(self.topics), self.scheme)?;
-        Ok((engine, dictionary))
+    fn prepare<T: Precise>(
+        &self,
+        engine: &mut Engine<T>,
+        scheme: Scheme,
+        weights: &Matrix<f64>,
+    ) -> Result<(Dictionary<T>, Matrix<T>)> {
+        let (atoms, weights) = (engine.atoms(cast(self.topics))?, cast(weights));
+        Ok((engine.dictionary_for(atoms, scheme, &weights)?, weights))
     }
 
-    /// Weights for counts with no empty document; topics by documents.
+    /// Topics by documents, by projected gradients.
     pub fn infer(&self, counts: &Sparse<f64>, runtime: Runtime<'a>) -> Result<Matrix<f64>> {
-        prepared!(self, runtime, |engine, dictionary| Ok(to_histograms(&engine.infer(
-            &dictionary,
-            &histograms(counts)?,
-            self.loss
-        )?)))
+        with_engine!(self, runtime, |engine| {
+            let dictionary = engine.dictionary(cast(self.topics), self.solver.scheme())?;
+            let weights =
+                inference::by_projection(engine, &dictionary, &counts.histograms()?, self.loss)?;
+            Ok(to_histograms(&weights))
+        })
     }
 
     pub fn reconstruct(
@@ -79,49 +90,49 @@ impl<'a> Model<'a> {
         out: &mut [f64],
         runtime: Runtime<'a>,
     ) -> Result<()> {
-        prepared!(self, runtime, |engine, dictionary| engine.reconstruct(
-            &dictionary,
-            cast(weights).values(),
-            out
-        ))
+        runtime.announce("reconstruct");
+        with_engine!(self, runtime, |engine| {
+            let (dictionary, weights) = self.prepare(engine, self.scheme, weights)?;
+            engine.reconstruct(&dictionary, weights.values(), out)
+        })
     }
 
-    /// Each document's loss under the given weights.
+    /// Each document's loss under the given weights, as the solver sees it.
     pub fn losses(
         &self,
         counts: &Sparse<f64>,
         weights: &Matrix<f64>,
         runtime: Runtime<'a>,
     ) -> Result<Vec<f64>> {
-        let (corpus, mut losses) = (histograms::<f64>(counts)?, Vec::new());
-        let mut add = |block: &mut [f64]| {
+        let (corpus, mut losses) = (counts.histograms::<f64>()?, Vec::new());
+        let add = |block: &mut [f64]| {
             vector::update(block, move |b| b.max(f64::MIN_POSITIVE).ln_fast());
             for log_b in block.chunks_mut(corpus.nrows) {
                 losses.push(self.loss.differentiate(log_b, corpus.column(losses.len())));
             }
         };
-        prepared!(self, runtime, |engine, dictionary| for_each_block(
-            &mut engine,
-            &dictionary,
-            &cast(weights),
-            &mut add
-        ))?;
+        with_engine!(self, runtime, |engine| {
+            let (dictionary, weights) = self.prepare(engine, self.solver.scheme(), weights)?;
+            for_each_block(engine, &dictionary, &weights, add)
+        })?;
         Ok(losses)
     }
 
-    /// Projects the reconstructions on `direction`, or else on their first singular vector.
+    /// Projects the reconstructions on `direction`, or else on their first singular vector. That
+    /// takes several passes, so a barycenter is solved for each document only if the solver does so.
     pub fn scores(
         &self,
         weights: &Matrix<f64>,
         direction: Option<&[f64]>,
         runtime: Runtime<'a>,
     ) -> Result<DocumentScores> {
-        prepared!(self, runtime, |engine, dictionary| scores(
-            &mut engine,
-            &dictionary,
-            &cast(weights),
-            direction
-        ))
+        let is_shared = matches!(self.scheme, Scheme::Interpolated { .. });
+        let scheme = if is_shared { self.scheme } else { self.solver.scheme() };
+        runtime.announce("score");
+        with_engine!(self, runtime, |engine| {
+            let (dictionary, weights) = self.prepare(engine, scheme, weights)?;
+            scores(engine, &dictionary, &weights, direction)
+        })
     }
 }
 
@@ -183,11 +194,4 @@ fn scores<T: Precise>(
     };
     let (scores, _) = pass(&direction)?;
     Ok(DocumentScores { direction, scores })
-}
-
-/// In double precision, with each column summing to one there.
-pub(super) fn to_histograms<T: Precise>(matrix: &Matrix<T>) -> Matrix<f64> {
-    let mut histograms: Matrix<f64> = cast(matrix);
-    histograms.cols_mut().for_each(|column| vector::scale(column, vector::sum(column).recip()));
-    histograms
 }

@@ -5,11 +5,15 @@
 
 use crate::geometry::{Cost, Side};
 use crate::numeric::{vector, Real};
-use crate::{Result, Runtime};
+use crate::{memory, Result, Runtime};
 
+/// Topics were best between a quarter and two fifths.
 const TARGET_SHARE: f64 = 0.32;
 /// The far terms keep at least about `exp(-FAR_MARGIN)` of the diagonal's weight.
 const FAR_MARGIN: f64 = 3.0;
+/// Past this share, barycenters take hundreds of steps.
+pub const ISOLATED_SHARE: f64 = 0.9;
+/// Enough for the share to two digits.
 const SAMPLED_TERMS: usize = 256;
 
 /// An odd stride does not fall in step with the sides of an image.
@@ -17,23 +21,37 @@ fn sampled_terms(terms: usize) -> impl Iterator<Item = usize> {
     (0..terms).step_by((terms / SAMPLED_TERMS) | 1)
 }
 
-/// The mean share over evenly spaced terms. Terms at no distance from each other count as one.
+/// The costs of evenly spaced terms to all others.
+fn sampled_lines(cost: &dyn Cost, runtime: Runtime) -> Result<Vec<Vec<f64>>> {
+    let terms = cost.bins(Side::Target);
+    memory::ensure_values::<f64>((2 * SAMPLED_TERMS * terms) as f64)?;
+    runtime.map(SAMPLED_TERMS * terms, sampled_terms(terms), |term| {
+        cost.lines(Side::Target, term..term + 1, &mut Vec::new()).to_vec()
+    })
+}
+
 pub fn diagonal_share(cost: &dyn Cost, reg: f64, runtime: Runtime) -> Result<f64> {
     let terms = cost.bins(Side::Target);
-    let same = 1e-6 * cost.spread();
     let shares = runtime.map(8 * SAMPLED_TERMS * terms, sampled_terms(terms), |term| {
-        let mut scratch = Vec::new();
-        let column = cost.lines(Side::Target, term..term + 1, &mut scratch);
-        let nearest = -vector::max2(column, column, move |c, _| -c);
-        let own = vector::sum2(column, column, move |c, _| f64::from(c - nearest <= same));
-        own / vector::sum2(
-            column,
-            column,
-            #[inline(always)]
-            move |c, _| ((nearest - c) / reg).exp_fast(),
-        )
+        own_share(cost.lines(Side::Target, term..term + 1, &mut Vec::new()), cost.spread(), reg)
     })?;
-    Ok(vector::sum(&shares) / shares.len() as f64)
+    Ok(mean(&shares))
+}
+
+/// Terms at no distance from each other count as one.
+fn own_share(line: &[f64], spread: f64, reg: f64) -> f64 {
+    let (nearest, same) = (-vector::max2(line, line, move |c, _| -c), 1e-6 * spread);
+    let own = vector::sum2(line, line, move |c, _| f64::from(c - nearest <= same));
+    own / vector::sum2(
+        line,
+        line,
+        #[inline(always)]
+        move |c, _| ((nearest - c) / reg).exp_fast(),
+    )
+}
+
+fn mean(values: &[f64]) -> f64 {
+    vector::sum(values) / values.len() as f64
 }
 
 pub fn choose(cost: &dyn Cost, runtime: Runtime) -> Result<f64> {
@@ -46,19 +64,15 @@ pub fn choose(cost: &dyn Cost, runtime: Runtime) -> Result<f64> {
     }
     // Where terms lie in tight clusters, the share would pick a `reg` on the clusters' own scale,
     // and mass could hardly pass between them. So the far terms together must keep some weight.
-    let terms = cost.bins(Side::Target);
-    let mut scratch = Vec::new();
-    let mean_cost = |term| {
-        vector::sum(cost.lines(Side::Target, term..term + 1, &mut scratch)) / terms as f64
-            - cost.floor()
-    };
-    let means: Vec<f64> = sampled_terms(terms).map(mean_cost).collect();
-    let typical = (vector::sum(&means) / means.len() as f64).max(1e-6 * spread);
+    let (terms, lines) = (cost.bins(Side::Target), sampled_lines(cost, runtime)?);
+    let means: Vec<f64> = lines.iter().map(|line| mean(line) - cost.floor()).collect();
+    let typical = mean(&means).max(1e-6 * spread);
     let (mut low, mut high) = (typical / ((terms as f64).ln() + FAR_MARGIN), 0.4 * typical);
     for _ in 0..9 {
         let middle = low.sqrt() * high.sqrt();
-        *if diagonal_share(cost, middle, runtime)? > TARGET_SHARE { &mut low } else { &mut high } =
-            middle;
+        let shares = runtime
+            .map(8 * SAMPLED_TERMS * terms, &lines, |line| own_share(line, spread, middle))?;
+        *if mean(&shares) > TARGET_SHARE { &mut low } else { &mut high } = middle;
     }
     Ok(high)
 }

@@ -19,6 +19,7 @@ pub struct Pruning {
     pub shares: Sparse<f64>,
 }
 
+/// Terms with an infinite count are kept for certain.
 pub fn prune(
     embedding: &Matrix<f32>,
     counts: &[f64],
@@ -59,13 +60,13 @@ fn base_terms(
     runtime: Runtime,
 ) -> Result<Vec<usize>> {
     let clusters = keep.div_ceil(TERMS_PER_CLUSTER);
-    let labels = kmeans(points, clusters, 1, rng, runtime)?.labels;
+    let labels = kmeans(points, &zeros(points.nrows(), 0), clusters, 1, rng, runtime)?.labels;
     let mut places = vec![(keep / clusters).div_ceil(10); clusters];
     let (mut base, others): (Vec<usize>, Vec<usize>) =
         vector::ranked(counts).into_iter().partition(|&term| {
             let left = places[labels[term]];
             places[labels[term]] = left.saturating_sub(1);
-            left > 0
+            left > 0 || counts[term].is_infinite()
         });
     base.extend(others);
     base.truncate(keep);

@@ -3,6 +3,7 @@
 
 use super::to_unit_length;
 use crate::numeric::{try_zeros, vector, Columns, Matrix};
+use crate::text::Stream;
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
@@ -19,16 +20,16 @@ pub struct Options {
     pub sample: f64,
 }
 
-/// `documents` hold indices below `terms`, in the order of the text.
+/// The `stream` holds no marks.
 pub fn embed(
-    documents: &[&[u32]],
+    stream: &Stream,
     terms: usize,
     options: &Options,
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
     let mut counts = vec![0.0f64; terms];
-    documents.iter().copied().flatten().for_each(|&term| counts[term as usize] += 1.0);
+    stream.ids.iter().for_each(|&term| counts[term as usize - 1] += 1.0);
     let tokens: f64 = counts.iter().sum();
     let keep_chance = |count: f64| {
         let ratio = options.sample * tokens / count;
@@ -44,7 +45,7 @@ pub fn embed(
     let mut classifier = Classifier::new(&counts, options)?;
 
     let (mut hidden, mut change) = (vec![0.0; options.dim], vec![0.0; options.dim]);
-    let (mut seen, mut order) = (0.0, documents.to_vec());
+    let (mut seen, mut order) = (0.0, stream.runs());
     for epoch in 0..options.epochs {
         // A corpus sorted by subject would otherwise end on one subject.
         rng.shuffle(&mut order);
@@ -54,7 +55,7 @@ pub fn embed(
             seen += document.len() as f64;
             let words: Vec<usize> = document
                 .iter()
-                .map(|&term| term as usize)
+                .map(|&term| term as usize - 1)
                 .filter(|&term| rng.f64() < keep[term])
                 .collect();
             for (at, &word) in words.iter().enumerate() {

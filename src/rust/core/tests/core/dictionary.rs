@@ -1,6 +1,6 @@
 use crate::{assert_close, differences, histograms, uniform};
 use serde_json::Value;
-use wigrs_core::dictionary::engine::{Batch, Engine, Gradient};
+use wigrs_core::dictionary::reconstruction::{Batch, Engine, Gradient};
 use wigrs_core::dictionary::{Loss, Scheme, Steps};
 use wigrs_core::geometry::{DenseCost, Precise};
 use wigrs_core::numeric::{cast, from_fn, vector, zeros, Columns, Matrix, Sparse};

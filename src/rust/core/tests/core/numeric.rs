@@ -78,7 +78,7 @@ fn products_match_the_plain_one_in_every_shape() {
 fn kmeans_finds_separate_clouds() {
     let mut rng = Rng::with_seed(4);
     let points = from_fn(5, 200, |i, j| f32::from(i == j % 5) + 0.2 * rng.f32());
-    let labels = kmeans(&points, 5, 2, &mut rng, Runtime::default()).unwrap().labels;
+    let labels = kmeans(&points, &zeros(5, 0), 5, 2, &mut rng, Runtime::default()).unwrap().labels;
     assert!((0..200).all(|j| (0..5).all(|other| (labels[j] == labels[other]) == (j % 5 == other))));
 }
 

@@ -40,6 +40,10 @@ impl<T: Real> Logits<T> {
         })
     }
 
+    pub fn columns(&self) -> usize {
+        self.values.ncols()
+    }
+
     pub fn histograms(&self, columns: &[usize]) -> Matrix<T> {
         let mut chosen =
             from_columns(self.values.nrows(), columns.iter().map(|&j| self.values.col(j)));

@@ -7,7 +7,8 @@ use crate::numeric::{from_columns, vector, zeros, Columns, Matrix, Real};
 use crate::transport::sweep::{Mixtures, Step};
 use crate::{memory, Result};
 
-/// The most values that one matrix of a batch of barycenters should hold.
+/// The most values that one matrix of a batch of barycenters should hold. More would
+/// leave the cache, and fewer would make narrow products.
 const BATCH_VALUES: usize = 1 << 20;
 
 /// How far to iterate: `max` steps, or until all source marginals' errors are below `tolerance`.
@@ -21,6 +22,7 @@ pub struct Steps {
 pub type Recipe<T> = Vec<(usize, T)>;
 
 /// The topics, and the first barycenter step of each.
+#[derive(Clone)]
 pub struct Atoms<T> {
     pub a: Matrix<T>,
     log_a: Matrix<T>,

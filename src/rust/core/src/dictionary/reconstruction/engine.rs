@@ -1,33 +1,19 @@
 //! Reconstructs documents from topics and weights, exactly or by interpolation.
 
 use super::barycenters::{recipe, AtomAdjoint, Atoms, Barycenters, Recipe, Steps};
-use super::inference::minimize;
-use super::interpolated::{Scratch, Table};
-use super::Loss;
+use super::batch::Batch;
+use super::interpolated::{Nodes, Scratch, Table};
+use super::lattice::Lattice;
+use super::scheme::{step_work, Scheme};
 use crate::geometry::{Cost, Geometry, Precise, Side};
-use crate::numeric::{from_columns, try_zeros, vector, zeros, Columns, Matrix, Sparse};
+use crate::numeric::{from_columns, to_histograms, vector, zeros, Columns, Matrix};
+use crate::transport::barycenter::{self, Sources};
+use crate::transport::{Settings, Start};
 use crate::{Result, Runtime};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Scheme {
-    /// A polynomial through barycenters of so many steps.
-    Interpolated { degree: usize, steps: usize },
-    /// A barycenter for each document, as in the paper.
-    Exact(Steps),
-}
-
-impl Scheme {
-    pub const LINEAR: Self = Self::Interpolated { degree: 1, steps: 1 };
-}
-
-/// Some documents of a corpus of histograms, with a column of weights for each.
-#[derive(Clone, Copy)]
-pub struct Batch<'a, T> {
-    pub corpus: &'a Sparse<T>,
-    pub documents: &'a [usize],
-    pub weights: &'a Matrix<T>,
-    pub loss: Loss,
-}
+/// A lattice of fewer multiply-adds is solved whole. That takes no time, and a document then has
+/// the same digits whichever others are asked for with it.
+const SMALL_LATTICE: f64 = 3e9;
 
 /// A batch's total loss, and its gradients in the logits of the topics and of the weights.
 pub struct Gradient<T> {
@@ -38,21 +24,22 @@ pub struct Gradient<T> {
 
 /// Topics, made ready for reconstructing.
 pub struct Dictionary<T> {
-    pub(super) atoms: Atoms<T>,
-    route: Route<T>,
+    pub atoms: Atoms<T>,
+    pub route: Route<T>,
 }
 
-enum Route<T> {
+pub enum Route<T> {
     Interpolated(Box<Table<T>>),
     Exact(Steps),
+    Converged(Steps),
 }
 
 pub struct Engine<'a, T> {
-    pub(super) geometry: Box<dyn Geometry<T> + 'a>,
-    pub(super) cost: &'a dyn Cost,
-    pub(super) reg: f64,
+    pub geometry: Box<dyn Geometry<T> + 'a>,
+    pub cost: &'a dyn Cost,
+    pub reg: f64,
     log_k1: Matrix<T>,
-    pub(super) runtime: Runtime<'a>,
+    pub runtime: Runtime<'a>,
 }
 
 impl<'a, T: Precise> Engine<'a, T> {
@@ -62,22 +49,45 @@ impl<'a, T: Precise> Engine<'a, T> {
         Ok(Self { geometry, cost, reg, log_k1, runtime })
     }
 
-    pub(super) fn atoms(&mut self, topics: Matrix<T>) -> Result<Atoms<T>> {
+    pub fn atoms(&mut self, topics: Matrix<T>) -> Result<Atoms<T>> {
         Atoms::new(&mut *self.geometry, topics, &self.log_k1)
     }
 
     pub fn dictionary(&mut self, topics: Matrix<T>, scheme: Scheme) -> Result<Dictionary<T>> {
         let atoms = self.atoms(topics)?;
+        self.prepare(atoms, scheme, Nodes::All)
+    }
+
+    /// A dictionary that need only reconstruct these `weights`.
+    pub fn dictionary_for(
+        &mut self,
+        atoms: Atoms<T>,
+        scheme: Scheme,
+        weights: &Matrix<T>,
+    ) -> Result<Dictionary<T>> {
+        let is_small = matches!(scheme, Scheme::Interpolated { degree, steps }
+            if Lattice { topics: weights.nrows(), degree }.columns() * steps as f64 * step_work(self.cost) < SMALL_LATTICE);
+        self.prepare(atoms, scheme, if is_small { Nodes::All } else { Nodes::TouchedBy(weights) })
+    }
+
+    fn prepare(
+        &mut self,
+        atoms: Atoms<T>,
+        scheme: Scheme,
+        nodes: Nodes<T>,
+    ) -> Result<Dictionary<T>> {
         let route =
             match scheme {
                 Scheme::Interpolated { degree, steps } => Route::Interpolated(Box::new(
-                    Table::new(&mut *self.geometry, &atoms, degree, steps, false)?,
+                    Table::new(&mut *self.geometry, &atoms, degree, steps, nodes)?,
                 )),
                 Scheme::Exact(steps) => Route::Exact(steps),
+                Scheme::Converged(steps) => Route::Converged(steps),
             };
         Ok(Dictionary { atoms, route })
     }
 
+    /// A converged scheme is differentiated as an exact one.
     pub fn gradient(
         &mut self,
         topics: Matrix<T>,
@@ -90,7 +100,7 @@ impl<'a, T: Precise> Engine<'a, T> {
         let geometry = &mut *self.geometry;
         let loss = match scheme {
             Scheme::Interpolated { degree, steps } => {
-                Table::new(geometry, &atoms, degree, steps, true)?.backward(
+                Table::new(geometry, &atoms, degree, steps, Nodes::ForTraining)?.backward(
                     geometry,
                     &atoms,
                     batch,
@@ -99,7 +109,7 @@ impl<'a, T: Precise> Engine<'a, T> {
                     self.runtime,
                 )?
             }
-            Scheme::Exact(steps) => {
+            Scheme::Exact(steps) | Scheme::Converged(steps) => {
                 self.exact_backward(&atoms, steps, batch, weights.values_mut(), &mut total)?
             }
         };
@@ -114,7 +124,8 @@ impl<'a, T: Precise> Engine<'a, T> {
         Ok(Gradient { loss, topics, weights })
     }
 
-    fn exact_backward(
+    /// Returns a batch's total loss, writes the gradient in its weights, and adds to the topics'.
+    pub fn exact_backward(
         &mut self,
         atoms: &Atoms<T>,
         steps: Steps,
@@ -156,6 +167,8 @@ impl<'a, T: Precise> Engine<'a, T> {
         out: &mut [f64],
     ) -> Result<()> {
         let (terms, topics) = dictionary.atoms.a.dim();
+        let (count, runtime) = (weights.len() / topics, self.runtime);
+        let tally = runtime.tally("reconstruct", count);
         let write = |log_b: &[T], out: &mut [f64]| {
             vector::update_with(out, log_b, move |_, log_b| log_b.double());
             vector::softmax(out);
@@ -172,87 +185,48 @@ impl<'a, T: Precise> Engine<'a, T> {
                 })?;
             }
             Route::Exact(steps) => {
-                for (weights, out) in weights.chunks(topics).zip(out.chunks_mut(terms)) {
-                    self.runtime.check()?;
-                    write(
-                        Barycenters::solve(
-                            &mut *self.geometry,
-                            &dictionary.atoms,
-                            &[recipe(weights)],
-                            *steps,
-                            false,
-                        )?
+                // Barycenters stop together, so those with a tolerance must be solved alone.
+                let width =
+                    weights.iter().filter(|&&weight| weight > T::ZERO).count().div_ceil(count);
+                let size =
+                    if steps.tolerance > 0.0 { 1 } else { dictionary.atoms.batch_size(width) };
+                for (weights, out) in
+                    weights.chunks(size * topics).zip(out.chunks_mut(size * terms))
+                {
+                    let recipes: Vec<Recipe<T>> = weights.chunks(topics).map(recipe).collect();
+                    let solved = Barycenters::solve(
+                        &mut *self.geometry,
+                        &dictionary.atoms,
+                        &recipes,
+                        *steps,
+                        false,
+                    )?;
+                    solved
                         .log_b
-                        .values(),
-                        out,
+                        .cols()
+                        .zip(out.chunks_mut(terms))
+                        .for_each(|(log_b, out)| write(log_b, out));
+                    tally.advance(recipes.len())?;
+                }
+            }
+            Route::Converged(steps) => {
+                let all = to_histograms(&dictionary.atoms.a);
+                let settings = Settings::converged(self.reg, steps.max, steps.tolerance);
+                let weights = to_histograms(&from_columns(topics, [weights]));
+                for (weights, out) in weights.cols().zip(out.chunks_mut(terms)) {
+                    let (members, weights): (Vec<usize>, Vec<f64>) =
+                        recipe(weights).into_iter().unzip();
+                    let a = from_columns(terms, members.iter().map(|&topic| all.col(topic)));
+                    let sources = Sources { a: &a, weights: &weights, target: None, debias: false };
+                    let cost = self.cost.as_kernels();
+                    out.copy_from_slice(
+                        &barycenter::solve(&sources, cost, &Start::Cold, &settings, self.runtime)?
+                            .b,
                     );
+                    tally.advance(1)?;
                 }
             }
         }
         Ok(())
-    }
-
-    /// The weights that minimise each document's loss. Each document is solved alone, first under
-    /// the linear reconstruction, which is cheap and lands close.
-    pub fn infer(
-        &mut self,
-        dictionary: &Dictionary<T>,
-        corpus: &Sparse<T>,
-        loss: Loss,
-    ) -> Result<Matrix<T>> {
-        let (atoms, runtime) = (&dictionary.atoms, self.runtime);
-        let (terms, topics) = atoms.a.dim();
-        let linear = Table::new(&mut *self.geometry, atoms, 1, 1, false)?;
-        let mut tables = vec![&linear];
-        if let Route::Interpolated(table) = &dictionary.route {
-            tables.extend((!table.is_linear()).then_some(&**table));
-        }
-        let mut weights = try_zeros(topics, corpus.ncols())?;
-        weights.fill(T::of(1.0 / topics as f64));
-        let mut paces = vec![None; corpus.ncols()];
-        let blocks =
-            weights.values_mut().chunks_mut(32 * topics).zip(paces.chunks_mut(32)).enumerate();
-        runtime.try_map(
-            20 * terms * topics * corpus.ncols(),
-            blocks,
-            |(block, (weights, paces))| {
-                let mut scratch = Scratch::default();
-                for ((document, weights), pace) in
-                    (32 * block..).zip(weights.chunks_mut(topics)).zip(paces)
-                {
-                    runtime.check()?;
-                    for table in &tables {
-                        minimize(weights, pace, |weights, gradient| {
-                            Ok(table.differentiate(
-                                corpus,
-                                &[document],
-                                weights,
-                                loss,
-                                gradient,
-                                &mut scratch,
-                            ))
-                        })?;
-                    }
-                }
-                Ok(())
-            },
-        )?;
-        if let Route::Exact(steps) = dictionary.route {
-            let mut unused = atoms.zero_adjoint();
-            for ((document, weights), pace) in weights.cols_mut().enumerate().zip(&mut paces) {
-                minimize(weights, pace, |weights, gradient| {
-                    let weights = from_columns(topics, [weights]);
-                    self.exact_backward(
-                        atoms,
-                        steps,
-                        Batch { corpus, documents: &[document], weights: &weights, loss },
-                        gradient,
-                        &mut unused,
-                    )
-                })?;
-                runtime.report("infer", document + 1, corpus.ncols(), f64::NAN);
-            }
-        }
-        Ok(weights)
     }
 }

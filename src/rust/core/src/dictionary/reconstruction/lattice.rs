@@ -6,8 +6,10 @@
 //! weight. Vertices are left out: they are the linear part, which is handled apart.
 
 use super::barycenters::Recipe;
-use crate::numeric::Real;
+use crate::numeric::{Columns, Matrix, Real};
+use rustc_hash::FxHashMap;
 
+/// Past this, the lattice has more nodes than most corpora have documents.
 pub const MAX_DEGREE: usize = 4;
 
 #[derive(Debug, Clone, Copy)]
@@ -41,11 +43,45 @@ impl Lattice {
     pub fn recipes<T: Real>(&self) -> Vec<Recipe<T>> {
         let mut recipes = vec![Vec::new(); self.nodes() as usize];
         self.for_each_node(self.topics, |members| {
-            let runs = members.chunk_by(|a, b| a == b);
-            recipes[Self::number(members)] =
-                runs.map(|run| (run[0], T::of(run.len() as f64 / self.degree as f64))).collect();
+            recipes[Self::number(members)] = Self::recipe(members);
         });
         recipes
+    }
+
+    fn recipe<T: Real>(members: &[usize]) -> Recipe<T> {
+        let runs = members.chunk_by(|a, b| a == b);
+        runs.map(|run| (run[0], T::of(run.len() as f64 / members.len() as f64))).collect()
+    }
+
+    /// The nodes that some column of `weights` touches, and the place of each among them.
+    pub fn touched<T: Real>(
+        &self,
+        weights: &Matrix<T>,
+    ) -> (Vec<Recipe<T>>, FxHashMap<usize, usize>) {
+        let (mut recipes, mut places, mut terms) = (Vec::new(), FxHashMap::default(), Vec::new());
+        for weights in weights.cols() {
+            self.terms(weights, &mut terms);
+            for term in &terms {
+                places.entry(term.node).or_insert_with(|| {
+                    recipes.push(Self::recipe(&term.slopes.map(|slope| slope.0)[..self.degree]));
+                    recipes.len() - 1
+                });
+            }
+        }
+        (recipes, places)
+    }
+
+    /// A bound on the topics in all nodes that `weights` touch, which lists none of them.
+    pub fn columns_touched<T: Real>(&self, weights: &Matrix<T>) -> f64 {
+        let of_document = |weights: &[T]| {
+            let topics = weights.iter().filter(|weight| weight.double() > self.gate()).count();
+            Self { topics: topics.max(1), ..*self }.columns()
+        };
+        weights.cols().map(of_document).sum::<f64>().min(self.columns())
+    }
+
+    fn gate(&self) -> f64 {
+        (0.25 / self.topics as f64).min(0.005)
     }
 
     /// The rank among all multisets in colexicographic order, less the vertices before it.
@@ -77,7 +113,7 @@ impl Lattice {
         if self.degree == 1 {
             return;
         }
-        let gate = (0.25 / self.topics as f64).min(0.005);
+        let gate = self.gate();
         let faded = |(topic, weight): (usize, &T)| {
             let weight = weight.double();
             let t = (weight / gate - 1.0).min(1.0);

@@ -10,21 +10,32 @@
 //! `T` holds the topics' log profiles. `T w` alone is degree one, and is the one-step barycenter.
 
 use super::barycenters::{recipe, AtomAdjoint, Atoms, Barycenters, Recipe, Steps};
-use super::engine::Batch;
+use super::batch::Batch;
 use super::lattice::{Lattice, Term};
-use super::Loss;
+use crate::dictionary::Loss;
 use crate::geometry::Geometry;
 use crate::numeric::products::{add_combinations, dots};
 use crate::numeric::{
     add_columns, from_columns, try_zeros, vector, zeros, Columns, Matrix, Real, Sparse,
 };
 use crate::runtime::ranges;
-use crate::{Result, Runtime};
+use crate::{memory, Result, Runtime};
+use rustc_hash::FxHashMap;
 
 /// Past this size, the nodes' steps are computed again for the adjoint instead of being kept.
 const HISTORY_BYTES: f64 = 256e6;
 /// Documents whose reconstructions are held at a time; they should fit the cache.
 const BLOCK: usize = 12;
+
+/// The nodes that a table solves.
+#[derive(Clone, Copy)]
+pub enum Nodes<'a, T> {
+    All,
+    /// All, and it keeps their steps for the adjoint.
+    ForTraining,
+    /// Only those that these weights touch. It can then reconstruct no others.
+    TouchedBy(&'a Matrix<T>),
+}
 
 pub struct Table<T> {
     lattice: Lattice,
@@ -33,6 +44,8 @@ pub struct Table<T> {
     /// Terms by nodes: the log barycenter less the linear part.
     residuals: Matrix<T>,
     recipes: Vec<Recipe<T>>,
+    /// Each node's column, unless all are there in order.
+    places: Option<FxHashMap<usize, usize>>,
     histories: Vec<Barycenters<T>>,
 }
 
@@ -55,13 +68,22 @@ impl<T: Real> Table<T> {
         atoms: &Atoms<T>,
         degree: usize,
         steps: usize,
-        for_training: bool,
+        nodes: Nodes<T>,
     ) -> Result<Self> {
         let (terms, topics) = atoms.a.dim();
         let (lattice, steps) = (Lattice { topics, degree }, Steps { max: steps, tolerance: 0.0 });
-        let mut residuals = try_zeros(terms, lattice.nodes() as usize)?;
-        let recipes = lattice.recipes();
-        let keep = for_training
+        let (recipes, places) = match nodes {
+            Nodes::TouchedBy(weights) => {
+                let (recipes, places) = lattice.touched(weights);
+                (recipes, Some(places))
+            }
+            _ => {
+                memory::ensure_values::<T>(terms as f64 * lattice.nodes())?;
+                (lattice.recipes(), None)
+            }
+        };
+        let mut residuals = try_zeros(terms, recipes.len())?;
+        let keep = matches!(nodes, Nodes::ForTraining)
             && lattice.columns() * ((2 * steps.max + 1) * terms * size_of::<T>()) as f64
                 <= HISTORY_BYTES;
         let (size, mut histories) = (atoms.batch_size(degree), Vec::new());
@@ -83,12 +105,13 @@ impl<T: Real> Table<T> {
             log_profiles: atoms.log_profiles().clone(),
             residuals,
             recipes,
+            places,
             histories,
         })
     }
 
     pub fn is_linear(&self) -> bool {
-        self.recipes.is_empty()
+        self.lattice.degree == 1 || self.lattice.topics == 1
     }
 
     /// `log b` for a block of documents, one after another.
@@ -106,6 +129,9 @@ impl<T: Real> Table<T> {
             scratch.log_b.chunks_mut(len).zip(weights.chunks(topics)).zip(&mut scratch.terms)
         {
             self.lattice.terms(weights, terms);
+            if let Some(places) = &self.places {
+                terms.iter_mut().for_each(|term| term.node = places[&term.node]);
+            }
             let linear = if dense { Vec::new() } else { recipe(weights) };
             vector::vectorized(
                 #[inline(always)]
@@ -190,12 +216,13 @@ impl<T: Real> Table<T> {
         let ((len, topics), nodes) = (self.log_profiles.dim(), self.residuals.ncols());
         // Each part sums into a table of its own, so it needs enough documents to pay for one.
         let count = batch.documents.len();
-        let size = count.div_ceil((count / (4 * nodes).max(128)).clamp(2, 16).next_multiple_of(2));
-        let parts = batch
-            .documents
-            .chunks(size)
-            .zip(batch.weights.values().chunks(size * topics))
-            .zip(gradient.values_mut().chunks_mut(size * topics));
+        let size = count
+            .div_ceil((count / (4 * (nodes + topics)).max(128)).clamp(2, 16).next_multiple_of(2));
+        let parts = batch.documents.chunks(size).zip(batch.weights.values().chunks(size * topics));
+        let parts = parts.zip(gradient.values_mut().chunks_mut(size * topics));
+        // Products for a block take a third of the time per weight that single columns do.
+        let active = batch.weights.iter().filter(|&&weight| weight > T::ZERO).count();
+        let is_sparse = nodes == 0 && 3 * active <= batch.weights.len();
         let sums = runtime.try_map(
             4 * count * len * topics,
             parts,
@@ -205,37 +232,16 @@ impl<T: Real> Table<T> {
                     residuals: try_zeros(len, nodes)?,
                 };
                 let (mut loss, mut scratch) = (0.0, Scratch::default());
-                for block in ranges(documents.len(), BLOCK) {
+                for block in ranges(documents.len(), if is_sparse { 1 } else { BLOCK }) {
                     runtime.check()?;
                     let entries = block.start * topics..block.end * topics;
-                    let weights = &weights[entries.clone()];
-                    loss += self.differentiate(
-                        batch.corpus,
-                        &documents[block.clone()],
-                        weights,
-                        batch.loss,
-                        &mut gradient[entries],
-                        &mut scratch,
-                    );
-                    let by_topic: Vec<T> = (0..topics)
-                        .flat_map(|topic| weights[topic..].iter().step_by(topics).copied())
-                        .collect();
-                    add_combinations(
-                        len,
-                        &scratch.log_b,
-                        &by_topic,
-                        block.len(),
-                        sum.log_profiles.values_mut(),
-                    );
-                    for (b_adjoint, terms) in scratch.log_b.chunks(len).zip(&scratch.terms) {
-                        terms.iter().for_each(|term| {
-                            vector::add_scaled(
-                                sum.residuals.col_mut(term.node),
-                                term.value,
-                                b_adjoint,
-                            )
-                        });
-                    }
+                    let (weights, gradient) = (&weights[entries.clone()], &mut gradient[entries]);
+                    let batch = Batch { documents: &documents[block], ..batch };
+                    loss += if is_sparse {
+                        self.add_document(batch, weights, gradient, &mut sum, &mut scratch)
+                    } else {
+                        self.add_block(batch, weights, gradient, &mut sum, &mut scratch)
+                    };
                 }
                 Ok((loss, sum))
             },
@@ -247,5 +253,52 @@ impl<T: Real> Table<T> {
             (loss + more, sum)
         };
         Ok(sums.into_iter().reduce(add).expect("a document"))
+    }
+
+    fn add_block(
+        &self,
+        block: Batch<T>,
+        weights: &[T],
+        gradient: &mut [T],
+        sum: &mut TableAdjoint<T>,
+        scratch: &mut Scratch<T>,
+    ) -> f64 {
+        let ((len, topics), Batch { corpus, documents, loss, .. }) =
+            (self.log_profiles.dim(), block);
+        let loss = self.differentiate(corpus, documents, weights, loss, gradient, scratch);
+        let by_topic: Vec<T> = (0..topics)
+            .flat_map(|topic| weights[topic..].iter().step_by(topics).copied())
+            .collect();
+        add_combinations(
+            len,
+            &scratch.log_b,
+            &by_topic,
+            documents.len(),
+            sum.log_profiles.values_mut(),
+        );
+        for (b_adjoint, terms) in scratch.log_b.chunks(len).zip(&scratch.terms) {
+            for term in terms {
+                vector::add_scaled(sum.residuals.col_mut(term.node), term.value, b_adjoint);
+            }
+        }
+        loss
+    }
+
+    /// At degree one, for the topics with weight alone. The others' logits have no gradient.
+    fn add_document(
+        &self,
+        one: Batch<T>,
+        weights: &[T],
+        gradient: &mut [T],
+        sum: &mut TableAdjoint<T>,
+        scratch: &mut Scratch<T>,
+    ) -> f64 {
+        let log_b = self.log_b(weights, scratch);
+        let loss = one.loss.differentiate(log_b, one.corpus.column(one.documents[0]));
+        for (topic, weight) in recipe(weights) {
+            gradient[topic] = vector::dot(self.log_profiles.col(topic), log_b);
+            vector::add_scaled(sum.log_profiles.col_mut(topic), weight, log_b);
+        }
+        loss
     }
 }

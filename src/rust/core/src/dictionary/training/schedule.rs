@@ -1,45 +1,58 @@
 //! Decides which reconstruction to train on, from its cost and its measured error.
 
-use super::accuracy::{Accuracy, ERROR_LIMIT};
-use super::lattice::{Lattice, MAX_DEGREE};
-use super::{Scheme, Steps};
+use super::regimen::{EngineChoice, Regimen};
+use crate::dictionary::reconstruction::{
+    step_work, Accuracy, Lattice, Scheme, Steps, ERROR_GOAL, MAX_DEGREE,
+};
+use crate::geometry::{Cost, Side};
 
-/// Below the limit, because the error is measured on a sample.
-const ERROR_GOAL: f64 = 0.85 * ERROR_LIMIT;
-/// Degree two is cheap, so degree one must leave a wider margin.
-const LINEAR_GOAL: f64 = 0.6 * ERROR_LIMIT;
-/// One more degree divides the error by about this.
+/// One more degree divided the error by about this, on text and on images.
 const GAIN_PER_DEGREE: f64 = 5.0;
-/// The most multiply-adds in an epoch that a route may cost unless it was asked for by name. The
-/// exact route needs more epochs, and solves documents one by one at the end.
-const LATTICE_BUDGET: f64 = 2e12;
-const EXACT_BUDGET: f64 = 1e11;
-/// Where steps stall, sums underflow and are taken again with an `exp` per entry.
-const STALLED_SLOWDOWN: f64 = 25.0;
-const TABLE_VALUES: f64 = 1e8;
-/// The steps assumed before any were measured.
+/// The most multiply-adds in an epoch, about half a minute's, that a lattice may cost unless it was
+/// asked for by name. The exact route gets a twentieth: it needs more epochs, and solves documents
+/// one by one at the end.
+const BUDGET: f64 = 2e12;
+const EXACT_BUDGET: f64 = BUDGET / 20.0;
+/// The steps assumed before any were measured: what a `reg` from the data needs.
 const USUAL_STEPS: usize = 6;
-const BATCHES: usize = 4;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum EngineChoice {
-    Auto,
-    Exact,
-    Interpolated,
-}
 
 pub struct Schedule {
     pub choice: EngineChoice,
     pub terms: usize,
     pub topics: usize,
     pub documents: usize,
-    /// The multiply-adds of one kernel product.
-    pub product_work: f64,
+    pub step_work: f64,
     pub steps: Steps,
     pub batch_size: Option<usize>,
 }
 
 impl Schedule {
+    pub fn new(regimen: &Regimen, cost: &dyn Cost, topics: usize, documents: usize) -> Self {
+        let Regimen { engine: choice, steps, batch_size, .. } = *regimen;
+        let (terms, step_work) = (cost.bins(Side::Source), step_work(cost));
+        Self { choice, terms, topics, documents, step_work, steps, batch_size }
+    }
+
+    /// The setting, if any, that makes an epoch take many seconds.
+    pub fn slow_setting(&self, stays_linear: bool) -> Option<&'static str> {
+        let batches = self.documents.div_ceil(self.batch_size(Scheme::LINEAR)) as f64;
+        // A narrow product takes as long as reading the kernel does.
+        let linear_work = batches * self.step_work * self.topics.max(16) as f64;
+        let work = if stays_linear {
+            linear_work
+        } else {
+            linear_work + self.lattice_work(2, USUAL_STEPS)
+        };
+        match self.choice {
+            EngineChoice::Exact => {
+                (self.exact_work(USUAL_STEPS) > BUDGET / 4.0).then_some("slow_engine")
+            }
+            _ if work < BUDGET / 4.0 => None,
+            _ if self.batch_size.is_some() && batches > 4.0 => Some("slow_batches"),
+            _ => Some(if stays_linear { "slow_terms" } else { "slow_lattice" }),
+        }
+    }
+
     /// Degree one is nearly free, so training starts there unless exact barycenters are too.
     pub fn first(&self) -> Scheme {
         let few_documents =
@@ -57,19 +70,21 @@ impl Schedule {
 
     /// The scheme to go on with, or `None` if this one is good enough or no better is affordable.
     pub fn next(&self, current: Scheme, accuracy: &Accuracy) -> Option<Scheme> {
-        let slowdown = if accuracy.stalled { STALLED_SLOWDOWN } else { 1.0 };
-        let (exact_budget, lattice_budget) = (EXACT_BUDGET / slowdown, LATTICE_BUDGET / slowdown);
+        // Where steps stall, sums underflow and are taken again with an `exp` per entry.
+        let slowdown = if accuracy.stalled { 25.0 } else { 1.0 };
+        let (exact_budget, lattice_budget) = (EXACT_BUDGET / slowdown, BUDGET / slowdown);
         let (now, steps_now) = match current {
             Scheme::Interpolated { degree, steps } => (degree, steps),
             // Training can move the topics to where the steps taken so far are too few.
-            Scheme::Exact(taken) => {
+            Scheme::Exact(taken) | Scheme::Converged(taken) => {
                 let more = accuracy.steps.max(taken.max);
                 let helps = accuracy.error > ERROR_GOAL && taken.max < self.steps.max;
                 return (helps && self.exact_work(more) <= exact_budget).then(|| self.exact(more));
             }
         };
         let steps = accuracy.steps.max(steps_now).max(2).min(self.steps.max);
-        let goal = if now == 1 { LINEAR_GOAL } else { ERROR_GOAL };
+        // Degree two is cheap, so degree one must leave a wider margin.
+        let goal = if now == 1 { 0.75 * ERROR_GOAL } else { ERROR_GOAL };
         if accuracy.error <= goal || steps == 1 {
             return None;
         }
@@ -77,7 +92,7 @@ impl Schedule {
             + (accuracy.error / ERROR_GOAL).log(GAIN_PER_DEGREE).ceil().clamp(1.0, 9.0) as usize;
         let affordable = |&degree: &usize| {
             self.lattice_work(degree, steps) <= lattice_budget
-                && self.lattice(degree).nodes() * self.terms as f64 <= TABLE_VALUES
+                && self.lattice(degree).nodes() * self.terms as f64 <= 1e8
         };
         let degree = (now + 1..=wanted.min(MAX_DEGREE)).rfind(affordable);
         let exact_work = self.exact_work(steps);
@@ -92,8 +107,7 @@ impl Schedule {
     /// Each batch solves the whole lattice again, so a lattice gets one batch an epoch.
     pub fn batch_size(&self, scheme: Scheme) -> usize {
         let lattice = matches!(scheme, Scheme::Interpolated { degree: 2.., .. });
-        self.batch_size
-            .unwrap_or(self.documents.div_ceil(if lattice { 1 } else { BATCHES }).max(64))
+        self.batch_size.unwrap_or(self.documents.div_ceil(if lattice { 1 } else { 4 }).max(64))
     }
 
     /// Twice the steps that reach the goal leave room for the topics to change.
@@ -105,9 +119,9 @@ impl Schedule {
         Lattice { topics: self.topics, degree }
     }
 
-    /// A step is two products forward and two back, each with an `exp` and a `log` per term.
+    /// Each step but the first, which is shared, is taken forward and back.
     fn column_work(&self, steps: usize) -> f64 {
-        4.0 * (steps - 1) as f64 * (self.product_work + 100.0 * self.terms as f64)
+        2.0 * (steps - 1) as f64 * self.step_work
     }
 
     fn exact_work(&self, steps: usize) -> f64 {
@@ -134,7 +148,7 @@ mod tests {
                 terms: 1000,
                 topics: 4,
                 documents,
-                product_work: 1e6,
+                step_work: 2.2e6,
                 steps: steps(20),
                 batch_size: None,
             };

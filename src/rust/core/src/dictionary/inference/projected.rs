@@ -4,6 +4,7 @@
 use crate::numeric::Real;
 use crate::Result;
 
+/// Bounds the time that a badly conditioned document can take.
 const MAX_EVALUATIONS: usize = 60;
 /// Stop when a full step would move no weight by more than this.
 const TOLERANCE: f64 = 1e-3;

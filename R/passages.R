@@ -1,0 +1,39 @@
+# Passages, and how they add up to documents. A model keeps its `passages` where a document was cut:
+# each one's `document` and `length`, their histograms `dist`, and their `weights`.
+
+model_passages <- function(model) {
+  model$passages %||% list(
+    document = seq_len(ncol(model$weights)), length = rep(1L, ncol(model$weights)),
+    dist = model$docs_dist, weights = model$weights
+  )
+}
+
+# Each passage's share by length of those of its document that are `counted`.
+passage_shares <- function(passages, counted = TRUE) {
+  lengths <- pmax(passages$length, 1) * counted
+  totals <- rowsum(lengths, passages$document, reorder = FALSE)[cumsum(!duplicated(passages$document))]
+  ifelse(lengths > 0, lengths / totals, 0)
+}
+
+# Passages by documents: multiplying by it adds up each document's passages, times their `shares`.
+passage_sums <- function(passages, documents, shares = 1) {
+  Matrix::drop0(Matrix::sparseMatrix(
+    i = seq_along(passages$document), j = passages$document, x = shares,
+    dims = c(length(passages$document), documents)
+  ))
+}
+
+is_whole <- function(passages, documents) identical(passages$document, seq_len(documents))
+
+# Topics by documents: the mean by length of their passages' `weights`.
+document_weights <- function(passages, documents) {
+  weights <- passages$weights
+  if (is_whole(passages, documents)) {
+    return(weights)
+  }
+  usable <- has_weights(weights)
+  weights[, !usable] <- 0
+  means <- as.matrix(weights %*% passage_sums(passages, documents, passage_shares(passages, usable)))
+  means[, !seq_len(documents) %in% passages$document[usable]] <- NA
+  label_matrix(means, rownames(weights), NULL)
+}

@@ -1,0 +1,63 @@
+# Stop lists: the default ones, and what to say of a list that will not do its job.
+
+language_codes <- c(
+  arabic = "ar", basque = "eu", catalan = "ca", chinese = "zh", danish = "da", dutch = "nl",
+  english = "en", finnish = "fi", french = "fr", german = "de", greek = "el", hungarian = "hu",
+  indonesian = "id", italian = "it", nepali = "ne", norwegian = "no", porter = "en",
+  portuguese = "pt", romanian = "ro", russian = "ru", spanish = "es", swedish = "sv",
+  tamil = "ta", turkish = "tr"
+)
+
+default_stopwords <- function(language) {
+  if (!language %in% names(language_codes)) {
+    return(character())
+  }
+  words <- native("stop_words", code = language_codes[[language]])
+  if (language_codes[[language]] != "en") {
+    return(words)
+  }
+  # The list also has the pieces of contractions, such as "won" and "t". Contractions stay whole
+  # here, so those would only match ordinary words.
+  is_piece <- paste0(words, "'t") %in% words | (nchar(words) == 1 & !words %in% c("a", "i"))
+  words[!is_piece]
+}
+
+check_stopwords <- function(stopwords, arg) {
+  languages <- c(names(language_codes), tokenizer_languages(), "smart")
+  stopwords <- as.character(stopwords)
+  is_language <- tolower(stopwords) %in% languages
+  # Names of languages are ordinary words in a longer list.
+  if (identical(tolower(stopwords), "en") || all(is_language)) {
+    suspects <- seq_along(stopwords)
+    hint <- "For a language's own list, set `language` and leave `stopwords` out."
+  } else {
+    suspects <- which(stringi::stri_detect_regex(stopwords, "\\p{L}\\s*[,;|]\\s*\\p{L}"))
+    hint <- "Give one word or phrase in each element, as in `c(\"said\", \"report\")`."
+  }
+  if (length(suspects) > 0) {
+    caution("stopwords", c(
+      "Element {suspects[1]} of `{arg}`, {quoted(stopwords[suspects[1]])}, is taken as one stop word or phrase.",
+      i = hint, i = "`stopwords` replaces the default list."
+    ))
+  }
+}
+
+# For text that was read with the default list.
+report_missing_stopwords <- function(corpus, language) {
+  remedy <- "Pass the language's function words as `stopwords` in `tokenizer_control`."
+  if (language != "none" && !language %in% names(language_codes)) {
+    notify("stopwords", c(
+      "wigrs has no stop list for {language}, so particles and other grammar may lead the topics.",
+      i = remedy
+    ))
+  } else if (language == "english") {
+    words <- corpus$lexicon
+    foreign <- !stringi::stri_detect_regex(words$word, "[a-z0-9]", case_insensitive = TRUE)
+    if (sum(words$count[foreign]) > sum(words$count) / 2) {
+      notify("stopwords", c(
+        "Most of the text is not in Latin script, so the English stop list leaves its grammar in.",
+        i = "Set `language` in `tokenizer_control`.", i = remedy
+      ))
+    }
+  }
+}

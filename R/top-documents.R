@@ -1,0 +1,70 @@
+#' Quote the text behind a topic or a peak
+#'
+#' For a model, gives each topic's most typical passages: those in which it has the most weight, and
+#' among equals, those that hold most of its [top_terms()]. For an index, gives the passages that add
+#' most to some periods.
+#'
+#' @param x A model from [wdl()] or an index from [wig()].
+#' @param n The number of passages for each topic or period.
+#' @param ... Must be empty.
+#' @return A data frame. For a model: `topic`, `rank`, `document` (its position in the input), the
+#'   topic's `weight` in the passage, and `text`. For an index: `ref_date`, `rank`, `document`, the
+#'   passage's `score`, and `text`. The text is as it was written; for tokens it is those, and for
+#'   counts `NA`. Passages that add nothing are left out.
+#' @examples
+#' news <- simulate_corpus(400, seed = 1)
+#' top_documents(wdl(news$text, seed = 1), n = 1)
+#' @export
+top_documents <- function(x, n = 3, ...) UseMethod("top_documents")
+
+#' @export
+top_documents.default <- function(x, n = 3, ...) must_be("x", "a model from `wdl()` or `wig()`", x)
+
+#' @rdname top_documents
+#' @export
+top_documents.wdl <- function(x, n = 3, ...) {
+  check_no_dots(...)
+  x <- check_model(x, "wdl", "x")
+  n <- check_limit(n, "n")
+  passages <- model_passages(x)
+  present <- presence(passages$dist)
+  of_topic <- function(topic) {
+    weights <- passages$weights[topic, ]
+    typical <- as.vector(present %*% sqrt(x$term_scores[, topic]))
+    # Rounding must not decide among passages that are all of one topic.
+    utils::head(order(-round(weights, 9), -typical), min(n, sum(weights > 0, na.rm = TRUE)))
+  }
+  chosen <- lapply(seq_len(ncol(x$topics)), of_topic)
+  topic <- rep(seq_along(chosen), lengths(chosen))
+  passage <- unlist(chosen)
+  with_labels(model = x, data.frame(
+    topic = topic, rank = sequence(lengths(chosen)), document = passages$document[passage],
+    weight = passages$weights[cbind(topic, passage)], text = passage_text(x, passage)
+  ))
+}
+
+# A model keeps no positions in its text. Only the documents that are quoted are read again.
+passage_text <- function(model, chosen) {
+  docs <- plain_documents(model$docs, "docs")
+  if (is_counts(docs)) {
+    return(rep(NA_character_, length(chosen)))
+  }
+  document <- model_passages(model)$document
+  quoted <- unique(document[chosen])
+  docs <- if (is.list(docs)) unclass(docs)[quoted] else as_text(docs, "docs")[quoted]
+  tokens <- read_tokens(docs, model_reader(model), "docs", with_spans = TRUE)
+  stream <- tokens$stream
+  own <- match(document[chosen], quoted)
+  passage <- match(own, tokens$passages$document) + chosen - match(document[chosen], document)
+  is_cut <- tabulate(tokens$passages$document)[own] > 1
+  lasts <- cumsum(stream$lengths)[passage]
+  quote <- function(own, is_cut, last, length) {
+    first <- last - length + 1
+    if (is.list(docs)) {
+      return(paste(stream$terms[stream$ids[first:last]], collapse = " "))
+    }
+    if (is_cut) rawToChar(charToRaw(docs[own])[stream$first[first]:stream$last[last]]) else docs[own]
+  }
+  text <- as.character(unlist(Map(quote, own, is_cut, lasts, stream$lengths[passage])))
+  if (length(text) > 0) `Encoding<-`(text, "UTF-8") else text
+}

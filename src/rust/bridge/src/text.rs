@@ -1,0 +1,79 @@
+//! Routines on text and on streams of tokens.
+
+use crate::arguments::{record, Texts, Whole};
+use crate::results::{integers, sparse, Outcome};
+use crate::session::Session;
+use extendr_api::prelude::*;
+use wigrs_core::text::{passages, scan, Stream};
+
+record! {
+    pub struct StopWords { code: String }
+
+    pub struct Tokens { ids: Whole, lengths: Whole }
+
+    pub struct Scan { texts: Texts, remove_markup: bool, with_spans: bool }
+
+    pub struct Rewrite { stream: Tokens, replacements: Tokens, keep_marks: bool }
+
+    pub struct Cut { stream: Tokens, is_term: Whole, length: f64 }
+
+    pub struct Count { stream: Tokens, terms: usize }
+}
+
+impl Tokens {
+    pub fn stream(&self) -> Stream<'_> {
+        Stream { ids: self.ids.values().into(), lengths: self.lengths.counts() }
+    }
+}
+
+fn tokens(stream: &Stream) -> Outcome<Robj> {
+    let lengths = integers(stream.lengths.iter().map(|&length| length as i32))?;
+    Ok(list!(ids = integers(stream.ids.iter().copied())?, lengths = lengths).into())
+}
+
+pub fn stop_words(StopWords { code }: StopWords, _: &Session) -> Outcome<Robj> {
+    Ok(Strings::from_values(stop_words::lookup(code).unwrap_or_default().iter().copied()).into())
+}
+
+pub fn scan_text(
+    Scan { texts, remove_markup, with_spans }: Scan,
+    session: &Session,
+) -> Outcome<Robj> {
+    let (texts, options) = (texts.values(), scan::Options { remove_markup, with_spans });
+    let bytes = texts.iter().map(|text| text.len() as f64).sum();
+    let scanned = session.run(bytes, |runtime| scan::scan(&texts, options, runtime))?;
+    Ok(list!(
+        pieces = Strings::from_values(scanned.pieces.iter().map(|piece| &**piece)),
+        stream = tokens(&scanned.stream)?,
+        first = integers(scanned.spans.iter().map(|span| span.start as i32 + 1))?,
+        last = integers(scanned.spans.iter().map(|span| span.end as i32))?
+    )
+    .into())
+}
+
+pub fn rewrite_tokens(call: Rewrite, session: &Session) -> Outcome<Robj> {
+    let (stream, replacements, keep_marks) =
+        (call.stream.stream(), call.replacements.stream(), call.keep_marks);
+    tokens(&session.run(stream.ids.len() as f64, |runtime| {
+        stream.rewrite(&replacements, keep_marks, runtime)
+    })?)
+}
+
+pub fn cut_passages(call: Cut, session: &Session) -> Outcome<Robj> {
+    let (stream, length) = (call.stream.stream(), call.length);
+    let is_term: Vec<bool> = call.is_term.values().iter().map(|&flag| flag != 0).collect();
+    let cut = session.run(stream.ids.len() as f64, |runtime| {
+        passages::cut(&stream, &is_term, length, runtime)
+    })?;
+    Ok(list!(
+        document = integers(cut.iter().map(|passage| passage.document as i32 + 1))?,
+        tokens = integers(cut.iter().map(|passage| passage.tokens as i32))?,
+        terms = integers(cut.iter().map(|passage| passage.terms as i32))?
+    )
+    .into())
+}
+
+pub fn count_tokens(call: Count, session: &Session) -> Outcome<Robj> {
+    let (stream, terms) = (call.stream.stream(), call.terms);
+    sparse(&session.run(stream.ids.len() as f64, |runtime| stream.count(terms, runtime))?)
+}

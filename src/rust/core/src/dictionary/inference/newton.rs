@@ -1,0 +1,205 @@
+//! Newton's method on the few topics that a document needs.
+//!
+//! With `T` the log profiles, the KL loss of the linear reconstruction `b = softmax(T w)` is
+//!
+//! ```text
+//! log sum exp(T w) - y' T w
+//! ```
+//!
+//! which is convex. Its gradient is `T'(b - y)`, and its Hessian the covariance of `T` under `b`.
+//! A document starts at its best single topic, and others join while the gradient asks for them.
+
+use super::BLOCK;
+use crate::numeric::products::{dots, transposed_product};
+use crate::numeric::{add_columns, cast, from_fn, try_zeros, vector, Columns, Matrix, Sparse};
+use crate::{Result, Runtime};
+
+/// Steps shrink quadratically, so after one this short the weights are right to about 0.001.
+const LAST_STEP: f64 = 0.01;
+/// A slope below this, in nats per unit of weight, is rounding.
+const FLAT: f64 = 1e-4;
+/// More newcomers in a step would save steps, and cost more in the Hessian than they save.
+const NEWCOMERS: usize = 3;
+const MAX_EVALUATIONS: usize = 50;
+
+struct Profiles {
+    /// Terms by topics, and its transpose.
+    log: Matrix<f32>,
+    by_term: Matrix<f32>,
+    plain: Matrix<f32>,
+    /// `T' b` at each single topic.
+    at_vertices: Matrix<f32>,
+}
+
+/// `profiles` are terms by topics, and each sums to one.
+pub fn solve(
+    profiles: &Matrix<f64>,
+    counts: &Sparse<f64>,
+    runtime: Runtime,
+) -> Result<Matrix<f64>> {
+    let (terms, topics) = profiles.dim();
+    let (log, plain) = (profiles.mapv(|p| p.max(1e-30).ln() as f32), cast(profiles));
+    let mut at_vertices = try_zeros(topics, topics)?;
+    transposed_product(runtime, &log, &plain, &mut at_vertices)?;
+    let by_term = from_fn(topics, terms, |topic, term| log[[term, topic]]);
+    let profiles = Profiles { log, by_term, plain, at_vertices };
+
+    let (mut weights, tally) =
+        (try_zeros(topics, counts.ncols())?, runtime.tally("infer", counts.ncols()));
+    let blocks = weights.values_mut().chunks_mut(BLOCK * topics).enumerate();
+    runtime.try_map(terms * topics * counts.ncols(), blocks, |(block, weights)| {
+        let mut search = Search::new(&profiles);
+        for (document, weights) in (BLOCK * block..).zip(weights.chunks_mut(topics)) {
+            search.minimize(counts.column(document), weights);
+        }
+        tally.advance(weights.len() / topics)
+    })?;
+    Ok(weights)
+}
+
+struct Search<'a> {
+    profiles: &'a Profiles,
+    /// `T'y` and `T'b`.
+    seen: Vec<f32>,
+    expected: Vec<f32>,
+    b: Vec<f32>,
+    deviations: Vec<f32>,
+}
+
+impl<'a> Search<'a> {
+    fn new(profiles: &'a Profiles) -> Self {
+        let (terms, topics) = profiles.log.dim();
+        let (seen, expected) = (vec![0.0; topics], vec![0.0; topics]);
+        Self { profiles, seen, expected, b: vec![0.0; terms], deviations: Vec::new() }
+    }
+
+    fn minimize(
+        &mut self,
+        counts: impl ExactSizeIterator<Item = (usize, f64)> + Clone,
+        weights: &mut [f64],
+    ) {
+        let (profiles, total) = (self.profiles, counts.clone().map(|entry| entry.1).sum::<f64>());
+        if counts.len() == 0 {
+            return weights.fill(1.0 / weights.len() as f64);
+        }
+        self.seen.fill(0.0);
+        let shares = counts.map(|(term, count)| (term, (count / total) as f32));
+        add_columns(&mut self.seen, profiles.by_term.values(), shares);
+        let best = vector::argmax(&self.seen);
+        weights[best] = 1.0;
+        self.b.copy_from_slice(profiles.plain.col(best));
+        self.expected.copy_from_slice(profiles.at_vertices.col(best));
+
+        let (mut loss, mut evaluations) = (-f64::from(self.seen[best]), 0);
+        while evaluations < MAX_EVALUATIONS {
+            let topics = self.working_set(weights);
+            let from: Vec<f64> = topics.iter().map(|&topic| weights[topic]).collect();
+            let slopes = topics.iter().map(|&topic| self.slope(topic)).collect();
+            let mut to = minimize_quadratic(&from, slopes, &self.hessian(&topics));
+            // Halve the step until the loss falls.
+            loop {
+                topics.iter().zip(&to).for_each(|(&topic, &weight)| weights[topic] = weight);
+                if from.iter().zip(&to).all(|(from, to)| (from - to).abs() < LAST_STEP) {
+                    return;
+                }
+                evaluations += 1;
+                let trial = self.evaluate(&topics, &to);
+                if trial <= loss + 0.1 * FLAT {
+                    loss = trial;
+                    break;
+                }
+                to.iter_mut().zip(&from).for_each(|(to, from)| *to = 0.5 * (*to + from));
+            }
+            dots(self.b.len(), profiles.log.values(), &self.b, &mut self.expected);
+        }
+    }
+
+    fn slope(&self, topic: usize) -> f64 {
+        f64::from(self.expected[topic] - self.seen[topic])
+    }
+
+    /// The topics with weight, the heaviest first, and the best of those that should get some.
+    fn working_set(&self, weights: &[f64]) -> Vec<usize> {
+        let mut topics: Vec<usize> =
+            (0..weights.len()).filter(|&topic| weights[topic] > 0.0).collect();
+        topics.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
+        let level: f64 = topics.iter().map(|&topic| weights[topic] * self.slope(topic)).sum();
+        let helps = |&topic: &usize| weights[topic] == 0.0 && self.slope(topic) < level - FLAT;
+        let mut newcomers: Vec<usize> = (0..weights.len()).filter(helps).collect();
+        newcomers.sort_by(|&a, &b| self.slope(a).total_cmp(&self.slope(b)));
+        topics.extend(newcomers.into_iter().take(NEWCOMERS));
+        topics
+    }
+
+    /// Weights sum to one, so the differences from the first topic are all that count.
+    fn hessian(&mut self, topics: &[usize]) -> Matrix<f64> {
+        let (log, len, others) = (&self.profiles.log, self.b.len(), topics.len() - 1);
+        let mut products = vec![0.0; others * others];
+        if others > 0 {
+            vector::update(&mut self.b, f32::sqrt);
+            self.deviations.resize(self.deviations.len().max(others * len), 0.0);
+            for (&topic, out) in topics[1..].iter().zip(self.deviations.chunks_mut(len)) {
+                let mean = self.expected[topic] - self.expected[topics[0]];
+                let inputs = (log.col(topic), log.col(topics[0]), &self.b[..]);
+                vector::vectorized(
+                    #[inline(always)]
+                    move || {
+                        let (own, first, root) =
+                            (&inputs.0[..len], &inputs.1[..len], &inputs.2[..len]);
+                        for (i, out) in out[..len].iter_mut().enumerate() {
+                            *out = (own[i] - first[i] - mean) * root[i];
+                        }
+                    },
+                );
+            }
+            let deviations = &self.deviations[..others * len];
+            dots(len, deviations, deviations, &mut products);
+        }
+        from_fn(others + 1, others + 1, |i, j| {
+            if i.min(j) == 0 {
+                0.0
+            } else {
+                f64::from(products[(j - 1) * others + i - 1])
+            }
+        })
+    }
+
+    /// Sets `b`, and returns the loss less a constant.
+    fn evaluate(&mut self, topics: &[usize], weights: &[f64]) -> f64 {
+        let parts = topics.iter().zip(weights).filter(|part| *part.1 > 0.0);
+        let recipe: Vec<(usize, f32)> =
+            parts.map(|(&topic, &weight)| (topic, weight as f32)).collect();
+        let fit: f64 =
+            recipe.iter().map(|&(topic, weight)| f64::from(weight * self.seen[topic])).sum();
+        let (b, log) = (&mut self.b[..], self.profiles.log.values());
+        b.fill(0.0);
+        vector::vectorized(
+            #[inline(always)]
+            || add_columns(b, log, recipe.into_iter()),
+        );
+        f64::from(vector::softmax(&mut self.b)) - fit
+    }
+}
+
+/// The least point on the simplex of the quadratic with these `slopes` at `start`. Weight moves
+/// from the steepest topic to the flattest, a pair at a time, which a singular Hessian allows.
+fn minimize_quadratic(start: &[f64], mut slopes: Vec<f64>, hessian: &Matrix<f64>) -> Vec<f64> {
+    let mut weights = start.to_vec();
+    for _ in 0..50 * weights.len() {
+        let by_slope = |a: &usize, b: &usize| slopes[*a].total_cmp(&slopes[*b]);
+        let to = (0..weights.len()).min_by(by_slope).unwrap_or(0);
+        let from = (0..weights.len()).filter(|&k| weights[k] > 0.0).max_by(by_slope).unwrap_or(to);
+        let gap = slopes[from] - slopes[to];
+        if gap.is_nan() || gap < FLAT {
+            break;
+        }
+        let curvature = hessian[[from, from]] + hessian[[to, to]] - 2.0 * hessian[[from, to]];
+        let moved = (gap / curvature.max(f64::MIN_POSITIVE)).min(weights[from]);
+        weights[from] -= moved;
+        weights[to] += moved;
+        for (k, slope) in slopes.iter_mut().enumerate() {
+            *slope += moved * (hessian[[k, to]] - hessian[[k, from]]);
+        }
+    }
+    weights
+}

@@ -1,0 +1,152 @@
+//! Measures how far a reconstruction is from the converged barycenter, on sampled documents.
+
+use super::barycenters::{recipe, Atoms, Barycenters, Recipe, Steps};
+use super::engine::{Dictionary, Engine};
+use super::scheme::{step_work, Scheme};
+use crate::geometry::Precise;
+use crate::numeric::{cast, from_columns, try_zeros, vector, Columns, Matrix, Real};
+use crate::Result;
+
+/// The mean L1 distance that a fit should not exceed.
+pub const ERROR_LIMIT: f64 = 0.05;
+/// Below the limit, because the error is measured on a sample.
+pub const ERROR_GOAL: f64 = 0.8 * ERROR_LIMIT;
+/// The part of the limit that is left to the barycenters' own iteration. A reference comes ten
+/// times closer than this, and has stalled if three times this of the mass is still unsent.
+const STEP_ERROR: f64 = 0.01;
+/// The most documents that are solved exactly; more would take longer and tell little more.
+const SAMPLE: usize = 24;
+/// A reference takes at most as many steps as `barycenter()` does by default.
+pub(super) const REFERENCE_STEPS: usize = 1000;
+
+pub struct Accuracy {
+    /// The mean L1 distance.
+    pub error: f64,
+    /// The barycenter steps that these documents need.
+    pub steps: usize,
+    /// Whether plain steps stood still short of the limit, as they do at a very small `reg`.
+    pub stalled: bool,
+}
+
+/// The converged barycenters of some documents.
+pub(super) struct Reference<T> {
+    pub weights: Matrix<T>,
+    barycenters: Matrix<f64>,
+    /// The plain steps that they need.
+    pub steps: usize,
+}
+
+pub fn measure<T: Precise>(
+    engine: &mut Engine<T>,
+    dictionary: &Dictionary<T>,
+    weights: &Matrix<T>,
+) -> Result<Accuracy> {
+    let sample = stratified(weights, SAMPLE);
+    let plain = Reference::by_plain_steps(engine, &dictionary.atoms, sample, REFERENCE_STEPS)?;
+    let stalled = plain.is_none();
+    let reference = match plain {
+        Some(reference) => reference,
+        None => Reference::by_accelerated_steps(engine, &dictionary.atoms, weights)?,
+    };
+    Ok(Accuracy { error: reference.error(engine, dictionary)?, steps: reference.steps, stalled })
+}
+
+impl<T: Precise> Reference<T> {
+    /// `None` if the steps end short of the limit, or promise to take more than `patience`. At a
+    /// small `reg`, a barycenter stands still until its potentials have grown enough to move mass.
+    pub fn by_plain_steps(
+        engine: &mut Engine<T>,
+        atoms: &Atoms<T>,
+        weights: Matrix<T>,
+        patience: usize,
+    ) -> Result<Option<Self>> {
+        let recipes: Vec<Recipe<T>> = weights.cols().map(recipe).collect();
+        let width = recipes.iter().map(Vec::len).sum::<usize>().div_ceil(recipes.len());
+        let (mut solved, mut steps) = (Vec::new(), 1);
+        for recipes in recipes.chunks(atoms.batch_size(width)) {
+            let mut barycenters = Barycenters::start(atoms, recipes, false);
+            let (mut b, mut moves) = (normalized(&barycenters.log_b), Vec::new());
+            while remaining(&moves) > 0.1 * STEP_ERROR && moves.len() < REFERENCE_STEPS {
+                if moves.len() >= patience {
+                    return Ok(None);
+                }
+                engine.runtime.check()?;
+                barycenters.step(&mut *engine.geometry, 0.0)?;
+                let previous = std::mem::replace(&mut b, normalized(&barycenters.log_b));
+                moves.push(
+                    vector::l1_distance(b.values(), previous.values()) / recipes.len() as f64,
+                );
+            }
+            if barycenters.unsent_mass(&mut *engine.geometry)? > 3.0 * STEP_ERROR {
+                return Ok(None);
+            }
+            let needed = (0..moves.len()).find(|&taken| vector::sum(&moves[taken..]) <= STEP_ERROR);
+            steps = steps.max(1 + needed.unwrap_or(moves.len()));
+            solved.push(b);
+        }
+        let barycenters = from_columns(atoms.a.nrows(), solved.iter().map(Matrix::values));
+        Ok(Some(Self { weights, barycenters, steps }))
+    }
+
+    /// What `barycenter()` gives. It solves one document at a time, so a large cost gets few.
+    pub fn by_accelerated_steps(
+        engine: &mut Engine<T>,
+        atoms: &Atoms<T>,
+        weights: &Matrix<T>,
+    ) -> Result<Self> {
+        let affordable = (2e7 / step_work(engine.cost)) as usize;
+        let weights = stratified(weights, affordable.clamp(4, SAMPLE));
+        let tolerance = STEP_ERROR / (atoms.a.nrows() as f64).sqrt();
+        let scheme = Scheme::Converged(Steps { max: REFERENCE_STEPS, tolerance });
+        let dictionary = engine.dictionary_for(atoms.clone(), scheme, &weights)?;
+        let barycenters = reconstructions(engine, &dictionary, &weights)?;
+        // A plain step moves a potential by about `reg`, and it may have to span the costs.
+        let steps = (engine.cost.spread() / engine.reg).min(i32::MAX.into()) as usize;
+        Ok(Self { weights, barycenters, steps })
+    }
+
+    pub fn error(&self, engine: &mut Engine<T>, dictionary: &Dictionary<T>) -> Result<f64> {
+        let used = reconstructions(engine, dictionary, &self.weights)?;
+        Ok(vector::l1_distance(used.values(), self.barycenters.values()) / used.ncols() as f64)
+    }
+}
+
+fn reconstructions<T: Precise>(
+    engine: &mut Engine<T>,
+    dictionary: &Dictionary<T>,
+    weights: &Matrix<T>,
+) -> Result<Matrix<f64>> {
+    let mut out = try_zeros(dictionary.atoms.a.nrows(), weights.ncols())?;
+    engine.reconstruct(dictionary, weights.values(), out.values_mut())?;
+    Ok(out)
+}
+
+/// The error grows with how mixed a document is, so documents are taken at even ranks of that.
+/// This estimates the mean far better than as many random ones would.
+pub(super) fn stratified<T: Real>(weights: &Matrix<T>, count: usize) -> Matrix<T> {
+    let purity = |weights: &[T]| weights.iter().map(|weight| weight.double().powi(2)).sum();
+    let order = vector::ranked(&weights.cols().map(purity).collect::<Vec<_>>());
+    let count = count.min(SAMPLE).min(order.len());
+    from_columns(
+        weights.nrows(),
+        (0..count).map(|k| weights.col(order[(2 * k + 1) * order.len() / (2 * count)])),
+    )
+}
+
+fn normalized<T: Real>(log_b: &Matrix<T>) -> Matrix<f64> {
+    let mut b = cast(log_b);
+    for column in b.cols_mut() {
+        vector::softmax(column);
+    }
+    b
+}
+
+/// The distance still to go, if the moves keep shrinking at their last rate.
+fn remaining(moves: &[f64]) -> f64 {
+    match *moves {
+        // Single precision cannot resolve less.
+        [.., last] if last < 2e-6 => 0.0,
+        [.., before, last] if last < before => last * last / (before - last),
+        _ => f64::INFINITY,
+    }
+}

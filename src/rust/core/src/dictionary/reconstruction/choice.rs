@@ -1,0 +1,71 @@
+//! Finds the cheapest reconstruction of given documents that is close to their barycenters.
+
+use super::accuracy::{stratified, Reference, ERROR_GOAL, REFERENCE_STEPS};
+use super::barycenters::{Atoms, Steps};
+use super::engine::Engine;
+use super::lattice::{Lattice, MAX_DEGREE};
+use super::scheme::{step_work, Scheme};
+use crate::geometry::Precise;
+use crate::numeric::Matrix;
+use crate::Result;
+
+/// The steps that a reference is always given; twice what a `reg` from the data needs.
+const LEAST_PATIENCE: usize = 24;
+
+pub struct Choice {
+    pub scheme: Scheme,
+    pub error: f64,
+    /// The error of degree one, where it is known.
+    pub linear_error: Option<f64>,
+}
+
+/// `limits` are the user's. Each trial of a scheme may take `budget` multiply-adds.
+pub fn choose<T: Precise>(
+    engine: &mut Engine<T>,
+    atoms: &Atoms<T>,
+    weights: &Matrix<T>,
+    limits: Steps,
+    budget: f64,
+) -> Result<Choice> {
+    let work = step_work(engine.cost);
+    let sources = weights.iter().filter(|&&weight| weight > T::ZERO).count() as f64;
+    let step_of_document = work * sources / weights.ncols() as f64;
+    // Documents of many topics cost more, but their errors are much alike, so fewer will do.
+    let affordable = 2.0 * budget / (step_of_document * LEAST_PATIENCE as f64);
+    let sample = stratified(weights, (affordable as usize).max(8));
+    let patience = (budget / (step_of_document * sample.ncols() as f64)) as usize;
+    let patience = patience.clamp(LEAST_PATIENCE, REFERENCE_STEPS);
+    let reference = match Reference::by_plain_steps(engine, atoms, sample, patience)? {
+        Some(reference) => reference,
+        None if limits.max >= REFERENCE_STEPS => {
+            return Ok(Choice { scheme: Scheme::Converged(limits), error: 0.0, linear_error: None })
+        }
+        None => Reference::by_accelerated_steps(engine, atoms, weights)?,
+    };
+
+    let mut error_of = |scheme| {
+        let dictionary = engine.dictionary_for(atoms.clone(), scheme, &reference.weights)?;
+        reference.error(engine, &dictionary)
+    };
+    let (linear_error, steps) = (error_of(Scheme::LINEAR)?, reference.steps.max(2).min(limits.max));
+    let found = |scheme, error| Ok(Choice { scheme, error, linear_error: Some(linear_error) });
+    if linear_error <= ERROR_GOAL || steps == 1 {
+        return found(Scheme::LINEAR, linear_error);
+    }
+    for degree in 2..=MAX_DEGREE {
+        let lattice = Lattice { topics: weights.nrows(), degree };
+        let columns = lattice.columns_touched(&reference.weights);
+        let for_all = columns * weights.ncols() as f64 / reference.weights.ncols() as f64;
+        if columns * (steps - 1) as f64 * work > budget || for_all.min(lattice.columns()) > sources
+        {
+            break;
+        }
+        let scheme = Scheme::Interpolated { degree, steps };
+        let error = error_of(scheme)?;
+        if error <= ERROR_GOAL {
+            return found(scheme, error);
+        }
+    }
+    let exact = Scheme::Exact(Steps { max: steps, tolerance: 0.0 });
+    found(exact, error_of(exact)?)
+}

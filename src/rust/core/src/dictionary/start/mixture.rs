@@ -1,0 +1,166 @@
+//! Clusters of very different sizes.
+//!
+//! k-means splits large topics and merges small ones. So this makes twice too many clusters,
+//! refines them as a multinomial mixture, and merges the most alike until their number fits.
+//!
+//! That is sound only if the merged pairs were halves of one topic. They then are far more alike
+//! than the clusters that remain. Where topics share much of their vocabulary this fails, and
+//! merging would join true topics while it kept the halves of others apart.
+
+use super::features::{Documents, Features};
+use crate::numeric::kmeans::kmeans;
+use crate::numeric::products::general;
+use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real, Sparse};
+use crate::{Result, Runtime};
+use fastrand::Rng;
+
+/// How many times more alike than the remaining clusters the last merged pair must be. Corpora of
+/// broad subjects gave at most 3, and those of single events over 20.
+const CONTRAST: f32 = 6.0;
+/// The count that each term is given in each cluster. More would let large clusters swallow small
+/// ones, and less would tie a document to its rarest word.
+const PRIOR: f32 = 0.02;
+/// Later rounds move few documents.
+const ROUNDS: usize = 6;
+
+/// Topics by documents: the logits of memberships, or `None` if the topics do not stand apart.
+pub fn scores(
+    features: &Features,
+    topics: usize,
+    rng: &mut Rng,
+    runtime: Runtime,
+) -> Result<Option<Matrix<f32>>> {
+    let (sample, many) = (&features.sample, 2 * topics);
+    if topics < 2 || many > features.points.ncols() {
+        return Ok(None);
+    }
+    let mut labels = kmeans(&features.points, &features.anchors, many, 1, rng, runtime)?.labels;
+    refine(&sample.counts, &mut labels, many, runtime)?;
+    let Some(mut labels) = merge(sample, &labels, many, topics, runtime)? else { return Ok(None) };
+    refine(&sample.counts, &mut labels, topics, runtime)?;
+    Mixture::new(&sample.counts, &labels, topics)?.scores(&features.all.counts, runtime).map(Some)
+}
+
+/// Clusters by terms.
+fn totals(documents: &Sparse<f32>, labels: &[usize], clusters: usize) -> Result<Matrix<f32>> {
+    let mut totals = try_zeros(clusters, documents.nrows)?;
+    for (document, &label) in labels.iter().enumerate() {
+        documents.column(document).for_each(|(term, count)| totals[[label, term]] += count);
+    }
+    Ok(totals)
+}
+
+struct Mixture {
+    /// Clusters by terms, with the prior.
+    counts: Matrix<f32>,
+    /// Each cluster's total count, and its number of documents.
+    masses: Vec<f32>,
+    sizes: Vec<f32>,
+}
+
+impl Mixture {
+    fn new(documents: &Sparse<f32>, labels: &[usize], clusters: usize) -> Result<Self> {
+        let counts = totals(documents, labels, clusters)? + PRIOR;
+        let (mut masses, mut sizes) = (vec![0.0; clusters], vec![0.0; clusters]);
+        counts.cols().for_each(|term| vector::add_scaled(&mut masses, 1.0, term));
+        labels.iter().for_each(|&label| sizes[label] += 1.0);
+        Ok(Self { counts, masses, sizes })
+    }
+
+    /// The log probability of each cluster and document.
+    fn scores(&self, documents: &Sparse<f32>, runtime: Runtime) -> Result<Matrix<f32>> {
+        let mut log_shares = self.counts.clone();
+        for term in log_shares.cols_mut() {
+            vector::update_with(
+                term,
+                &self.masses,
+                #[inline(always)]
+                move |count, mass| (count / mass).ln_fast(),
+            );
+        }
+        let log_sizes: Vec<f32> = self.sizes.iter().map(|size| (size + PRIOR).ln()).collect();
+        let mut scores = documents.combine(&log_shares, runtime)?;
+        scores.cols_mut().for_each(|scores| vector::add_scaled(scores, 1.0, &log_sizes));
+        Ok(scores)
+    }
+
+    /// The score of a document's own cluster without it, so that it cannot vouch for itself.
+    fn score_left_out(&self, document: impl Iterator<Item = (usize, f32)>, cluster: usize) -> f32 {
+        let (mut score, mut length) = ((self.sizes[cluster] - 1.0 + PRIOR).ln(), 0.0);
+        for (term, count) in document {
+            score += count * (self.counts[[cluster, term]] - count).max(PRIOR).ln();
+            length += count;
+        }
+        score - length * (self.masses[cluster] - length).max(PRIOR).ln()
+    }
+}
+
+fn refine(
+    documents: &Sparse<f32>,
+    labels: &mut [usize],
+    clusters: usize,
+    runtime: Runtime,
+) -> Result<()> {
+    const BLOCK: usize = 512;
+    for _ in 0..ROUNDS {
+        let mixture = Mixture::new(documents, labels, clusters)?;
+        let mut scores = mixture.scores(documents, runtime)?;
+        let work = scores.len() + 20 * documents.values.len();
+        let blocks = labels.chunks_mut(BLOCK).zip(scores.values_mut().chunks_mut(BLOCK * clusters));
+        runtime.map(work, blocks.enumerate(), |(block, (labels, scores))| {
+            for ((document, label), scores) in
+                (block * BLOCK..).zip(labels).zip(scores.chunks_mut(clusters))
+            {
+                scores[*label] = mixture.score_left_out(documents.column(document), *label);
+                *label = vector::argmax(scores);
+            }
+        })?;
+    }
+    Ok(())
+}
+
+/// New labels from `0..topics`, if the merged clusters were alike enough.
+fn merge(
+    documents: &Documents,
+    labels: &[usize],
+    clusters: usize,
+    topics: usize,
+    runtime: Runtime,
+) -> Result<Option<Vec<usize>>> {
+    let sums = totals(&documents.tf_idf, labels, clusters)?;
+    let mut gram = zeros(clusters, clusters);
+    general(runtime, sums.mat(), sums.mat().transpose(), gram.mat_mut())?;
+    let mut alive: Vec<usize> = (0..clusters).filter(|&k| gram[[k, k]] > 0.0).collect();
+    let cosine = |gram: &Matrix<f32>, a: usize, b: usize| {
+        gram[[a, b]] / (gram[[a, a]] * gram[[b, b]]).sqrt()
+    };
+    let nearest = |gram: &Matrix<f32>, alive: &[usize], a: usize| {
+        let others = alive.iter().filter(|&&b| b != a).map(|&b| (cosine(gram, b, a), b));
+        others
+            .fold((f32::NEG_INFINITY, a), |best, other| if other.0 > best.0 { other } else { best })
+    };
+    let mut partners: Vec<_> = (0..clusters).map(|a| nearest(&gram, &alive, a)).collect();
+    let (mut owners, mut last): (Vec<usize>, f32) = ((0..clusters).collect(), 0.0);
+    while alive.len() > topics {
+        runtime.check()?;
+        let kept = alive[vector::argmax(&alive.iter().map(|&a| partners[a].0).collect::<Vec<_>>())];
+        let gone;
+        (last, gone) = partners[kept];
+        (0..clusters).for_each(|k| gram[[k, kept]] += gram[[k, gone]]);
+        (0..clusters).for_each(|k| gram[[kept, k]] += gram[[gone, k]]);
+        alive.retain(|&a| a != gone);
+        owners.iter_mut().filter(|owner| **owner == gone).for_each(|owner| *owner = kept);
+        // A pair that has come closer involves `kept`, which finds it from its own side.
+        for &a in &alive {
+            if a == kept || partners[a].1 == kept || partners[a].1 == gone {
+                partners[a] = nearest(&gram, &alive, a);
+            }
+        }
+    }
+    let pairs =
+        alive.iter().flat_map(|&a| alive.iter().filter(move |&&b| b < a).map(move |&b| (a, b)));
+    let usual =
+        pairs.map(|(a, b)| cosine(&gram, a, b)).sum::<f32>() / (topics * (topics - 1) / 2) as f32;
+    let relabel = |&label: &usize| alive.binary_search(&owners[label]).unwrap_or(0);
+    Ok((last > CONTRAST * usual).then(|| labels.iter().map(relabel).collect()))
+}

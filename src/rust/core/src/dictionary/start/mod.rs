@@ -1,0 +1,148 @@
+//! Where training starts.
+//!
+//! Documents are clustered by their mean embedding, which sees past the exact words, and the
+//! clusters are refined on the words themselves: as a [`mixture`] where they hardly share any, and
+//! else as [`centres`]. Each cluster's histogram is then deblurred into a topic.
+
+mod centres;
+mod features;
+mod mixture;
+
+use super::reconstruction::Engine;
+use crate::geometry::{Precise, Side};
+use crate::numeric::{cast, from_fn, try_zeros, vector, Columns, Matrix, Real, Sparse};
+use crate::Result;
+use fastrand::Rng;
+use features::Features;
+
+/// The share of a first topic that is the corpus's histogram, so that no term starts at zero. More
+/// would make the topics alike.
+const BACKGROUND: f64 = 0.02;
+/// The weight that a document starts with on other topics, so that it can still change sides.
+/// More would make the first steps sharpen the topics to make up for it.
+const DOUBT: f64 = 0.1;
+/// Each step costs two kernel products, and later ones sharpen little but noise.
+const DEBLUR_STEPS: usize = 10;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Init {
+    KMeans,
+    Random,
+}
+
+/// What is known of the terms, besides their cost.
+pub struct Hints {
+    /// Embeddings, each with a column per term. Bins that are not words have none.
+    pub guides: Vec<Matrix<f64>>,
+    /// How much each term counts as evidence, up to one.
+    pub emphasis: Vec<f64>,
+    /// The keywords of the first topics.
+    pub seeds: Vec<Vec<usize>>,
+}
+
+pub struct Start<T> {
+    pub topic_logits: Matrix<T>,
+    pub weight_logits: Matrix<T>,
+}
+
+/// The corpus's mean histogram, with a little mass on every term.
+fn background<T: Real>(corpus: &Sparse<T>) -> Vec<f64> {
+    let share = |sum: &f64| sum / corpus.ncols() as f64 + 0.01 / corpus.nrows as f64;
+    corpus.row_sums().iter().map(share).collect()
+}
+
+pub fn random<T: Real>(
+    corpus: &Sparse<T>,
+    hints: &Hints,
+    topics: usize,
+    rng: &mut Rng,
+) -> Result<Start<T>> {
+    let background = background(corpus);
+    let mut weight_logits = try_zeros(topics, corpus.ncols())?;
+    weight_logits.values_mut().fill_with(|| T::of(0.2 * (rng.f64() - 0.5)));
+    let mut topic_logits = from_fn(corpus.nrows, topics, |term, _| {
+        T::of(background[term].ln() + 2.0 * (rng.f64() - 0.5))
+    });
+    for (logits, keywords) in topic_logits.cols_mut().zip(&hints.seeds) {
+        // Together, a topic's keywords get as much mass as all its other terms.
+        let share: f64 = keywords.iter().map(|&term| background[term]).sum();
+        keywords.iter().for_each(|&term| logits[term] -= T::of(share.ln()));
+    }
+    Ok(Start { topic_logits, weight_logits })
+}
+
+/// A document may have weight in its best `candidates` topics only.
+pub fn clustered<T: Precise>(
+    engine: &mut Engine<T>,
+    (counts, corpus): (&Sparse<f64>, &Sparse<T>),
+    hints: &Hints,
+    (topics, candidates): (usize, usize),
+    rng: &mut Rng,
+) -> Result<Start<T>> {
+    let runtime = engine.runtime;
+    let sketch = hints.guides.is_empty().then(|| sketch(engine, rng)).transpose()?;
+    let guides: Vec<&Matrix<f64>> = hints.guides.iter().chain(&sketch).collect();
+    let features = Features::new(counts, &guides, hints, rng, runtime)?;
+    let unsteered_text = sketch.is_none() && hints.seeds.is_empty();
+    let apart =
+        if unsteered_text { mixture::scores(&features, topics, rng, runtime)? } else { None };
+    let scores = match apart {
+        Some(scores) => scores,
+        None => centres::scores(&features, topics, rng, runtime)?,
+    };
+
+    let mut memberships: Matrix<T> = cast(&scores);
+    memberships.cols_mut().for_each(|scores| _ = vector::softmax(scores));
+    let masses = corpus.transpose()?.combine(&memberships, runtime)?;
+    let (sizes, background) = (masses.sum_axis(ndarray::Axis(1)), background(corpus));
+    let profiles = from_fn(corpus.nrows, topics, |term, topic| {
+        // The jitter parts topics that k-means could not.
+        let share = BACKGROUND * background[term] * (0.9 + 0.2 * rng.f64());
+        masses[[topic, term]] / sizes[topic].max(T::of(1e-3)) + T::of(share)
+    });
+    Ok(Start {
+        topic_logits: deblur(engine, profiles)?,
+        weight_logits: first_logits(memberships, &scores, candidates.min(topics)),
+    })
+}
+
+fn first_logits<T: Real>(
+    mut memberships: Matrix<T>,
+    scores: &Matrix<f32>,
+    candidates: usize,
+) -> Matrix<T> {
+    let (doubt, mut sorted) = (T::of(DOUBT / candidates as f64), Vec::new());
+    for (shares, scores) in memberships.cols_mut().zip(scores.cols()) {
+        scores.clone_into(&mut sorted);
+        let least = *sorted.select_nth_unstable_by(candidates - 1, |a, b| b.total_cmp(a)).1;
+        for (share, &score) in shares.iter_mut().zip(scores) {
+            *share = if score < least { T::neg_infinity() } else { (*share + doubt).ln() };
+        }
+    }
+    memberships
+}
+
+/// Stands in for an embedding where only a cost is known: random directions, smoothed by the
+/// kernel so that near terms get near vectors.
+fn sketch<T: Precise>(engine: &mut Engine<T>, rng: &mut Rng) -> Result<Matrix<f64>> {
+    let (terms, dim) = (engine.geometry.bins(Side::Source), 64);
+    let flat = try_zeros(terms, dim)?;
+    let noise = from_fn(terms, dim, |_, _| T::of(rng.f64() - 0.5));
+    let smooth = engine.geometry.weighted_product(Side::Source, &flat, &noise, &flat)?;
+    Ok(from_fn(dim, terms, |k, term| smooth[[term, k]].double()))
+}
+
+/// The logits of topics whose profiles are near `profiles`, by Richardson-Lucy iteration.
+fn deblur<T: Precise>(engine: &mut Engine<T>, profiles: Matrix<T>) -> Result<Matrix<T>> {
+    let mut topics = profiles.clone();
+    for _ in 0..DEBLUR_STEPS {
+        let atoms = engine.atoms(topics)?;
+        let mut adjoint = atoms.zero_adjoint();
+        adjoint.log_profiles.assign(&profiles);
+        topics = atoms.gradient(&mut *engine.geometry, adjoint)?;
+        vector::update_with(topics.values_mut(), atoms.a.values(), move |gain, a| {
+            (gain * a).max(T::of(1e-12))
+        });
+    }
+    Ok(topics.mapv(T::ln))
+}
