@@ -4,6 +4,7 @@
 
 suppressPackageStartupMessages(library(wigrs))
 options(width = 160)
+`%||%` <- rlang::`%||%`
 
 shared <- function(...) file.path(Sys.getenv("WIGRS_SHARED", "../shared"), ...)
 
@@ -77,6 +78,20 @@ fit_lda <- function(tokens, topics, seed) {
   lda <- python(shared("tools", "lda_baseline.py"), path, topics, seed)
   list(seconds = lda$seconds, top = asplit(lda$top, 1), weights = diag(topics)[, lda$topic])
 }
+
+# The terms that `wdl()` reads in a text, as a list of tokens.
+same_tokens <- function(text) {
+  internal <- asNamespace("wigrs")
+  specs <- internal$settle_specs(wdl_specs(list(passage_length = Inf)), NULL, 1)
+  stream <- internal$as_corpus(text, internal$new_reader(specs), "text")$stream
+  split(stream$terms[stream$ids], factor(rep(seq_along(text), stream$lengths), seq_along(text)))
+}
+
+fit_topics <- function(docs, topics, seed, ..., specs = wdl_specs()) {
+  quietly(wdl(docs, specs, verbose = FALSE, num_topics = topics, seed = seed, ...))
+}
+
+beige_themes <- function(top) themes_found(top, strsplit(read_data("beige_book_themes.csv")$stems, " "))
 
 top_ten <- function(fit) with(top_terms(fit), split(term, topic))
 
