@@ -8,7 +8,7 @@ block_rule <- c(terms = 3, passages = 0.02, agreement = 0.6)
 block_sizes <- function(counts) {
   sizes <- rep(1, nrow(counts))
   # So many passages show a block of the least frequency a hundred times.
-  counts <- counts[, unique(round(seq(1, ncol(counts), length.out = min(ncol(counts), 5000)))), drop = FALSE]
+  counts <- select_columns(counts, round(seq(1, ncol(counts), length.out = min(ncol(counts), 5000))))
   counts@x <- round(counts@x)
   counts <- Matrix::drop0(counts)
   seen <- tabulate(counts@i + 1L, nrow(counts))

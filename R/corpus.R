@@ -10,7 +10,7 @@
 as_corpus <- function(docs, reader, arg, keywords = NULL) {
   docs <- plain_documents(docs, arg)
   if (is_counts(docs)) {
-    return(corpus_of_counts(docs, arg))
+    return(corpus_of_counts(docs, arg, reader$threads))
   }
   tokens <- read_tokens(docs, reader, arg)
   learnt <- list(rules = reader$rules, compounds = as.character(tokens$stream$compounds), phrase_terms = list())
@@ -35,7 +35,7 @@ as_corpus <- function(docs, reader, arg, keywords = NULL) {
   )
 }
 
-corpus_of_counts <- function(docs, arg) {
+corpus_of_counts <- function(docs, arg, threads) {
   counts <- as_sparse(docs, arg)
   bad <- which(!is.finite(counts@x) | counts@x < 0)[1]
   if (!is.na(bad)) {
@@ -57,7 +57,7 @@ corpus_of_counts <- function(docs, arg) {
   distinct <- setdiff(terms, "")
   documents <- seq_len(ncol(counts))
   list(
-    counts = map_rows(counts, terms, distinct),
+    counts = map_rows(counts, terms, distinct, threads),
     passages = list(document = documents, length = rep(1L, ncol(counts))),
     lexicon = data.frame(
       word = distinct, term = distinct, is_stop = logical(length(distinct)), spelling = distinct,
@@ -69,7 +69,7 @@ corpus_of_counts <- function(docs, arg) {
 }
 
 select_passages <- function(corpus, passages) {
-  corpus$counts <- corpus$counts[, passages, drop = FALSE]
+  corpus$counts <- select_columns(corpus$counts, passages)
   corpus$passages <- lapply(corpus$passages, `[`, passages)
   if (!is.null(corpus$stream)) {
     corpus$stream <- keep_runs(corpus$stream, passages)
@@ -92,7 +92,7 @@ omit_documents <- function(corpus, documents) {
 }
 
 select_terms <- function(corpus, terms, threads) {
-  corpus$counts <- map_rows(corpus$counts, rownames(corpus$counts), terms)
+  corpus$counts <- map_rows(corpus$counts, rownames(corpus$counts), terms, threads)
   if (!is.null(corpus$stream)) {
     corpus$stream <- rename_terms(corpus$stream, corpus$stream$terms, terms, threads)
   }

@@ -24,14 +24,28 @@ as_sparse <- function(x, arg) {
 
 # Moves the rows, which are called `from`, to their places among `to`. Rows of one name are added,
 # and those without a place are dropped.
-map_rows <- function(counts, from, to) {
+map_rows <- function(counts, from, to, threads) {
   if (identical(from, to)) {
     return(`dimnames<-`(counts, list(to, NULL)))
   }
   places <- match(from, to)
-  kept <- which(!is.na(places))
-  moves <- Matrix::sparseMatrix(i = places[kept], j = kept, x = 1, dims = c(length(to), length(from)))
-  `dimnames<-`(moves %*% counts, list(to, NULL))
+  is_kept <- !is.na(places)
+  moves <- list(p = c(0L, cumsum(is_kept)), i = places[is_kept] - 1L, x = rep(1, sum(is_kept)))
+  multiply_sparse(from_slots(moves, to), counts, threads)
+}
+
+# `a %*% b` on all cores, with the row names of `a`.
+multiply_sparse <- function(a, b, threads) {
+  slots <- native("multiply_sparse", a = sparse_slots(a), b = sparse_slots(b), threads = threads)
+  from_slots(slots, rownames(a), nrow(a))
+}
+
+# `counts[, columns]`, which takes Matrix several times as long.
+select_columns <- function(counts, columns) {
+  sizes <- diff(counts@p)[columns]
+  entries <- sequence(sizes, counts@p[columns] + 1L)
+  slots <- list(p = c(0L, cumsum(sizes)), i = counts@i[entries], x = counts@x[entries])
+  from_slots(slots, rownames(counts), nrow(counts))
 }
 
 has_terms <- function(counts) diff(counts@p) > 0

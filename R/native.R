@@ -43,10 +43,13 @@ raise_failure <- function(kind, text, subject) {
 # A sparse matrix as Rust reads it.
 sparse_slots <- function(x) list(nrow = nrow(x), p = x@p, i = x@i, x = x@x)
 
-from_slots <- function(slots, terms) {
-  methods::new(
-    "dgCMatrix",
-    p = slots$p, i = slots$i, x = slots$x, Dim = c(length(terms), length(slots$p) - 1L),
-    Dimnames = list(terms, NULL)
-  )
+# The slots are sound, so they are set without the check of every entry that `new()` would make.
+from_slots <- function(slots, terms, rows = length(terms)) {
+  x <- methods::new("dgCMatrix")
+  x@Dim <- c(rows, length(slots$p) - 1L)
+  x@Dimnames <- list(terms, NULL)
+  x@p <- slots$p
+  x@i <- slots$i
+  x@x <- slots$x
+  x
 }

@@ -11,16 +11,16 @@ model_passages <- function(model) {
 # Each passage's share by length of those of its document that are `counted`.
 passage_shares <- function(passages, counted = TRUE) {
   lengths <- pmax(passages$length, 1) * counted
-  totals <- rowsum(lengths, passages$document, reorder = FALSE)[cumsum(!duplicated(passages$document))]
-  ifelse(lengths > 0, lengths / totals, 0)
+  sums <- cumsum(lengths)[cumsum(tabulate(passages$document))]
+  lengths / pmax(diff(c(0, sums)), 1)[passages$document]
 }
 
 # Passages by documents: multiplying by it adds up each document's passages, times their `shares`.
 passage_sums <- function(passages, documents, shares = 1) {
-  Matrix::drop0(Matrix::sparseMatrix(
-    i = seq_along(passages$document), j = passages$document, x = shares,
-    dims = c(length(passages$document), documents)
-  ))
+  shares <- rep_len(shares, length(passages$document))
+  kept <- which(shares != 0)
+  starts <- c(0L, cumsum(tabulate(passages$document[kept], documents)))
+  from_slots(list(p = starts, i = kept - 1L, x = shares[kept]), NULL, length(shares))
 }
 
 is_whole <- function(passages, documents) identical(passages$document, seq_len(documents))

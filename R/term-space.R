@@ -110,9 +110,15 @@ check_cost_names <- function(labels, named, used) {
 }
 
 # A corpus's counts on the base terms of a space, or of a fitted model.
-base_counts <- function(counts, space) {
-  counts <- map_rows(counts, rownames(counts), space$vocabulary)
-  if (is.null(space$pruning)) counts else space$pruning %*% counts
+base_counts <- function(counts, space, threads) {
+  if (is.null(space$pruning)) {
+    return(map_rows(counts, rownames(counts), space$vocabulary, threads))
+  }
+  # A last column of zeros stands for the terms that are not in the vocabulary.
+  padded <- space$pruning
+  padded@p <- c(padded@p, length(padded@x))
+  places <- match(rownames(counts), space$vocabulary, length(space$vocabulary) + 1L)
+  multiply_sparse(select_columns(padded, places), counts, threads)
 }
 
 # The cost as Rust reads it. One between embeddings is computed there, and never held by R.

@@ -55,12 +55,16 @@ score_terms <- function(model, training, blocks) {
     return(proportions(frequencies * sqrt(own), 2))
   }
   scores <- (frequencies - 0.9 * pmin(frequencies, row_medians(frequencies))) * sqrt(own) / blocks^(1 - own)
-  present <- presence(training)
-  for (topic in seq_len(ncol(scores))) {
-    leaders <- best(scores[, topic], 50)
-    association <- npmi(present, leaders)
-    association[blocks[leaders] > 1, blocks[leaders] > 1] <- 0
-    scores[leaders, topic] <- reward_cohesion(scores[leaders, topic], association)
+  leaders <- lapply(seq_len(ncol(scores)), \(topic) best(scores[, topic], 50))
+  associations <- native(
+    "term_association",
+    counts = sparse_slots(training), groups = leaders, threads = model$barycenter_control$n_threads
+  )
+  for (topic in seq_along(leaders)) {
+    terms <- leaders[[topic]]
+    association <- associations[[topic]]
+    association[blocks[terms] > 1, blocks[terms] > 1] <- 0
+    scores[terms, topic] <- reward_cohesion(scores[terms, topic], association)
   }
   proportions(scores, 2)
 }

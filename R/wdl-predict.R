@@ -61,7 +61,7 @@ known_counts <- function(model, corpus, arg, verbose) {
       "{first_few(quoted(unseen))}."
     ))
   }
-  base_counts(counts, model)
+  base_counts(counts, model, model$barycenter_control$n_threads)
 }
 
 # Topics by passages.
@@ -73,7 +73,7 @@ infer_weights <- function(model, counts) {
     shares <- split(usable, as.integer(ceiling(seq_along(usable) / length(usable) * parts)))
     # Workers need none of what the model keeps about its training documents.
     model[c("docs", "docs_dist", "weights", "passages", "pruning", "vocabulary")] <- list(NULL)
-    pieces <- lapply(shares, \(documents) counts[, documents, drop = FALSE])
+    pieces <- lapply(shares, select_columns, counts = counts)
     weights[, usable] <- unlist(map_on_workers(pieces, infer_piece, model), use.names = FALSE)
   }
   weights

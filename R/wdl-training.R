@@ -2,10 +2,11 @@
 
 fit_corpus <- function(corpus, space, specs, progress = NULL) {
   counts <- corpus$counts
+  threads <- specs$barycenter_control$n_threads
   check_size(corpus, space, specs$wdl_control)
   usable <- training_order(counts, specs$wdl_control)
   sample <- training_sample(usable, specs$wdl_control)
-  training <- counts[, sample, drop = FALSE]
+  training <- select_columns(counts, sample)
   warn_few_distinct(training, specs$wdl_control$num_topics)
   specs$wdl_control$sparsity <- specs$wdl_control$sparsity %||%
     default_sparsity(specs$wdl_control, space, length(counts@x) / length(usable))
@@ -19,11 +20,11 @@ fit_corpus <- function(corpus, space, specs, progress = NULL) {
   trained <- native(
     "fit_dictionary",
     counts = sparse_slots(counts), sample = sample,
-    documents = sparse_slots(documents[, has_terms(documents), drop = FALSE]),
+    documents = sparse_slots(select_columns(documents, which(has_terms(documents)))),
     cost = native_cost(space), guides = as.list(space$guides), emphasis = 1 / blocks, seeds = as.list(space$seeds),
     wdl_control = specs$wdl_control, barycenter_control = specs$barycenter_control,
     optimizer_control = specs$optimizer_control,
-    progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
+    progress = progress, threads = threads, subject = "The cost"
   )
   warn_inexact(trained, specs$barycenter_control)
 
@@ -37,7 +38,7 @@ fit_corpus <- function(corpus, space, specs, progress = NULL) {
   fit$docs_dist <- passages$dist
   if (!is_whole(passages, corpus$size)) {
     fit$passages <- passages
-    fit$docs_dist <- as_histograms(counts %*% passage_sums(passages, corpus$size))
+    fit$docs_dist <- as_histograms(multiply_sparse(counts, passage_sums(passages, corpus$size), threads))
   }
   colnames(fit$docs_dist) <- corpus$names
   fit$term_scores <- score_terms(fit, training, blocks)

@@ -98,7 +98,7 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   corpus <- omit_documents(corpus, .omit)
   found <- keyword_terms(keywords, corpus, reader)
   space <- term_space(corpus, specs, embeddings, cost, .verbose, progress, kept = unlist(found))
-  corpus$counts <- base_counts(corpus$counts, space)
+  corpus$counts <- base_counts(corpus$counts, space, reader$threads)
   corpus$stream <- NULL
   space$seeds <- keyword_positions(found, rownames(corpus$counts))
 

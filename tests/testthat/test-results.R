@@ -20,6 +20,12 @@ test_that("topic quality follows its definitions", {
   expect_true(all(quality$exclusivity > 0.6 & quality$exclusivity < 1))
 })
 
+test_that("the association that ranks terms is the NPMI that measures them", {
+  groups <- list(1:64, c(60L, 3L, 17L))
+  found <- native("term_association", counts = sparse_slots(news_fit$docs_dist), groups = groups)
+  expect_near(found, lapply(groups, npmi, present = presence(news_fit$docs_dist)))
+})
+
 test_that("topics have the same numbers in print, tables and plots", {
   terms <- with(top_terms(news_fit, 3), term[topic == 3])
   expect_named(summary(news_fit, 3, 3), terms)

@@ -1,10 +1,11 @@
-//! Routines on text and on streams of tokens.
+//! Routines on text, streams of tokens and their counts.
 
-use crate::arguments::{record, Texts, Whole};
-use crate::results::{integers, sparse, Outcome};
+use crate::arguments::{record, Each, Texts, Whole};
+use crate::results::{integers, matrix, sparse, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
-use wigrs_core::text::{passages, scan, Stream};
+use wigrs_core::numeric::Sparse;
+use wigrs_core::text::{association, passages, scan, Stream};
 
 record! {
     pub struct StopWords { code: String }
@@ -16,6 +17,10 @@ record! {
     pub struct Rewrite { stream: Tokens, replacements: Tokens, keep_marks: bool }
 
     pub struct Cut { stream: Tokens, is_term: Whole, length: f64 }
+
+    pub struct Multiply { a: Sparse<f64>, b: Sparse<f64> }
+
+    pub struct Associate { counts: Sparse<f64>, groups: Each<Whole> }
 
     pub struct Count { stream: Tokens, terms: usize }
 }
@@ -76,4 +81,18 @@ pub fn cut_passages(call: Cut, session: &Session) -> Outcome<Robj> {
 pub fn count_tokens(call: Count, session: &Session) -> Outcome<Robj> {
     let (stream, terms) = (call.stream.stream(), call.terms);
     sparse(&session.run(stream.ids.len() as f64, |runtime| stream.count(terms, runtime))?)
+}
+
+pub fn multiply_sparse(Multiply { a, b }: Multiply, session: &Session) -> Outcome<Robj> {
+    sparse(&session.run((a.rows.len() + b.rows.len()) as f64, |runtime| a.multiply(&b, runtime))?)
+}
+
+pub fn term_association(
+    Associate { counts, groups }: Associate,
+    session: &Session,
+) -> Outcome<Robj> {
+    let groups: Vec<Vec<usize>> = groups.0.iter().map(Whole::positions).collect();
+    let found = session
+        .run(counts.rows.len() as f64, |runtime| association::npmi(&counts, &groups, runtime))?;
+    Ok(List::from_values(found.iter().map(matrix).collect::<Outcome<Vec<_>>>()?).into())
 }

@@ -16,4 +16,4 @@ pub use matrix::{
     cast, from_columns, from_fn, from_vec, to_histograms, try_zeros, zeros, Columns, Matrix,
 };
 pub use real::Real;
-pub use sparse::{add_columns, Sparse};
+pub use sparse::{add_columns, take_bits, Sparse};

@@ -1,6 +1,7 @@
 //! Sparse matrices, compressed by columns as in R's Matrix package.
 
 use super::{try_zeros, vector, Columns, Matrix, Real};
+use crate::runtime::ranges;
 use crate::{memory, Result, Runtime};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -89,7 +90,11 @@ impl<T: Real> Sparse<T> {
 
     pub fn select(&self, columns: &[usize]) -> Self {
         let mut selected = Self::new(self.nrows);
-        columns.iter().for_each(|&j| selected.push_column(self.column(j)));
+        for entries in columns.iter().map(|&j| self.starts[j]..self.starts[j + 1]) {
+            selected.rows.extend_from_slice(&self.rows[entries.clone()]);
+            selected.values.extend_from_slice(&self.values[entries]);
+            selected.starts.push(selected.rows.len());
+        }
         selected
     }
 
@@ -145,9 +150,53 @@ impl<T: Real> Sparse<T> {
         Ok(out)
     }
 
+    /// `self * other`, with the rows of each column in order.
+    pub fn multiply(&self, other: &Self, runtime: Runtime) -> Result<Self> {
+        let length = |row: u32| self.starts[row as usize + 1] - self.starts[row as usize];
+        let products: usize = other.rows.iter().map(|&row| length(row)).sum();
+        memory::ensure_values::<(u32, T)>(products as f64)?;
+        let parts =
+            runtime.map(8 * products, ranges(other.ncols(), other.ncols() / 64), |columns| {
+                let (mut part, mut sums) = (Self::new(self.nrows), vec![T::ZERO; self.nrows]);
+                // A bit for each row with an entry, and one for each word of those, give their order.
+                let mut marks = vec![0u64; self.nrows.div_ceil(64)];
+                let mut marked_words = vec![0u64; marks.len().div_ceil(64)];
+                for j in columns {
+                    for (k, factor) in other.column(j) {
+                        for (row, value) in self.column(k) {
+                            sums[row] += factor * value;
+                            marks[row / 64] |= 1 << (row % 64);
+                            marked_words[row / 4096] |= 1 << (row / 64 % 64);
+                        }
+                    }
+                    for (at, words) in marked_words.iter_mut().enumerate() {
+                        for word in take_bits(words).map(|bit| 64 * at + bit) {
+                            for row in take_bits(&mut marks[word]).map(|bit| 64 * word + bit) {
+                                part.rows.push(row as u32);
+                                part.values.push(std::mem::take(&mut sums[row]));
+                            }
+                        }
+                    }
+                    part.starts.push(part.rows.len());
+                }
+                part
+            })?;
+        Ok(Self::concat(self.nrows, parts))
+    }
+
     fn ensure_copy(&self) -> Result<()> {
         memory::ensure_values::<(u32, T)>(self.values.len() as f64)
     }
+}
+
+/// The positions of a word's set bits, from the lowest. It is left at zero.
+pub fn take_bits(word: &mut u64) -> impl Iterator<Item = usize> {
+    let mut left = std::mem::take(word);
+    std::iter::from_fn(move || {
+        let lowest = (left != 0).then(|| left.trailing_zeros() as usize);
+        left &= left.wrapping_sub(1);
+        lowest
+    })
 }
 
 /// `out += sum(factor * x[, index])`, four columns at a time to spare loads and stores of `out`.

@@ -1,6 +1,7 @@
 //! The work on text that is done for every token. What is done once for each distinct word, such
 //! as normalising and stemming, is left to the host.
 
+pub mod association;
 mod markup;
 pub mod passages;
 pub mod scan;

@@ -8,11 +8,19 @@ mod text;
 mod transport;
 
 use wigrs_core::geometry::DenseCost;
-use wigrs_core::numeric::{from_fn, vector, Columns, Matrix};
+use wigrs_core::numeric::{from_fn, vector, Columns, Matrix, Sparse};
 use wigrs_core::{Rng, Runtime};
 
 fn dense(entries: &Matrix<f64>) -> DenseCost<'_> {
     DenseCost::new(entries.values(), entries.nrows(), Runtime::default()).unwrap()
+}
+
+fn sparse(matrix: &Matrix<f64>) -> Sparse<f64> {
+    let mut sparse = Sparse::new(matrix.nrows());
+    for column in matrix.cols() {
+        sparse.push_column(column.iter().copied().enumerate().filter(|entry| entry.1 != 0.0));
+    }
+    sparse
 }
 
 fn uniform(rows: usize, columns: usize, rng: &mut Rng) -> Matrix<f64> {

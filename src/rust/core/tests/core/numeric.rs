@@ -1,4 +1,4 @@
-use crate::{assert_close, uniform};
+use crate::{assert_close, sparse, uniform};
 use wigrs_core::numeric::kmeans::kmeans;
 use wigrs_core::numeric::products::{product, transposed_product};
 use wigrs_core::numeric::{cast, from_fn, vector, zeros, Columns, Matrix, Real, Sparse};
@@ -71,6 +71,23 @@ fn products_match_the_plain_one_in_every_shape() {
         x.cols().for_each(|column| sparse.push_column(column.iter().copied().enumerate()));
         assert_close(sparse.combine(&a, runtime).unwrap().values(), expected.values(), 1e-13);
         assert_eq!(sparse.transpose().unwrap().transpose().unwrap(), sparse);
+    }
+}
+
+#[test]
+fn the_sparse_product_matches_the_dense_one() {
+    let (mut rng, runtime) = (Rng::with_seed(5), Runtime::default());
+    for (rows, inner, columns) in [(1, 1, 1), (70, 9, 130), (9000, 30, 5)] {
+        let mut thinned = |rows, columns| {
+            uniform(rows, columns, &mut rng).mapv(|x| if x < 0.8 { 0.0 } else { x })
+        };
+        let (a, x) = (thinned(rows, inner), thinned(inner, columns));
+        let mut expected = zeros(rows, columns);
+        product(runtime, &a, &x, &mut expected).unwrap();
+        let (found, expected) =
+            (sparse(&a).multiply(&sparse(&x), runtime).unwrap(), sparse(&expected));
+        assert_eq!((&found.starts, &found.rows), (&expected.starts, &expected.rows));
+        assert_close(&found.values, &expected.values, 1e-14);
     }
 }
 
