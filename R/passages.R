@@ -32,8 +32,15 @@ document_weights <- function(passages, documents) {
     return(weights)
   }
   usable <- has_weights(weights)
-  weights[, !usable] <- 0
-  means <- as.matrix(weights %*% passage_sums(passages, documents, passage_shares(passages, usable)))
+  sums <- passage_sums(passages, documents, passage_shares(passages, usable))
+  means <- as.matrix(sparse_weights(weights) %*% sums)
   means[, !seq_len(documents) %in% passages$document[usable]] <- NA
   label_matrix(means, rownames(weights), NULL)
+}
+
+# Most weights are zero. Missing ones become so.
+sparse_weights <- function(weights) {
+  at <- which(weights > 0) - 1
+  starts <- c(0L, cumsum(tabulate(at %/% nrow(weights) + 1, ncol(weights))))
+  from_slots(list(p = starts, i = as.integer(at %% nrow(weights)), x = weights[at + 1]), NULL, nrow(weights))
 }

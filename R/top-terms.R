@@ -38,9 +38,9 @@ best <- function(scores, n) utils::head(order(-scores), n)
 # as one more passage, which decides where it has none.
 term_frequencies <- function(model) {
   passages <- model_passages(model)
-  weights <- t(passages$weights)
-  weights[is.na(weights)] <- 0
-  proportions(as.matrix(passages$dist %*% weights) + model$profiles, 2)
+  weights <- Matrix::t(sparse_weights(passages$weights))
+  masses <- multiply_sparse(passages$dist, weights, model$barycenter_control$n_threads)
+  proportions(model$profiles + as.matrix(masses), 2)
 }
 
 exclusivity <- function(frequencies) frequencies / pmax(rowSums(frequencies), .Machine$double.xmin)

@@ -7,7 +7,7 @@
 use super::inference::{self, newton, Solver};
 use super::model::Precision;
 use super::reconstruction::{self, step_work, Choice, Engine, Lattice, Scheme, ERROR_LIMIT};
-use super::start::{self, Hints, Init};
+use super::start::{self, Hints, Init, Shaping};
 use super::training::{self, EngineChoice, Regimen, Schedule, Trainer};
 use super::{regularization, Loss};
 use crate::geometry::{Cost, Precise};
@@ -15,9 +15,6 @@ use crate::numeric::{cast, to_histograms, Matrix, Sparse};
 use crate::{memory, Result, Runtime};
 use fastrand::Rng;
 
-/// The topics that a passage of text is trained on. It seldom has weight in more, and the cost of
-/// an epoch then does not grow with the number of topics.
-const CANDIDATES: usize = 4;
 /// Multiply-adds that take about half a second. Checking a reconstruction may cost this much, or as
 /// much as the weights did.
 const MOMENT: f64 = 3e10;
@@ -130,17 +127,20 @@ impl Job<'_> {
         let (counts, mut rng) =
             (self.corpus.counts.select(&self.corpus.sample), Rng::with_seed(seed));
         let histograms = counts.histograms::<T>()?;
-        let schedule = Schedule::new(&regimen, engine.cost, topics, counts.ncols());
-        if let Some(cause) = schedule.slow_setting(self.is_text) {
+        let schedule = Schedule::new(&regimen, engine.cost, topics, counts.ncols(), self.is_text);
+        if let Some(cause) = schedule.slow_setting() {
             engine.runtime.announce(cause);
         }
-        let candidates = if self.is_text { CANDIDATES } else { topics };
+        let mut shaping = if self.is_text { Shaping::SOFT } else { Shaping::SHARP };
+        if self.kernel.diagonal_share < 0.75 * regularization::TARGET_SHARE {
+            shaping.deblur_steps = Shaping::SHARP.deblur_steps;
+        }
         let start = match init {
             Init::KMeans => start::clustered(
                 engine,
                 (&counts, &histograms),
                 self.hints,
-                (topics, candidates),
+                (topics, shaping),
                 &mut rng,
             )?,
             Init::Random => start::random(&histograms, self.hints, topics, &mut rng)?,

@@ -7,8 +7,8 @@ use crate::geometry::{Cost, Side};
 use crate::numeric::{vector, Real};
 use crate::{memory, Result, Runtime};
 
-/// Topics were best between a quarter and two fifths.
-const TARGET_SHARE: f64 = 0.32;
+/// A term then keeps a third of its mass, and lends the rest to terms near it.
+pub const TARGET_SHARE: f64 = 0.32;
 /// The far terms keep at least about `exp(-FAR_MARGIN)` of the diagonal's weight.
 const FAR_MARGIN: f64 = 3.0;
 /// Past this share, barycenters take hundreds of steps.

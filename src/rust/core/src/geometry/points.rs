@@ -143,7 +143,8 @@ impl PointCost {
         Ok(Self { sources, targets, metric, symmetric, storage: Storage::Tiled, extremes })
     }
 
-    /// Without a `storage`, a small kernel is stored and a large one is not.
+    /// Without a `storage`, a large kernel is tiled. A small one is stored, and its cost measured,
+    /// so that solvers take the very steps that they would on the matrix.
     pub fn new(
         x: Matrix<f64>,
         y: Matrix<f64>,
@@ -153,9 +154,9 @@ impl PointCost {
     ) -> Result<Self> {
         let mut cost = Self::unmeasured(x, y, metric)?;
         let entries = cost.product_work();
-        let fitting = if entries <= STORED_ENTRIES { Storage::Stored } else { Storage::Tiled };
-        if storage.unwrap_or(fitting) == Storage::Stored {
-            memory::ensure_values::<f32>(entries)?;
+        if let Some(storage) = storage {
+            cost.storage = storage;
+        } else if entries <= STORED_ENTRIES {
             let blocks = ranges(cost.bins(Side::Target), cost.tile_width());
             let parts = runtime.map(entries as usize, blocks, |block| {
                 Extremes::of(cost.lines(Side::Target, block, &mut Vec::new()))

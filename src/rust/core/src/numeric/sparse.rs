@@ -215,6 +215,13 @@ pub fn add_columns<T: Real>(
             out[i] += (p * a[i] + q * b[i]) + (r * c[i] + s * d[i]);
         }
     }
+    if terms.len() >= 2 {
+        let mut next = || column(terms.next().expect("two more terms"));
+        let ((a, p), (b, q)) = (next(), next());
+        for i in 0..len {
+            out[i] += p * a[i] + q * b[i];
+        }
+    }
     for (a, p) in terms.map(column) {
         out.iter_mut().zip(a).for_each(|(out, &a)| *out += p * a);
     }

@@ -11,7 +11,9 @@
 
 use super::BLOCK;
 use crate::numeric::products::{dots, transposed_product};
-use crate::numeric::{add_columns, cast, from_fn, try_zeros, vector, Columns, Matrix, Sparse};
+use crate::numeric::{
+    add_columns, cast, from_fn, try_zeros, vector, Columns, Matrix, Real, Sparse,
+};
 use crate::{Result, Runtime};
 
 /// Steps shrink quadratically, so after one this short the weights are right to about 0.001.
@@ -26,7 +28,7 @@ struct Profiles {
     /// Terms by topics, and its transpose.
     log: Matrix<f32>,
     by_term: Matrix<f32>,
-    plain: Matrix<f32>,
+    roots: Matrix<f32>,
     /// `T' b` at each single topic.
     at_vertices: Matrix<f32>,
 }
@@ -42,7 +44,7 @@ pub fn solve(
     let mut at_vertices = try_zeros(topics, topics)?;
     transposed_product(runtime, &log, &plain, &mut at_vertices)?;
     let by_term = from_fn(topics, terms, |topic, term| log[[term, topic]]);
-    let profiles = Profiles { log, by_term, plain, at_vertices };
+    let profiles = Profiles { log, by_term, roots: plain.mapv(f32::sqrt), at_vertices };
 
     let (mut weights, tally) =
         (try_zeros(topics, counts.ncols())?, runtime.tally("infer", counts.ncols()));
@@ -62,7 +64,10 @@ struct Search<'a> {
     /// `T'y` and `T'b`.
     seen: Vec<f32>,
     expected: Vec<f32>,
+    /// `b` before it is scaled to sum to one, its square root, and its total.
     b: Vec<f32>,
+    root: Vec<f32>,
+    total: f32,
     deviations: Vec<f32>,
 }
 
@@ -70,7 +75,15 @@ impl<'a> Search<'a> {
     fn new(profiles: &'a Profiles) -> Self {
         let (terms, topics) = profiles.log.dim();
         let (seen, expected) = (vec![0.0; topics], vec![0.0; topics]);
-        Self { profiles, seen, expected, b: vec![0.0; terms], deviations: Vec::new() }
+        Self {
+            profiles,
+            seen,
+            expected,
+            b: vec![0.0; terms],
+            root: vec![0.0; terms],
+            total: 1.0,
+            deviations: Vec::new(),
+        }
     }
 
     fn minimize(
@@ -87,7 +100,8 @@ impl<'a> Search<'a> {
         add_columns(&mut self.seen, profiles.by_term.values(), shares);
         let best = vector::argmax(&self.seen);
         weights[best] = 1.0;
-        self.b.copy_from_slice(profiles.plain.col(best));
+        self.root.copy_from_slice(profiles.roots.col(best));
+        self.total = 1.0;
         self.expected.copy_from_slice(profiles.at_vertices.col(best));
 
         let (mut loss, mut evaluations) = (-f64::from(self.seen[best]), 0);
@@ -111,6 +125,7 @@ impl<'a> Search<'a> {
                 to.iter_mut().zip(&from).for_each(|(to, from)| *to = 0.5 * (*to + from));
             }
             dots(self.b.len(), profiles.log.values(), &self.b, &mut self.expected);
+            vector::scale(&mut self.expected, self.total.recip());
         }
     }
 
@@ -136,11 +151,10 @@ impl<'a> Search<'a> {
         let (log, len, others) = (&self.profiles.log, self.b.len(), topics.len() - 1);
         let mut products = vec![0.0; others * others];
         if others > 0 {
-            vector::update(&mut self.b, f32::sqrt);
             self.deviations.resize(self.deviations.len().max(others * len), 0.0);
             for (&topic, out) in topics[1..].iter().zip(self.deviations.chunks_mut(len)) {
                 let mean = self.expected[topic] - self.expected[topics[0]];
-                let inputs = (log.col(topic), log.col(topics[0]), &self.b[..]);
+                let inputs = (log.col(topic), log.col(topics[0]), &self.root[..]);
                 vector::vectorized(
                     #[inline(always)]
                     move || {
@@ -159,7 +173,7 @@ impl<'a> Search<'a> {
             if i.min(j) == 0 {
                 0.0
             } else {
-                f64::from(products[(j - 1) * others + i - 1])
+                f64::from(products[(j - 1) * others + i - 1] / self.total)
             }
         })
     }
@@ -171,13 +185,21 @@ impl<'a> Search<'a> {
             parts.map(|(&topic, &weight)| (topic, weight as f32)).collect();
         let fit: f64 =
             recipe.iter().map(|&(topic, weight)| f64::from(weight * self.seen[topic])).sum();
-        let (b, log) = (&mut self.b[..], self.profiles.log.values());
+        let (b, root, log) = (&mut self.b[..], &mut self.root[..], self.profiles.log.values());
         b.fill(0.0);
         vector::vectorized(
             #[inline(always)]
-            || add_columns(b, log, recipe.into_iter()),
+            move || {
+                add_columns(b, log, recipe.into_iter());
+                // A mean of log shares neither overflows nor underflows, so it needs no shift.
+                for (b, root) in b.iter_mut().zip(root) {
+                    *root = (0.5 * *b).exp_fast();
+                    *b = *root * *root;
+                }
+            },
         );
-        f64::from(vector::softmax(&mut self.b)) - fit
+        self.total = vector::sum(&self.b);
+        f64::from(self.total).ln() - fit
     }
 }
 

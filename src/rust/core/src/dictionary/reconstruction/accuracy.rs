@@ -11,6 +11,8 @@ use crate::Result;
 pub const ERROR_LIMIT: f64 = 0.05;
 /// Below the limit, because the error is measured on a sample.
 pub const ERROR_GOAL: f64 = 0.8 * ERROR_LIMIT;
+/// The goal where a better reconstruction is cheap.
+pub const CLOSE_GOAL: f64 = 0.6 * ERROR_LIMIT;
 /// The part of the limit that is left to the barycenters' own iteration. A reference comes ten
 /// times closer than this, and has stalled if three times this of the mass is still unsent.
 const STEP_ERROR: f64 = 0.01;

@@ -1,6 +1,6 @@
 //! Finds the cheapest reconstruction of given documents that is close to their barycenters.
 
-use super::accuracy::{stratified, Reference, ERROR_GOAL, REFERENCE_STEPS};
+use super::accuracy::{stratified, Reference, CLOSE_GOAL, REFERENCE_STEPS};
 use super::barycenters::{Atoms, Steps};
 use super::engine::Engine;
 use super::lattice::{Lattice, MAX_DEGREE};
@@ -49,7 +49,7 @@ pub fn choose<T: Precise>(
     };
     let (linear_error, steps) = (error_of(Scheme::LINEAR)?, reference.steps.max(2).min(limits.max));
     let found = |scheme, error| Ok(Choice { scheme, error, linear_error: Some(linear_error) });
-    if linear_error <= ERROR_GOAL || steps == 1 {
+    if linear_error <= CLOSE_GOAL || steps == 1 {
         return found(Scheme::LINEAR, linear_error);
     }
     for degree in 2..=MAX_DEGREE {
@@ -62,7 +62,7 @@ pub fn choose<T: Precise>(
         }
         let scheme = Scheme::Interpolated { degree, steps };
         let error = error_of(scheme)?;
-        if error <= ERROR_GOAL {
+        if error <= CLOSE_GOAL {
             return found(scheme, error);
         }
     }

@@ -9,7 +9,7 @@ mod interpolated;
 mod lattice;
 mod scheme;
 
-pub use accuracy::{measure, Accuracy, ERROR_GOAL, ERROR_LIMIT};
+pub use accuracy::{measure, Accuracy, CLOSE_GOAL, ERROR_GOAL, ERROR_LIMIT};
 pub use barycenters::Steps;
 pub use batch::Batch;
 pub use choice::{choose, Choice};

@@ -15,14 +15,28 @@ use crate::Result;
 use fastrand::Rng;
 use features::Features;
 
-/// The share of a first topic that is the corpus's histogram, so that no term starts at zero. More
-/// would make the topics alike.
-const BACKGROUND: f64 = 0.02;
 /// The weight that a document starts with on other topics, so that it can still change sides.
 /// More would make the first steps sharpen the topics to make up for it.
 const DOUBT: f64 = 0.1;
-/// Each step costs two kernel products, and later ones sharpen little but noise.
-const DEBLUR_STEPS: usize = 10;
+
+/// How clusters become topics.
+#[derive(Clone, Copy)]
+pub struct Shaping {
+    /// The share of a topic that is the corpus's histogram, so that no term starts at zero.
+    pub background: f64,
+    pub deblur_steps: usize,
+    /// A document may have weight in so many of its best topics only.
+    pub candidates: usize,
+}
+
+impl Shaping {
+    /// As close to the clusters as the kernel allows.
+    pub const SHARP: Self = Self { background: 0.02, deblur_steps: 10, candidates: usize::MAX };
+    /// Sharp topics fit text about 1% better, but explain a passage's stray words by other topics:
+    /// known shares then came out a tenth to a quarter further off. A passage seldom has weight in
+    /// more than three, and an epoch's cost then does not grow with the number of topics.
+    pub const SOFT: Self = Self { background: 0.1, deblur_steps: 1, candidates: 3 };
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Init {
@@ -71,12 +85,11 @@ pub fn random<T: Real>(
     Ok(Start { topic_logits, weight_logits })
 }
 
-/// A document may have weight in its best `candidates` topics only.
 pub fn clustered<T: Precise>(
     engine: &mut Engine<T>,
     (counts, corpus): (&Sparse<f64>, &Sparse<T>),
     hints: &Hints,
-    (topics, candidates): (usize, usize),
+    (topics, shaping): (usize, Shaping),
     rng: &mut Rng,
 ) -> Result<Start<T>> {
     let runtime = engine.runtime;
@@ -97,12 +110,12 @@ pub fn clustered<T: Precise>(
     let (sizes, background) = (masses.sum_axis(ndarray::Axis(1)), background(corpus));
     let profiles = from_fn(corpus.nrows, topics, |term, topic| {
         // The jitter parts topics that k-means could not.
-        let share = BACKGROUND * background[term] * (0.9 + 0.2 * rng.f64());
+        let share = shaping.background * background[term] * (0.9 + 0.2 * rng.f64());
         masses[[topic, term]] / sizes[topic].max(T::of(1e-3)) + T::of(share)
     });
     Ok(Start {
-        topic_logits: deblur(engine, profiles)?,
-        weight_logits: first_logits(memberships, &scores, candidates.min(topics)),
+        topic_logits: deblur(engine, profiles, shaping.deblur_steps)?,
+        weight_logits: first_logits(memberships, &scores, shaping.candidates.min(topics)),
     })
 }
 
@@ -133,9 +146,13 @@ fn sketch<T: Precise>(engine: &mut Engine<T>, rng: &mut Rng) -> Result<Matrix<f6
 }
 
 /// The logits of topics whose profiles are near `profiles`, by Richardson-Lucy iteration.
-fn deblur<T: Precise>(engine: &mut Engine<T>, profiles: Matrix<T>) -> Result<Matrix<T>> {
+fn deblur<T: Precise>(
+    engine: &mut Engine<T>,
+    profiles: Matrix<T>,
+    steps: usize,
+) -> Result<Matrix<T>> {
     let mut topics = profiles.clone();
-    for _ in 0..DEBLUR_STEPS {
+    for _ in 0..steps {
         let atoms = engine.atoms(topics)?;
         let mut adjoint = atoms.zero_adjoint();
         adjoint.log_profiles.assign(&profiles);

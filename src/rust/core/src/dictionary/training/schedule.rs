@@ -2,7 +2,7 @@
 
 use super::regimen::{EngineChoice, Regimen};
 use crate::dictionary::reconstruction::{
-    step_work, Accuracy, Lattice, Scheme, Steps, ERROR_GOAL, MAX_DEGREE,
+    step_work, Accuracy, Lattice, Scheme, Steps, CLOSE_GOAL, ERROR_GOAL, MAX_DEGREE,
 };
 use crate::geometry::{Cost, Side};
 
@@ -24,21 +24,28 @@ pub struct Schedule {
     pub step_work: f64,
     pub steps: Steps,
     pub batch_size: Option<usize>,
+    pub stays_linear: bool,
 }
 
 impl Schedule {
-    pub fn new(regimen: &Regimen, cost: &dyn Cost, topics: usize, documents: usize) -> Self {
+    pub fn new(
+        regimen: &Regimen,
+        cost: &dyn Cost,
+        topics: usize,
+        documents: usize,
+        stays_linear: bool,
+    ) -> Self {
         let Regimen { engine: choice, steps, batch_size, .. } = *regimen;
         let (terms, step_work) = (cost.bins(Side::Source), step_work(cost));
-        Self { choice, terms, topics, documents, step_work, steps, batch_size }
+        Self { choice, terms, topics, documents, step_work, steps, batch_size, stays_linear }
     }
 
     /// The setting, if any, that makes an epoch take many seconds.
-    pub fn slow_setting(&self, stays_linear: bool) -> Option<&'static str> {
+    pub fn slow_setting(&self) -> Option<&'static str> {
         let batches = self.documents.div_ceil(self.batch_size(Scheme::LINEAR)) as f64;
         // A narrow product takes as long as reading the kernel does.
         let linear_work = batches * self.step_work * self.topics.max(16) as f64;
-        let work = if stays_linear {
+        let work = if self.stays_linear {
             linear_work
         } else {
             linear_work + self.lattice_work(2, USUAL_STEPS)
@@ -49,7 +56,7 @@ impl Schedule {
             }
             _ if work < BUDGET / 4.0 => None,
             _ if self.batch_size.is_some() && batches > 4.0 => Some("slow_batches"),
-            _ => Some(if stays_linear { "slow_terms" } else { "slow_lattice" }),
+            _ => Some(if self.stays_linear { "slow_terms" } else { "slow_lattice" }),
         }
     }
 
@@ -84,7 +91,7 @@ impl Schedule {
         };
         let steps = accuracy.steps.max(steps_now).max(2).min(self.steps.max);
         // Degree two is cheap, so degree one must leave a wider margin.
-        let goal = if now == 1 { 0.75 * ERROR_GOAL } else { ERROR_GOAL };
+        let goal = if now == 1 { CLOSE_GOAL } else { ERROR_GOAL };
         if accuracy.error <= goal || steps == 1 {
             return None;
         }
@@ -104,10 +111,13 @@ impl Schedule {
         degree.map(|degree| Scheme::Interpolated { degree, steps })
     }
 
-    /// Each batch solves the whole lattice again, so a lattice gets one batch an epoch.
+    /// Each batch solves the whole lattice again, so a lattice gets one batch an epoch. So does
+    /// a fit that stays linear: its start is close, and more steps cost products and change nothing.
     pub fn batch_size(&self, scheme: Scheme) -> usize {
         let lattice = matches!(scheme, Scheme::Interpolated { degree: 2.., .. });
-        self.batch_size.unwrap_or(self.documents.div_ceil(if lattice { 1 } else { 4 }).max(64))
+        self.batch_size.unwrap_or(
+            self.documents.div_ceil(if lattice || self.stays_linear { 1 } else { 4 }).max(64),
+        )
     }
 
     /// Twice the steps that reach the goal leave room for the topics to change.
@@ -151,6 +161,7 @@ mod tests {
                 step_work: 2.2e6,
                 steps: steps(20),
                 batch_size: None,
+                stays_linear: false,
             };
             schedule.next(current, &Accuracy { error, steps: 6, stalled: false })
         };
