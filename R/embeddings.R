@@ -69,9 +69,22 @@ given_embeddings <- function(embeddings, corpus, specs, verbose) {
   found <- sort(unique(term[used]))
   report_coverage(corpus$counts, found, verbose)
   vectors <- rowsum(embeddings[used, , drop = FALSE], term[used]) / tabulate(term[used])[found]
-  check_points(
-    label_matrix(vectors, terms[found], NULL), "embeddings", specs$word2vec_control$metric
-  )
+  vectors <- check_points(label_matrix(vectors, terms[found], NULL), "embeddings", specs$word2vec_control$metric)
+  if (verbose && specs$word2vec_control$metric != "cosine") {
+    report_uneven(sqrt(rowSums(vectors^2)))
+  }
+  vectors
+}
+
+report_uneven <- function(lengths) {
+  usual <- stats::quantile(lengths, c(0.05, 0.95), names = FALSE)
+  if (usual[2] > 4 * usual[1]) {
+    notify("uneven_vectors", c(
+      "The lengths of `embeddings` run from {signif(min(lengths), 2)} to {signif(max(lengths), 2)}.",
+      x = "The cost blurs the short ones together and isolates the long ones, which can make `fitted()` slow.",
+      i = "To use their directions alone, set `metric = \"cosine\"` in `word2vec_control`."
+    ))
+  }
 }
 
 check_embeddings <- function(embeddings, kind) {
@@ -97,7 +110,7 @@ report_coverage <- function(counts, found, verbose) {
     "tokens."
   )
   if (share < 0.7 || length(found) < nrow(counts) / 2) {
-    missing <- "The others are left out: {first_few(quoted(rownames(counts)[-found]))}."
+    missing <- "The others' mass moves to terms near them: {first_few(quoted(rownames(counts)[-found]))}."
     caution("coverage", c(coverage, i = missing))
   } else if (verbose) {
     notify("coverage", coverage)

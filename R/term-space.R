@@ -1,6 +1,6 @@
 # From a corpus to what training needs: a vocabulary, and a cost between its terms. The result has
 #   vocabulary  the terms that documents are read in
-#   pruning     base terms by vocabulary, if that was too large
+#   pruning     base terms by vocabulary, if that was too large or some terms have no vector
 #   embeddings  one row per base term, or else
 #   cost        the user's
 #   guides      embeddings of the base terms for the start: the corpus's own, and the user's
@@ -24,32 +24,45 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept 
   }
   corpus <- select_terms(corpus, vocabulary, threads)
   corpus <- select_passages(corpus, training_order(corpus$counts, control))
-  guides <- list(learn_embeddings(corpus, learning, control$seed, threads, progress))
+  own <- learn_embeddings(corpus, learning, control$seed, threads, progress)
   if (is.null(embeddings)) {
     specs$word2vec_control <- learning
-    embeddings <- guides[[1]]
+    guides <- list(own)
   } else {
-    embeddings <- guides[[2]] <- given_embeddings(embeddings, corpus, specs, verbose)
-    vocabulary <- rownames(embeddings)
+    guides <- list(own, given_embeddings(embeddings, corpus, specs, verbose))
   }
-  pruning <- NULL
-  if (length(vocabulary) > control$max_terms) {
-    announce(progress, "prune")
-    claims <- replace(Matrix::rowSums(corpus$counts)[vocabulary], vocabulary %in% kept, Inf)
-    keep <- max(control$max_terms, sum(claims == Inf))
-    pruning <- prune_terms(embeddings, claims, keep, control$seed, threads)
-    embeddings <- embeddings[rownames(pruning), , drop = FALSE]
-    if (verbose) {
-      notify("pruned", paste(
-        "The {length(vocabulary)} terms exceed `max_terms`, so {nrow(pruning)} base terms are kept",
-        "and the others' mass moves to base terms near them."
-      ))
-    }
-  }
+  pruning <- choose_base_terms(guides, corpus$counts, kept, specs, verbose, progress)
+  guides <- lapply(guides, \(guide) guide[rownames(pruning) %||% vocabulary, , drop = FALSE])
   list(
-    vocabulary = vocabulary, pruning = pruning, embeddings = embeddings,
-    guides = lapply(guides, \(guide) t(guide[rownames(embeddings), , drop = FALSE])),
-    word2vec_control = specs$word2vec_control
+    vocabulary = vocabulary, pruning = pruning, embeddings = guides[[length(guides)]],
+    guides = lapply(guides, t), word2vec_control = specs$word2vec_control
+  )
+}
+
+# `NULL` if all terms can be base terms. One without a vector in the last of the `guides` cannot.
+choose_base_terms <- function(guides, counts, kept, specs, verbose, progress) {
+  terms <- rownames(counts)
+  has_vector <- terms %in% rownames(guides[[length(guides)]])
+  is_kept <- has_vector & terms %in% kept
+  keep <- min(sum(has_vector), max(specs$wdl_control$max_terms, sum(is_kept)))
+  if (keep == length(terms)) {
+    return(NULL)
+  }
+  announce(progress, "prune")
+  if (verbose && keep < sum(has_vector)) {
+    notify("pruned", paste(
+      "The {length(terms)} terms exceed `max_terms`, so {keep} base terms are kept and the others'",
+      "mass moves to base terms near them."
+    ))
+  }
+  directions <- lapply(guides, function(guide) {
+    guide <- (guide / sqrt(rowSums(guide^2)))[match(terms, rownames(guide)), , drop = FALSE]
+    replace(guide, !is.finite(guide), 0)
+  })
+  claims <- ifelse(is_kept, Inf, ifelse(has_vector, Matrix::rowSums(counts), -Inf))
+  prune_terms(
+    label_matrix(do.call(cbind, directions), terms, NULL), claims, keep, specs$wdl_control$seed,
+    specs$barycenter_control$n_threads
   )
 }
 

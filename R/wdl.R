@@ -19,8 +19,9 @@
 #' @param num_topics,seed Shortcuts into `wdl_control`, which they override.
 #' @param embeddings Your own word vectors: a matrix with terms as row names, or the path of a file
 #'   for [read_embeddings()]. A term takes the vector of its own spelling, or else the mean over the
-#'   words that differ from it in case or stem to it. Terms without a vector are left out, with a
-#'   warning if that is half of them or 30% of the tokens.
+#'   words that differ from it in case or stem to it. The mass of a term without a vector moves to
+#'   terms that the corpus uses like it, with a warning if that is half of them or 30% of the tokens.
+#'   The cost is that of your vectors; the start also uses the corpus's own.
 #' @param cost Your own cost between the terms, for histograms that are not text: a square, finite
 #'   matrix or a [grid_cost()]. All of its bins are kept. They are matched to the columns of `docs`
 #'   by name if both have names, and else by position.

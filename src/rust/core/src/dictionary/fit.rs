@@ -82,15 +82,17 @@ pub fn fit(
     } else {
         Precision::for_kernel(cost, reg)
     };
-    let kernel = Kernel {
-        reg,
-        precision: options.precision.unwrap_or(usual),
-        diagonal_share: regularization::diagonal_share(cost, reg, runtime)?,
-    };
+    let (diagonal_share, median_share) = regularization::diagonal_shares(cost, reg, runtime)?;
+    let kernel = Kernel { reg, precision: options.precision.unwrap_or(usual), diagonal_share };
     if options.reg.is_some() && kernel.diagonal_share > regularization::ISOLATED_SHARE {
         runtime.report("slow_reg", 0, 0, regularization::choose(cost, runtime)?);
     }
-    let job = Job { corpus, hints, options, kernel, is_text };
+    let mut shaping = if is_text { Shaping::SOFT } else { Shaping::SHARP };
+    // A kernel that blurs most terms far more than usual leaves the topics soft enough.
+    if median_share < 0.5 * regularization::TARGET_SHARE {
+        shaping.deblur_steps = Shaping::SHARP.deblur_steps;
+    }
+    let job = Job { corpus, hints, options, kernel, shaping, is_text };
     match kernel.precision {
         Precision::Single => job.run(&mut Engine::<f32>::new(cost, reg, runtime)?),
         Precision::Double => job.run(&mut Engine::<f64>::new(cost, reg, runtime)?),
@@ -102,6 +104,7 @@ struct Job<'a> {
     hints: &'a Hints,
     options: &'a Options,
     kernel: Kernel,
+    shaping: Shaping,
     is_text: bool,
 }
 
@@ -131,16 +134,12 @@ impl Job<'_> {
         if let Some(cause) = schedule.slow_setting() {
             engine.runtime.announce(cause);
         }
-        let mut shaping = if self.is_text { Shaping::SOFT } else { Shaping::SHARP };
-        if self.kernel.diagonal_share < 0.75 * regularization::TARGET_SHARE {
-            shaping.deblur_steps = Shaping::SHARP.deblur_steps;
-        }
         let start = match init {
             Init::KMeans => start::clustered(
                 engine,
                 (&counts, &histograms),
                 self.hints,
-                (topics, shaping),
+                (topics, self.shaping),
                 &mut rng,
             )?,
             Init::Random => start::random(&histograms, self.hints, topics, &mut rng)?,

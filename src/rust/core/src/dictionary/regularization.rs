@@ -30,12 +30,13 @@ fn sampled_lines(cost: &dyn Cost, runtime: Runtime) -> Result<Vec<Vec<f64>>> {
     })
 }
 
-pub fn diagonal_share(cost: &dyn Cost, reg: f64, runtime: Runtime) -> Result<f64> {
+/// The mean and the median share over evenly spaced terms.
+pub fn diagonal_shares(cost: &dyn Cost, reg: f64, runtime: Runtime) -> Result<(f64, f64)> {
     let terms = cost.bins(Side::Target);
     let shares = runtime.map(8 * SAMPLED_TERMS * terms, sampled_terms(terms), |term| {
         own_share(cost.lines(Side::Target, term..term + 1, &mut Vec::new()), cost.spread(), reg)
     })?;
-    Ok(mean(&shares))
+    Ok((mean(&shares), shares[vector::ranked(&shares)[shares.len() / 2]]))
 }
 
 /// Terms at no distance from each other count as one.

@@ -19,7 +19,7 @@ pub struct Pruning {
     pub shares: Sparse<f64>,
 }
 
-/// Terms with an infinite count are kept for certain.
+/// A term with a count of `Inf` is kept for certain, and one with `-Inf` is not kept.
 pub fn prune(
     embedding: &Matrix<f32>,
     counts: &[f64],
@@ -66,7 +66,11 @@ fn base_terms(
         vector::ranked(counts).into_iter().partition(|&term| {
             let left = places[labels[term]];
             places[labels[term]] = left.saturating_sub(1);
-            left > 0 || counts[term].is_infinite()
+            if counts[term].is_finite() {
+                left > 0
+            } else {
+                counts[term] > 0.0
+            }
         });
     base.extend(others);
     base.truncate(keep);

@@ -69,7 +69,9 @@ impl<T: Precise> Reference<T> {
             let mut barycenters = Barycenters::start(atoms, recipes, false);
             let (mut b, mut moves) = (normalized(&barycenters.log_b), Vec::new());
             while remaining(&moves) > 0.1 * STEP_ERROR && moves.len() < REFERENCE_STEPS {
-                if moves.len() >= patience {
+                // Scalings near the end of their range must be repaired one by one, which is slow.
+                let is_strained = || barycenters.log_range() > T::of(0.75) * T::TRUSTED_EXPONENT;
+                if moves.len() >= patience || (patience < REFERENCE_STEPS && is_strained()) {
                     return Ok(None);
                 }
                 engine.runtime.check()?;

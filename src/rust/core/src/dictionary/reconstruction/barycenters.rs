@@ -157,6 +157,12 @@ impl<T: Real> Barycenters<T> {
         gaps
     }
 
+    /// The widest span of the logarithms in a column of the last `K'u`.
+    pub fn log_range(&self) -> T {
+        let span = |logs: &[T]| vector::max(logs) + vector::max2(logs, logs, move |log, _| -log);
+        self.steps[self.steps.len() - 1].log_ktu.cols().map(span).fold(T::ZERO, T::max)
+    }
+
     /// The mass that a barycenter's sources have yet to send, on average.
     pub fn unsent_mass(&self, geometry: &mut dyn Geometry<T>) -> Result<f64> {
         let gaps = self.gaps(&self.pull(geometry)?);
