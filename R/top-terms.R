@@ -5,9 +5,9 @@
 #'
 #' With \eqn{p} the term's share of the passages' mass under the topic's weights, \eqn{e} its
 #' exclusivity (\eqn{p} over its sum across topics), and \eqn{m} its median \eqn{p} across topics, the
-#' score is \eqn{(p - 0.9 \min(m, p)) \sqrt{e}}. Terms that always come together, as in a footer, share one
+#' score is \eqn{(p - 0.8 \min(m, p)) \sqrt{e}}. Terms that always come together, as in a footer, share one
 #' term's score as far as other topics have them too. The 50 best terms then gain a factor
-#' \eqn{\exp(5 c)}, where \eqn{c} is the amount by which their weighted mean NPMI with the others
+#' \eqn{\exp(7 c)}, where \eqn{c} is the amount by which their weighted mean NPMI with the others
 #' exceeds the lowest such mean. The model's own distributions are in `x$topics` and `x$profiles`.
 #'
 #' @param x A model from [wdl()] or an index from [wig()].
@@ -54,7 +54,7 @@ score_terms <- function(model, training, blocks) {
   if (!is.null(model$cost)) {
     return(proportions(frequencies * sqrt(own), 2))
   }
-  scores <- (frequencies - 0.9 * pmin(frequencies, row_medians(frequencies))) * sqrt(own) / blocks^(1 - own)
+  scores <- (frequencies - 0.8 * pmin(frequencies, row_medians(frequencies))) * sqrt(own) / blocks^(1 - own)
   leaders <- lapply(seq_len(ncol(scores)), \(topic) best(scores[, topic], 50))
   associations <- native(
     "term_association",
@@ -79,7 +79,7 @@ reward_cohesion <- function(scores, association) {
   for (round in 1:5) {
     shares <- proportions(rewarded)
     cohesion <- as.vector(association %*% shares) / pmax(1 - shares, 1e-12)
-    rewarded <- scores * exp(5 * (cohesion - min(cohesion)))
+    rewarded <- scores * exp(7 * (cohesion - min(cohesion)))
   }
   rewarded
 }

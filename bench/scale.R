@@ -1,37 +1,43 @@
 # Time and peak memory on raw text, on many documents and with many topics. Each fit runs in a new
-# process.
+# process, whose peak includes R and the text.
 
 # nolint start: object_usage_linter. lintr does not follow source().
 source("bench/common.R")
 
+# Documents of 40 words from 50,000. Half of the words follow one law for all, and half their
+# topic's: Zipf's, in an order of its own.
+simulate_wide <- function(documents, topics = 20, terms = 50000) {
+  set.seed(1)
+  syllables <- as.vector(outer(c("b", "d", "f", "g", "k", "l", "m", "p", "r", "z"), c("a", "o", "u", "i"), paste0))
+  words <- sample(do.call(paste0, c(expand.grid(syllables, syllables, syllables), "k")), terms)
+  orders <- replicate(topics, sample(words))
+  label <- sample(topics, documents, replace = TRUE)
+  draw <- function(label) {
+    ranks <- \() sample.int(terms, length(label), replace = TRUE, prob = 1 / (2 + seq_len(terms)))
+    do.call(paste, lapply(1:40, \(at) if (at %% 2 == 0) words[ranks()] else orders[cbind(ranks(), label)]))
+  }
+  text <- unlist(lapply(split(label, seq_len(documents) %/% 50000), draw), use.names = FALSE)
+  path <- tempfile(format(documents), fileext = ".rds")
+  saveRDS(list(text = text, label = label), path, compress = FALSE)
+  path
+}
+
 fit_once <- function(source, topics) {
-  data <- if (is.numeric(source)) simulate_corpus(source, topics, seed = 1) else read_data(source)
+  data <- if (endsWith(source, ".rds")) readRDS(source) else read_data(source)
   docs <- if (source == "stackoverflow.csv") strsplit(data$text, " ") else data$text
-  run <- timed(quietly(wdl(docs, verbose = FALSE, num_topics = topics, seed = 1)))
+  run <- timed(fit_topics(docs, topics, 1))
   fit <- run$value
-  label <- if (is.null(data$label)) data$topic else data$label
   list(
-    corpus = format(source), topics = topics, terms = length(fit$vocabulary), seconds = run$seconds,
-    error = fit$approximation_error, nmi = if (is.null(label)) NA else nmi(label, fit$weights)
+    corpus = if (endsWith(source, ".rds")) "simulated" else source, documents = length(docs), topics = topics,
+    terms = length(fit$vocabulary), seconds = run$seconds, error = fit$approximation_error,
+    nmi = if (is.null(data$label)) NA else nmi(data$label, fit$weights)
   )
 }
 
-corpora <- c("bbc_news_raw.csv", "fomc_statements.csv", "20newsgroups.csv.xz", "stackoverflow.csv")
-show("wdl() with defaults", Map(in_new_process, list(fit_once), corpora, c(5, 4, 20, 100)))
-
-simulated <- lapply(c(1e4, 1e5, 1e6), \(documents) \() in_new_process(fit_once, documents, 8))
-show("Simulated documents", in_turns(simulated))
-
-against_lda <- function(name, topics, tokenize) {
-  data <- read_data(name)
-  lda <- fit_lda(tokenize(data$text), topics, 1)
-  list(corpus = name, topics = topics, seconds = lda$seconds, nmi = nmi(data$label, lda$weights))
-}
-stop_words <- wdl(simulate_corpus(100, seed = 1)$text)$tokenizer_control$stopwords
-show("LDA on the same tokens", list(
-  against_lda(
-    "20newsgroups.csv.xz", 20, \(text) tokenizers::tokenize_word_stems(text, stopwords = stop_words)
-  ),
-  against_lda("stackoverflow.csv", 100, \(text) strsplit(text, " "))
-))
+runs <- list(
+  beige_book.csv.xz = 20, bbc_news_raw.csv = 5, fomc_statements.csv = 4, `20newsgroups.csv.xz` = 20,
+  stackoverflow.csv = 100, googlenews_t.csv = 20, googlenews_t.csv = 200
+)
+show("wdl() with defaults", Map(in_new_process, list(fit_once), names(runs), runs))
+show("Many documents", lapply(c(1e5, 1e6), \(count) in_new_process(fit_once, simulate_wide(count), 20)))
 # nolint end

@@ -14,30 +14,96 @@ const CENTRES_TRIED: usize = 120;
 const ROUNDS: usize = 20;
 /// The log odds of a typical document's best cluster against an average one. More would freeze the
 /// clusters of k-means, and less would melt them into each other.
-const SHARPNESS: f32 = 6.0;
+const SHARPNESS: f32 = 10.0;
+/// k-means can join two topics and spend a cluster on none. A second solution replaces it if that
+/// fits better by this share; smaller gains came with topics no better.
+const CLEAR_GAIN: f64 = 0.003;
 /// The length of the keywords' part in a direction. More would make a topic of those words alone.
 const KEYWORD_PULL: f32 = 0.5;
 
-/// Topics by documents: the logits of soft memberships.
+/// Topics by documents: the logits of soft memberships. `finer` labels the sample with twice too
+/// many clusters, if those were made.
 pub fn scores(
     features: &Features,
     topics: usize,
+    finer: Option<&[usize]>,
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
     let restarts = (CENTRES_TRIED / topics).clamp(2, 6);
     let labels =
         kmeans(&features.points, &features.anchors, topics, restarts, rng, runtime)?.labels;
-    let memberships =
-        from_fn(topics, labels.len(), |topic, document| f32::from(labels[document] == topic));
-    let by_term = features.sample.tf_idf.transpose()?;
-    let mut centres = Centres::new(&by_term, memberships, features, runtime)?;
-    for _ in 1..ROUNDS {
-        let mut memberships = centres.scores(&features.sample.tf_idf, runtime)?;
-        for_columns(&mut memberships, runtime, |scores| _ = vector::softmax(scores))?;
-        centres = Centres::new(&by_term, memberships, features, runtime)?;
+    let refiner = Refiner { features, by_term: features.sample.tf_idf.transpose()?, runtime };
+    let mut centres = refiner.refine(one_hot(&labels, topics), ROUNDS)?;
+    if let Some(finer) = finer {
+        let thinned = refiner.thin_out(one_hot(finer, 2 * topics), topics)?;
+        if refiner.fit(&thinned)? > (1.0 + CLEAR_GAIN) * refiner.fit(&centres)? {
+            centres = thinned;
+        }
     }
-    centres.scores(&features.all.tf_idf, runtime)
+    centres.logits(&features.all.tf_idf, runtime)
+}
+
+fn one_hot(labels: &[usize], clusters: usize) -> Matrix<f32> {
+    from_fn(clusters, labels.len(), |cluster, document| f32::from(labels[document] == cluster))
+}
+
+struct Refiner<'a> {
+    features: &'a Features,
+    by_term: Sparse<f32>,
+    runtime: Runtime<'a>,
+}
+
+impl Refiner<'_> {
+    fn refine(&self, memberships: Matrix<f32>, rounds: usize) -> Result<Centres> {
+        let Self { features, ref by_term, runtime } = *self;
+        let mut centres = Centres::new(by_term, memberships, features, runtime)?;
+        for _ in 1..rounds {
+            let mut memberships = centres.logits(&features.sample.tf_idf, runtime)?;
+            for_columns(&mut memberships, runtime, |logits| _ = vector::softmax(logits))?;
+            centres = Centres::new(by_term, memberships, features, runtime)?;
+        }
+        Ok(centres)
+    }
+
+    /// The sample's total score in its best clusters.
+    fn fit(&self, centres: &Centres) -> Result<f64> {
+        let scores = centres.scores(&self.features.sample.tf_idf, self.runtime)?;
+        Ok(scores.cols().map(|scores| f64::from(vector::max(scores))).sum())
+    }
+
+    /// Drops the clusters whose documents lose least by moving to their second choice.
+    fn thin_out(&self, memberships: Matrix<f32>, topics: usize) -> Result<Centres> {
+        let centres = self.refine(memberships, 3)?;
+        let scores = centres.scores(&self.features.sample.tf_idf, self.runtime)?;
+        let mut alive: Vec<usize> = (0..scores.nrows()).collect();
+        let top_two = |scores: &[f32], alive: &[usize]| {
+            alive[1..].iter().fold([alive[0]; 2], |[first, second], &k| match scores[k] {
+                score if score > scores[first] => [k, first],
+                score if score > scores[second] || second == first => [first, k],
+                _ => [first, second],
+            })
+        };
+        let mut choices: Vec<[usize; 2]> =
+            scores.cols().map(|scores| top_two(scores, &alive)).collect();
+        while alive.len() > topics {
+            self.runtime.check()?;
+            let mut changes = vec![0.0; scores.nrows()];
+            for (scores, &[first, second]) in scores.cols().zip(&choices) {
+                changes[first] += scores[second] - scores[first];
+            }
+            let gone = alive
+                .remove(vector::argmax(&alive.iter().map(|&k| changes[k]).collect::<Vec<_>>()));
+            for (scores, choice) in
+                scores.cols().zip(&mut choices).filter(|(_, two)| two.contains(&gone))
+            {
+                *choice = top_two(scores, &alive);
+            }
+        }
+        let labels: Vec<usize> =
+            choices.iter().map(|two| alive.partition_point(|&k| k < two[0])).collect();
+        self.refine(one_hot(&labels, topics), ROUNDS / 2)
+    }
 }
 
 struct Centres {
@@ -91,8 +157,15 @@ impl Centres {
     fn scores(&self, documents: &Sparse<f32>, runtime: Runtime) -> Result<Matrix<f32>> {
         runtime.check()?;
         let mut scores = documents.combine(&self.directions, runtime)?;
-        let lead = |scores: &mut [f32]| {
+        for scores in scores.cols_mut() {
             scores.iter_mut().zip(&self.offsets).for_each(|(score, offset)| *score -= offset);
+        }
+        Ok(scores)
+    }
+
+    fn logits(&self, documents: &Sparse<f32>, runtime: Runtime) -> Result<Matrix<f32>> {
+        let mut scores = self.scores(documents, runtime)?;
+        let lead = |scores: &mut [f32]| {
             f64::from(vector::max(scores) - vector::sum(scores) / scores.len() as f32)
         };
         let leads = for_columns(&mut scores, runtime, lead)?;

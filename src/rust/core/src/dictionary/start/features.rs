@@ -8,6 +8,9 @@ use fastrand::Rng;
 /// Clusters are found on at most this many documents, and then all are assigned. It leaves thirty
 /// to a topic of a thousandth.
 const SAMPLE: usize = 30_000;
+/// The part of a distance that the user's embedding decides. It gets the larger one, as the
+/// refinement afterwards knows the corpus alone.
+const GIVEN_SHARE: f32 = 0.6;
 
 /// Terms by documents.
 pub struct Documents {
@@ -99,8 +102,14 @@ fn directions(
 
 /// The views one above the other, so that unit columns stay so.
 fn stack(views: &[Matrix<f32>]) -> Matrix<f32> {
-    let rows: Vec<_> =
-        views.iter().flat_map(|view| (0..view.nrows()).map(move |k| (view, k))).collect();
-    let scale = (views.len() as f32).sqrt().recip();
-    from_fn(rows.len(), views[0].ncols(), |k, j| scale * rows[k].0[[rows[k].1, j]])
+    let shares: &[f32] = if views.len() == 1 { &[1.0] } else { &[1.0 - GIVEN_SHARE, GIVEN_SHARE] };
+    let rows_of = |(view, share): (usize, &f32)| {
+        let scale = share.sqrt();
+        (0..views[view].nrows()).map(move |k| (view, k, scale))
+    };
+    let rows: Vec<_> = shares.iter().enumerate().flat_map(rows_of).collect();
+    from_fn(rows.len(), views[0].ncols(), |row, j| {
+        let (view, k, scale) = rows[row];
+        scale * views[view][[k, j]]
+    })
 }

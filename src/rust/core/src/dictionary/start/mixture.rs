@@ -23,20 +23,30 @@ const PRIOR: f32 = 0.02;
 /// Later rounds move few documents.
 const ROUNDS: usize = 6;
 
-/// Topics by documents: the logits of memberships, or `None` if the topics do not stand apart.
-pub fn scores(
+/// Labels for the sample, with twice as many clusters as `topics`.
+pub fn finer_labels(
     features: &Features,
     topics: usize,
     rng: &mut Rng,
     runtime: Runtime,
+) -> Result<Vec<usize>> {
+    let mut labels =
+        kmeans(&features.points, &features.anchors, 2 * topics, 1, rng, runtime)?.labels;
+    refine(&features.sample.counts, &mut labels, 2 * topics, runtime)?;
+    Ok(labels)
+}
+
+/// Topics by documents: the logits of memberships, or `None` if the topics do not stand apart.
+pub fn scores(
+    features: &Features,
+    finer: &[usize],
+    topics: usize,
+    runtime: Runtime,
 ) -> Result<Option<Matrix<f32>>> {
-    let (sample, many) = (&features.sample, 2 * topics);
-    if topics < 2 || many > features.points.ncols() {
+    let sample = &features.sample;
+    let Some(mut labels) = merge(sample, finer, 2 * topics, topics, runtime)? else {
         return Ok(None);
-    }
-    let mut labels = kmeans(&features.points, &features.anchors, many, 1, rng, runtime)?.labels;
-    refine(&sample.counts, &mut labels, many, runtime)?;
-    let Some(mut labels) = merge(sample, &labels, many, topics, runtime)? else { return Ok(None) };
+    };
     refine(&sample.counts, &mut labels, topics, runtime)?;
     Mixture::new(&sample.counts, &labels, topics)?.scores(&features.all.counts, runtime).map(Some)
 }

@@ -46,7 +46,8 @@ pub enum Init {
 
 /// What is known of the terms, besides their cost.
 pub struct Hints {
-    /// Embeddings, each with a column per term. Bins that are not words have none.
+    /// The corpus's embedding and any of the user's, with a column per term.
+    /// Bins that are not words have none.
     pub guides: Vec<Matrix<f64>>,
     /// How much each term counts as evidence, up to one.
     pub emphasis: Vec<f64>,
@@ -96,12 +97,17 @@ pub fn clustered<T: Precise>(
     let sketch = hints.guides.is_empty().then(|| sketch(engine, rng)).transpose()?;
     let guides: Vec<&Matrix<f64>> = hints.guides.iter().chain(&sketch).collect();
     let features = Features::new(counts, &guides, hints, rng, runtime)?;
-    let unsteered_text = sketch.is_none() && hints.seeds.is_empty();
-    let apart =
-        if unsteered_text { mixture::scores(&features, topics, rng, runtime)? } else { None };
+    let is_free_text = sketch.is_none() && hints.seeds.is_empty();
+    let can_split = is_free_text && (2..=features.points.ncols() / 2).contains(&topics);
+    let finer =
+        can_split.then(|| mixture::finer_labels(&features, topics, rng, runtime)).transpose()?;
+    let apart = match &finer {
+        Some(finer) => mixture::scores(&features, finer, topics, runtime)?,
+        None => None,
+    };
     let scores = match apart {
         Some(scores) => scores,
-        None => centres::scores(&features, topics, rng, runtime)?,
+        None => centres::scores(&features, topics, finer.as_deref(), rng, runtime)?,
     };
 
     let mut memberships: Matrix<T> = cast(&scores);
