@@ -1,4 +1,5 @@
-# Boilerplate, such as a footer: frequent terms that come all together or not at all.
+# Terms that say little of a theme: numbers, and boilerplate such as a footer, whose frequent terms
+# come all together or not at all.
 
 # A block must hold this many terms, be in this share of the passages, and have pairs that agree in
 # this share of the passages with either. Smaller or rarer blocks are names and cannot sway a fit.
@@ -26,4 +27,10 @@ block_sizes <- function(counts) {
   partners <- rowSums(both / either >= block_rule[["agreement"]])
   sizes[frequent] <- ifelse(partners >= block_rule[["terms"]], partners, 1)
   sizes
+}
+
+# How much each term counts in finding the first topics. Tables of numbers would get their own.
+term_emphasis <- function(terms, blocks) {
+  is_number <- !stringi::stri_detect_regex(terms, "\\p{L}")
+  ifelse(is_number & !all(is_number), 0.3, 1) / blocks
 }

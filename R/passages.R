@@ -23,6 +23,27 @@ passage_sums <- function(passages, documents, shares = 1) {
   from_slots(list(p = starts, i = kept - 1L, x = shares[kept]), NULL, length(shares))
 }
 
+# A few documents that are far longer than the rest, such as listings, must not buy topics by their
+# length. Past four times the upper quartile, the longer one is, the fewer of its passages take
+# part, unless that would leave out most of the text. Gives that share for each passage.
+passage_quotas <- function(passages) {
+  sizes <- tabulate(passages$document)
+  usual <- max(2, stats::quantile(sizes[sizes > 0], 0.75, names = FALSE), na.rm = TRUE)
+  quotas <- pmin(1, pmax(usual / sizes, (4 * usual / sizes)^2))[passages$document]
+  if (isTRUE(mean(quotas) < 0.5)) pmax(quotas, 0.5) else quotas
+}
+
+# The passages that embedding and training see: usable ones, evenly spread within each document's
+# quota. Sorting them makes a shuffled fit independent of the order of the input.
+training_order <- function(corpus, control) {
+  usable <- which(has_terms(corpus$counts))
+  passages <- list(document = corpus$passages$document[usable])
+  quotas <- passage_quotas(passages)
+  place <- sequence(tabulate(passages$document))
+  chosen <- usable[round(place * quotas) > round((place - 1) * quotas)]
+  if (control$shuffle) chosen[order(fingerprints(corpus$counts)[chosen])] else chosen
+}
+
 is_whole <- function(passages, documents) identical(passages$document, seq_len(documents))
 
 # Topics by documents: the mean by length of their passages' `weights`.

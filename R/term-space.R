@@ -23,8 +23,7 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept 
     corpus$stream <- NULL
   }
   corpus <- select_terms(corpus, vocabulary, threads)
-  corpus <- select_passages(corpus, training_order(corpus$counts, control))
-  own <- learn_embeddings(corpus, learning, control$seed, threads, progress)
+  own <- learn_embeddings(embedding_corpus(corpus, control), learning, control$seed, threads, progress)
   if (is.null(embeddings)) {
     specs$word2vec_control <- learning
     guides <- list(own)
@@ -66,13 +65,16 @@ choose_base_terms <- function(guides, counts, kept, specs, verbose, progress) {
   )
 }
 
-guide_control <- list(type = "ppmi", dim = 64L)
-
-# The usable passages. Sorting them makes a shuffled fit independent of the order of the input.
-training_order <- function(counts, control) {
-  passages <- if (control$shuffle) order(fingerprints(counts)) else seq_len(ncol(counts))
-  passages[has_terms(counts)[passages]]
+# More passages than this sharpen the vectors little, and cost much memory.
+embedding_corpus <- function(corpus, control, most = 3e5) {
+  passages <- training_order(corpus, control)
+  if (length(passages) > most) {
+    passages <- passages[round(seq(1, length(passages), length.out = most))]
+  }
+  select_passages(corpus, passages)
 }
+
+guide_control <- list(type = "ppmi", dim = 64L)
 
 check_vocabulary <- function(vocabulary, corpus, specs) {
   if (length(corpus$counts@x) == 0) {

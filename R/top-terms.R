@@ -7,8 +7,9 @@
 #' exclusivity (\eqn{p} over its sum across topics), and \eqn{m} its median \eqn{p} across topics, the
 #' score is \eqn{(p - 0.8 \min(m, p)) \sqrt{e}}. Terms that always come together, as in a footer, share one
 #' term's score as far as other topics have them too. The 50 best terms then gain a factor
-#' \eqn{\exp(7 c)}, where \eqn{c} is the amount by which their weighted mean NPMI with the others
-#' exceeds the lowest such mean. The model's own distributions are in `x$topics` and `x$profiles`.
+#' \eqn{\exp(8 c)}, where \eqn{c} is the amount by which their weighted mean NPMI with the others,
+#' each capped at 0.3, exceeds the lowest such mean. The model's own distributions are in
+#' `x$topics` and `x$profiles`.
 #'
 #' @param x A model from [wdl()] or an index from [wig()].
 #' @param n The number of terms for each topic.
@@ -39,6 +40,7 @@ best <- function(scores, n) utils::head(order(-scores), n)
 term_frequencies <- function(model) {
   passages <- model_passages(model)
   weights <- Matrix::t(sparse_weights(passages$weights))
+  weights@x <- weights@x * passage_quotas(passages)[weights@i + 1L]
   masses <- multiply_sparse(passages$dist, weights, model$barycenter_control$n_threads)
   proportions(model$profiles + as.matrix(masses), 2)
 }
@@ -74,12 +76,14 @@ row_medians <- function(x) x[order(row(x), x)][(seq_len(nrow(x)) - 1) * ncol(x) 
 
 # The rewards change who the leading terms are, so a few rounds let them settle.
 reward_cohesion <- function(scores, association) {
+  # Closer company would favour cliques of rare terms over those that name the topic.
+  association <- pmin(association, 0.3)
   diag(association) <- 0
   rewarded <- scores
   for (round in 1:5) {
     shares <- proportions(rewarded)
     cohesion <- as.vector(association %*% shares) / pmax(1 - shares, 1e-12)
-    rewarded <- scores * exp(7 * (cohesion - min(cohesion)))
+    rewarded <- scores * exp(8 * (cohesion - min(cohesion)))
   }
   rewarded
 }

@@ -4,12 +4,12 @@ fit_corpus <- function(corpus, space, specs, progress = NULL) {
   counts <- corpus$counts
   threads <- specs$barycenter_control$n_threads
   check_size(corpus, space, specs$wdl_control)
-  usable <- training_order(counts, specs$wdl_control)
+  usable <- training_order(corpus, specs$wdl_control)
   sample <- training_sample(usable, specs$wdl_control)
   training <- select_columns(counts, sample)
   warn_few_distinct(training, specs$wdl_control$num_topics)
   specs$wdl_control$sparsity <- specs$wdl_control$sparsity %||%
-    default_sparsity(specs$wdl_control, space, length(counts@x) / length(usable))
+    default_sparsity(specs$wdl_control, space, length(training@x) / length(sample))
   specs$wdl_control$tolerance <- specs$wdl_control$tolerance %||% default_tolerance(specs$wdl_control, space)
   if (!corpus$kind %in% c("text", "tokens")) {
     specs$wdl_control$passage_length <- Inf
@@ -21,7 +21,7 @@ fit_corpus <- function(corpus, space, specs, progress = NULL) {
     "fit_dictionary",
     counts = sparse_slots(counts), sample = sample,
     documents = sparse_slots(select_columns(documents, which(has_terms(documents)))),
-    cost = native_cost(space), guides = as.list(space$guides), emphasis = 1 / blocks, seeds = as.list(space$seeds),
+    cost = native_cost(space), guides = as.list(space$guides), emphasis = term_emphasis(rownames(counts), blocks), seeds = as.list(space$seeds),
     wdl_control = specs$wdl_control, barycenter_control = specs$barycenter_control,
     optimizer_control = specs$optimizer_control,
     progress = progress, threads = threads, subject = "The cost"
