@@ -48,7 +48,8 @@ summary.wdl <- function(object, topic = 1, token_per_topic = 10, ...) {
 #' @method print wig
 #' @export
 print.wig <- function(x, ...) {
-  cat(index_lines(check_model(x, "wig", "x")), topic_lines(x$wdl_model, ...), sep = "\n")
+  index <- check_model(x, "wig", "x")
+  cat(index_lines(index), topic_lines(index$wdl_model, ...), sep = "\n")
   invisible(x)
 }
 
@@ -56,7 +57,8 @@ print.wig <- function(x, ...) {
 #' @method summary wig
 #' @export
 summary.wig <- function(object, ...) {
-  model <- topic_model(object, "object")
+  object <- check_model(object, "wig", "object")
+  model <- object$wdl_model
   structure(
     list(
       glance = glance.wig(object), index = summary(object$index$WIG), topics = topic_quality(model),
@@ -77,16 +79,49 @@ print.summary.wig <- function(x, ...) {
 
 index_lines <- function(x) {
   about <- glance.wig(x)
-  correlation <- about$count_correlation
   c(
     cli::pluralize(
       "<wig> {about$periods} period{?s} ({x$wig_control$group_unit}) from {format(about$start)} ",
       "to {format(about$end)}, {about$documents} document{?s}"
     ),
-    paste(
-      "Correlation with the document count:",
-      if (is.na(correlation)) "none, as one is constant" else sprintf("%.3f", correlation)
-    )
+    measure_lines(x),
+    paste("Correlation with the document count:", format_correlation(about$count_correlation))
+  )
+}
+
+format_correlation <- function(value) {
+  if (is.na(value)) "none, as one is constant" else sprintf("%.3f", value)
+}
+
+measure_lines <- function(x) {
+  measure <- x$measure
+  switch(measure$kind,
+    paper = NULL,
+    score = paste("Measure: your scores", if (!is.null(measure$column)) paste0("in `", measure$column, "`")),
+    target = target_lines(x),
+    word_lines(measure)
+  )
+}
+
+word_lines <- function(measure) {
+  what <- c(
+    words = "the share of passages with one of the words", lexicon = "the lexicon's mean value per term",
+    groups = "whether a document has a word of every group"
+  )
+  hits <- measure$hits[measure$hits$count > 0 & !duplicated(measure$hits$word), ]
+  listed <- if (nrow(hits) > 0) first_few(sprintf("%s (%d)", short_terms(hits$word), hits$count), 8) else "none"
+  c(paste("Measure:", what[[measure$kind]]), strwrap(paste("Hits:", listed), exdent = 2))
+}
+
+# A word carries the index by its loading, times how much its share varies. That is about the root
+# of its mean.
+target_lines <- function(x) {
+  sway <- x$loadings * sqrt(Matrix::rowSums(x$wdl_model$docs_dist))
+  leaders <- function(sway) toString(short_terms(x$wdl_model$words[intersect(best(sway, 8), which(sway > 0))]))
+  c(
+    sprintf("Measure: learnt from a target in %d periods, about a constant of %.4g", nrow(x$validation), x$constant),
+    paste("Held-out correlation with the target:", format_correlation(held_out_correlation(x$validation))),
+    paste("Up:  ", leaders(sway)), paste("Down:", leaders(-sway))
   )
 }
 

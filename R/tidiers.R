@@ -64,18 +64,22 @@ augment.wdl <- function(x, data = NULL, newdata = NULL, ...) {
 
 #' An index as tidy tables
 #'
-#' A document's score is shared among the topics by its weights; under `svd_method = "topics"`, by
-#' its weights times the topics' scores. So a period's contributions add up to its index before
-#' standardising.
+#' Each passage's part of a score is shared among the topics by its weights; for the paper's index
+#' under `svd_method = "topics"`, by its weights times the topics' scores. So a period's
+#' contributions add up to its index before standardising, less `x$constant`, which is 0 except with
+#' a `target`. A document without weights is shared as the others of its period are.
 #'
 #' @param x An index from [wig()].
+#' @param by A vector with one value for each document, such as its source, to split the
+#'   contributions by.
 #' @inheritParams tidy.wdl
 #' @return
 #' * `tidy()`: a row for each period and topic, with `ref_date`, `topic`, its `contribution`, and
-#'   its `share`, the mean weight in the period's documents.
+#'   its `share`, the mean weight in the period's documents. With `by`, there is a row for each
+#'   `group` that the period has too.
 #' * `glance()`: one row with the number of `periods`, their `start` and `end`, `documents`,
-#'   `num_topics`, `svd_method`, and `count_correlation`, the index's correlation with the number of
-#'   documents.
+#'   `num_topics`, `svd_method`, `count_correlation`, the index's correlation with the number of
+#'   documents, the kind of `measure`, and with a target its `held_out_correlation`.
 #' * `augment()`: one row per document, with the columns of [augment.wdl()], its period `.ref_date`
 #'   and its `.score`.
 #' @examples
@@ -83,30 +87,32 @@ augment.wdl <- function(x, data = NULL, newdata = NULL, ...) {
 #' head(tidy(index))
 #' glance(index)
 #' @export
-tidy.wig <- function(x, ...) {
+tidy.wig <- function(x, by = NULL, ...) {
   check_no_dots(...)
-  scored <- scored_rows(check_model(x, "wig", "x")$documents)
-  weights <- x$wdl_model$weights[, scored$rows, drop = FALSE]
-  parts <- if (x$wig_control$svd_method == "topics") {
-    t(weights * x$loadings)
-  } else {
-    t(weights) * x$documents$score[scored$rows]
+  x <- check_model(x, "wig", "x")
+  if (!is.null(by) && (!is.atomic(by) || length(by) != nrow(x$documents))) {
+    must_be("by", sprintf("a vector of %d values, one for each document", nrow(x$documents)), by)
   }
-  as_table(
-    ref_date = rep(scored$periods, each = nrow(weights)), topic = seq_len(nrow(weights)),
-    contribution = as.vector(t(by_period(parts, scored, x$wig_control$aggregate))),
-    share = as.vector(t(by_period(t(weights), scored, "mean")))
+  cells <- contributions(x, by)
+  topics <- nrow(cells$share)
+  table <- as_table(
+    ref_date = rep(cells$period, each = topics), topic = seq_len(topics),
+    contribution = as.vector(cells$contribution), share = as.vector(cells$share)
   )
+  table$group <- rep(cells$group, each = topics)
+  with_labels(table, x$wdl_model)
 }
 
 #' @rdname tidy.wig
 #' @export
 glance.wig <- function(x, ...) {
-  index <- check_model(x, "wig", "x")$index
+  x <- check_model(x, "wig", "x")
+  index <- x$index
   as_table(
     periods = nrow(index), start = min(index$ref_date), end = max(index$ref_date),
     documents = sum(index$n_docs), num_topics = ncol(x$wdl_model$topics),
-    svd_method = x$wig_control$svd_method, count_correlation = count_correlation(index)
+    svd_method = x$wig_control$svd_method, count_correlation = correlation(index$WIG, index$n_docs),
+    measure = x$measure$kind, held_out_correlation = held_out_correlation(x$validation)
   )
 }
 

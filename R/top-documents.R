@@ -2,10 +2,12 @@
 #'
 #' For a model, gives each topic's most typical passages: those in which it has the most weight, and
 #' among equals, those that hold most of its [top_terms()]. For an index, gives the passages that add
-#' most to some periods.
+#' most to some periods. Under a list of words, all that have a hit score 1, so those with the most
+#' hits come first.
 #'
 #' @param x A model from [wdl()] or an index from [wig()].
 #' @param n The number of passages for each topic or period.
+#' @param ref_date Dates in the periods to explain; by default the index's five highest.
 #' @param ... Must be empty.
 #' @return A data frame. For a model: `topic`, `rank`, `document` (its position in the input), the
 #'   topic's `weight` in the passage, and `text`. For an index: `ref_date`, `rank`, `document`, the
@@ -41,6 +43,40 @@ top_documents.wdl <- function(x, n = 3, ...) {
     topic = topic, rank = sequence(lengths(chosen)), document = passages$document[passage],
     weight = passages$weights[cbind(topic, passage)], text = passage_text(x, passage)
   ))
+}
+
+#' @rdname top_documents
+#' @export
+top_documents.wig <- function(x, n = 3, ref_date = NULL, ...) {
+  check_no_dots(...)
+  x <- check_model(x, "wig", "x")
+  n <- check_limit(n, "n")
+  periods <- x$index$ref_date[if (is.null(ref_date)) best(x$index$WIG, 5) else index_rows(x, ref_date)]
+  passages <- model_passages(x$wdl_model)
+  period <- match(unclass(x$documents$ref_date), unclass(periods))[passages$document]
+  candidates <- which(!is.na(period) & x$parts != 0)
+  strength <- (x$measure$density %||% x$parts)[candidates]
+  candidates <- candidates[order(period[candidates], -strength, -x$parts[candidates])]
+  rank <- sequence(tabulate(period[candidates]))
+  chosen <- candidates[rank <= n]
+  needs_terms <- x$measure$kind %in% c("paper", "target")
+  shares <- passage_shares(passages, !needs_terms | has_weights(passages$weights))
+  data.frame(
+    ref_date = periods[period[chosen]], rank = rank[rank <= n], document = passages$document[chosen],
+    score = x$constant + x$parts[chosen] / shares[chosen], text = passage_text(x$wdl_model, chosen)
+  )
+}
+
+index_rows <- function(x, ref_date) {
+  dates <- as_dates(ref_date, "ref_date", x$wdl_model$tokenizer_control$language, x$wig_control)
+  rows <- match(unclass(period_of(dates, x$wig_control)), unclass(x$index$ref_date))
+  if (anyNA(rows)) {
+    fail("date", c(
+      "Element {which(is.na(rows))[1]} of `ref_date` is in no period of the index.",
+      i = "It runs from {format(min(x$index$ref_date))} to {format(max(x$index$ref_date))}."
+    ))
+  }
+  unique(rows)
 }
 
 # A model keeps no positions in its text. Only the documents that are quoted are read again.

@@ -67,6 +67,12 @@ migrate <- function(x, arg) {
   x$format <- 2L
   if (inherits(x, "wig")) {
     x$wdl_model <- check_model(x$wdl_model, "wdl", arg)
+    # Its defaults cannot be told from choices, so only a departure from them counts as given.
+    given <- c("standardize", "aggregate")[c(!x$wig_control$standardize, x$wig_control$aggregate != "sum")]
+    x$wig_control[c("given", "dated_by")] <- list(given, x$wig_control$group_unit)
+    x[c("measure", "constant", "validation", "parts", "dates")] <- list(
+      list(kind = "paper"), 0, NULL, x$documents$score, x$documents$ref_date
+    )
     return(x)
   }
   x$wdl_control[c("precision", "passage_length")] <- list(x$reconstruction$precision, Inf)

@@ -76,10 +76,13 @@
 #'   weights take one step an epoch, so their rate is six times `lr`.
 #' @param wig_control The index.
 #' \describe{
-#'   \item{`group_unit` (`"month"`)}{Any unit of [lubridate::floor_date()].}
+#'   \item{`group_unit` (`"month"`)}{Any unit of [lubridate::floor_date()]. Several days or weeks,
+#'     such as `"14 days"`, make even periods from the first date.}
 #'   \item{`svd_method` (`"docs"`)}{How documents are scored; see [wig()].}
-#'   \item{`aggregate` (`"sum"`)}{Whether a period takes the `"sum"` or `"mean"` of its scores.}
-#'   \item{`standardize` (`TRUE`)}{Scale the index to mean 100 and standard deviation 1.}
+#'   \item{`aggregate` (`"sum"`)}{Whether a period takes the `"sum"` or `"mean"` of its scores.
+#'     With a measure, the default is the mean.}
+#'   \item{`standardize` (`TRUE`)}{Scale the index to mean 100 and standard deviation 1. With a
+#'     `target`, the default is to keep its units.}
 #' }
 #' @return A list of the completed control lists, for the `specs` of [wdl()] or [wig()].
 #' @examples

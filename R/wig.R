@@ -1,23 +1,46 @@
 #' Build a time-series index from dated documents
 #'
-#' The Wasserstein index generation model: fits topics with [wdl()], gives each document one score,
-#' and aggregates the scores by period.
+#' Fits topics with [wdl()], gives each document one score, and aggregates the scores by period. You
+#' say what to measure by one of `words`, `score` and `target`. The topics then say what drove it:
+#' see [tidy.wig()] and [top_documents()]. [update.wig()] changes the measure without a new fit.
 #'
-#' With `svd_method = "docs"`, the scores are `tsvd(t(docs_pred))`, found without holding that
-#' matrix. With `"topics"`, the topics get the scores `tsvd(t(topics))`, and a document gets their
-#' mean under its weights; one peaked topic can then take over the index.
+#' @section Measures:
+#' \describe{
+#'   \item{`words = c("uncertain*", "trade war")`}{The share of a document's passages, by length,
+#'     that hold one of these. A word matches all that share its stem, in any case, and `*` is a
+#'     wildcard. All of the text counts, stop words and rare words too.}
+#'   \item{`words = list(c(...), c(...))`}{1 if a document holds a word of every group, and else 0:
+#'     the rule of the EPU index.}
+#'   \item{`words = c(strong = 1, weak = -1)`}{A lexicon: the sum of the values in a document, over
+#'     its number of terms. Where entries overlap, the longest phrase counts, and then the very word.}
+#'   \item{`score = column`}{Your own, such as a classifier's.}
+#'   \item{`target = series`}{Learnt by ridge regression on each period's term shares, so that the
+#'     index tracks the series, in its units. The series may cover only some periods, and needs 20.
+#'     Several values in a period are averaged. Five runs of periods are held out in turn, each with
+#'     a penalty chosen without it, and a series that the text cannot track gives a warning.}
+#'   \item{none}{The index of Xie (2020). With `svd_method = "docs"`, the scores are
+#'     `tsvd(t(docs_pred))`, found without holding that matrix; where that would take a barycenter
+#'     for each document, one-step barycenters serve. With `"topics"`, the topics get the scores
+#'     `tsvd(t(topics))`, and a document their mean under its weights. These scores are positive and
+#'     much alike, so their sum follows the number of documents closely, as `print()` shows.}
+#' }
+#' With a measure, a period takes the mean of its scores unless `aggregate` is given.
 #'
-#' Scores are positive and much alike, so their sum follows the number of documents closely.
-#' `print()` shows that correlation. To look at content, use [tidy.wig()] or `aggregate = "mean"`;
-#' see `vignette("building-an-index", package = "wigrs")`.
+#' @section Dates:
+#' Dates are `Date`, `POSIXct` (grouped in its own time zone), zoo's `yearmon` or `yearqtr`, years,
+#' or text that allows only one reading: `"2020-03-25"`, `"25/03/2020"`, `"2020Q1"`, `"2020M03"` or
+#' `"3 March 2020"`, with months in English or in the tokeniser's `language`. A year of two digits
+#' gets the century that puts it at most a year ahead. `"2019:1"` to `"2019:4"` are quarters if
+#' `group_unit` is. Times whose offsets from UTC differ by more than an hour are grouped in UTC,
+#' and others as they are written.
 #'
 #' @param .data A data frame, tibble or data.table.
 #' @param date_col,docs_col Its columns of dates and of documents, bare or as strings. Documents are
-#'   text, or a list of token vectors. Dates are `Date`, `POSIXct` (grouped in its own time zone),
-#'   or text that allows only one reading, such as `"2020-03-25"`, `"3 March 2020"` or
-#'   `"25/03/2020"`. Rows without a date are left out, with a warning.
+#'   text, or a list of token vectors. See Dates. Rows without a date are left out, with a warning.
 #' @param specs Settings from [wig_specs()].
-#' @param ... Passed to [wdl()]: `num_topics`, `seed`, `embeddings` or `cost`.
+#' @param ... Passed to [wdl()]: `num_topics`, `seed`, `embeddings`, `cost` or `keywords`.
+#' @param words,score,target At most one measure; see Measures. `score` is a column, bare or as a
+#'   string. `target` is a data frame with a column of dates and one of values, or a `ts`.
 #' @inheritParams wdl
 #' @return An object of class `wig`, which is plain R data.
 #' \describe{
@@ -28,77 +51,66 @@
 #'   \item{`wig_control`, `columns`, `loadings`, `scale`}{What [predict.wig()] needs: the settings,
 #'     the two columns' names, the scores of the terms or topics, and the `center` and `spread` of
 #'     the index before standardising.}
-#'   \item{`format`}{The version of this layout, 1.}
+#'   \item{`measure`}{Its `kind` and settings. For words, `hits` counts each word that matched,
+#'     and `density` the hits in each passage.}
+#'   \item{`constant`}{The part of every score that no topic accounts for; 0 except with a `target`.}
+#'   \item{`validation`}{With a `target`: `ref_date`, `target`, and `held_out`, the prediction from a
+#'     fit that saw none of the target in that run of periods.}
+#'   \item{`parts`, `dates`}{Each passage's part of its document's score, and each document's date.}
+#'   \item{`format`}{The version of this layout, 2.}
 #' }
 #' @references Xie, F. (2020). Wasserstein index generation model: automatic generation of
 #'   time-series index with application to economic policy uncertainty.
 #'   \doi{10.1016/j.econlet.2019.108874}
-#' @seealso [tidy.wig()], [confint.wig()], [as.ts.wig()], [predict.wig()], [plot.wig()]
+#' @seealso [update.wig()], [tidy.wig()], [confint.wig()], [as.ts.wig()], [predict.wig()], [plot.wig()]
 #' @examples
 #' news <- simulate_corpus(600, seed = 1)
-#' index <- wig(news, date, text, seed = 1)
+#' index <- wig(news, date, text, seed = 1, words = c("inflation", "price*"))
 #' index
 #' head(index$index)
 #' @export
-wig <- function(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, ...) {
+wig <- function(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, ..., words = NULL,
+                score = NULL, target = NULL) {
   specs <- complete_specs(specs)
-  control <- c(specs$wig_control, list(week_start = getOption("lubridate.week.start", 7)))
   columns <- c(
     date = column_name(rlang::enquo(date_col), .data, "date_col", ".data"),
     docs = column_name(rlang::enquo(docs_col), .data, "docs_col", ".data")
   )
-  periods <- document_periods(.data, columns[["date"]], control)
+  score <- score_column(rlang::enquo(score), .data, ".data")
+  measure <- new_measure(words, score, target)
+  measure$column <- score$name
+  control <- measure_control(index_control(specs$wig_control), measure)
+  language <- specs$tokenizer_control$language
+  dates <- document_dates(.data, columns[["date"]], language, control)
+  control$in_utc <- isTRUE(attr(dates, "in_utc"))
+  control$origin <- period_origin(dates, control$group_unit)
+  if (measure$kind == "target") {
+    # A target that cannot serve should say so before the fit, and not after it.
+    target_by_period(measure$series, sort(unique(period_of(dates, control))), control, language)
+  }
   model <- fit_documents(
     .data[[columns[["docs"]]]], columns[["docs"]], specs, verbose, ...,
-    .omit = which(is.na(periods))
+    .omit = which(is.na(dates))
   )
-  scored <- score_documents(model, model$weights, control$svd_method)
-  documents <- data.frame(ref_date = periods, score = scored$scores)
-  index <- aggregate_scores(documents, control$aggregate)
-  scale <- index_scale(index$WIG)
-  result <- list(
-    format = model_format, index = index, wdl_model = model, documents = documents,
-    wig_control = control, columns = columns, loadings = scored$loadings, scale = scale
-  )
-  result$index$WIG <- on_fitted_scale(index$WIG, result)
-  structure(result, class = "wig")
+  warn_weak_measure(new_index(model, dates, measure, control, columns, score$values, progress_bar(verbose, environment())))
 }
 
-#' The index for new documents
-#'
-#' Scores new documents with the fitted topics and loadings, and aggregates them by period on the
-#' scale of the fitted index.
-#'
-#' @param object An index from [wig()].
-#' @param newdata A data frame of dated documents. By default the fitted index is returned.
-#' @param date_col,docs_col Its columns, if their names differ from those of the fit.
-#' @inheritParams predict.wdl
-#' @return A data frame like `object$index`.
-#' @examples
-#' news <- simulate_corpus(600, seed = 1)
-#' recent <- news$date >= as.Date("2021-10-01")
-#' index <- wig(news[!recent, ], date, text, seed = 1)
-#' predict(index, news[recent, ])
-#' @export
-predict.wig <- function(object, newdata = NULL, date_col = object$columns[["date"]],
-                        docs_col = object$columns[["docs"]], ..., verbose = TRUE) {
-  check_no_dots(...)
-  model <- topic_model(object, "object")
-  if (is.null(newdata)) {
-    return(object$index)
+index_control <- function(control) {
+  c(plain_control(control), list(
+    week_start = getOption("lubridate.week.start", 7),
+    given = setdiff(c("standardize", "aggregate"), attr(control, "unset"))
+  ))
+}
+
+# The `values` of the user's scores, and the `name` of their column if they have one.
+score_column <- function(score, data, data_arg) {
+  is_column <- rlang::quo_is_symbol(score) && rlang::as_name(score) %in% names(data)
+  value <- if (!is_column) tryCatch(rlang::eval_tidy(score, data), error = \(error) "")
+  if (!is_column && is.null(value)) {
+    return(NULL)
   }
-  control <- object$wig_control
-  date_col <- column_name(rlang::enquo(date_col), newdata, "date_col", "newdata")
-  docs_col <- column_name(rlang::enquo(docs_col), newdata, "docs_col", "newdata")
-  periods <- document_periods(newdata, date_col, control)
-  model <- place_documents(model, newdata[[docs_col]], docs_col, check_flag(verbose, "verbose"))
-  warn_unusable(which(!has_weights(model$weights)))
-  scored <- score_documents(model, model$weights, control$svd_method, object$loadings)
-  index <- aggregate_scores(
-    data.frame(ref_date = periods, score = scored$scores), control$aggregate
-  )
-  index$WIG <- on_fitted_scale(index$WIG, object)
-  index
+  name <- if (is_column || is.character(value)) column_name(score, data, "score", data_arg)
+  list(name = name, values = check_scores(if (is.null(name)) value else data[[name]], nrow(data), name %||% "score"))
 }
 
 # A bare name means a column if there is one, and else a variable that holds a column's name.
@@ -125,8 +137,8 @@ column_name <- function(column, data, arg, data_arg) {
   unname(name)
 }
 
-document_periods <- function(data, column, control) {
-  dates <- if (nrow(data) > 0) as_dates(data[[column]], column)
+document_dates <- function(data, column, language, control) {
+  dates <- if (nrow(data) > 0) as_dates(unname(data[[column]]), column, language, control)
   undated <- which(is.na(dates))
   if (length(undated) == length(dates)) {
     fail("date", "`{column}` holds no date.")
@@ -137,5 +149,5 @@ document_periods <- function(data, column, control) {
       "{first_few(undated, 20)}."
     ))
   }
-  period_of(unname(dates), control)
+  dates
 }

@@ -23,9 +23,9 @@
 A data frame: \code{ref_date}, \code{WIG}, \code{lower} and \code{upper}.
 }
 \description{
-Draws the documents again with replacement, aggregates their scores, and gives each period's
+Draws whole documents again with replacement, aggregates their scores, and gives each period's
 percentile interval on the fitted scale. The bands show how much the index depends on which
-documents happened to be written, their number in a period included. The topics and scores stay
+documents happened to be written, their number in a period included. The topics and the measure stay
 fixed, so the model's own uncertainty is not in them.
 }
 \examples{

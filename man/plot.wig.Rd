@@ -5,12 +5,19 @@
 \alias{plot.wig}
 \title{Plot an index}
 \usage{
-autoplot.wig(object, type = c("index", "topics"), topic = NULL, ...)
+autoplot.wig(
+  object,
+  type = c("index", "topics", "contributions"),
+  topic = NULL,
+  ...
+)
 
-\method{plot}{wig}(x, type = c("index", "topics"), topic = NULL, ...)
+\method{plot}{wig}(x, type = c("index", "topics", "contributions"), topic = NULL, ...)
 }
 \arguments{
-\item{type}{\code{"index"}, or \code{"topics"} for each topic's contribution (see \code{\link[=tidy.wig]{tidy.wig()}}).}
+\item{type}{\code{"index"}, with any target and its held-out prediction; \code{"topics"} for a panel with
+each topic's contribution (see \code{\link[=tidy.wig]{tidy.wig()}}); or \code{"contributions"} for those stacked under the
+index before standardising. Of many topics, that shows the seven that move it most.}
 
 \item{topic}{The topics to show; all by default.}
 
@@ -29,4 +36,5 @@ installed.
 index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)
 plot(index)
 plot(index, "topics")
+plot(update(index, words = c("storm", "bank")), "contributions")
 }

@@ -6,7 +6,7 @@
 \alias{augment.wig}
 \title{An index as tidy tables}
 \usage{
-\method{tidy}{wig}(x, ...)
+\method{tidy}{wig}(x, by = NULL, ...)
 
 \method{glance}{wig}(x, ...)
 
@@ -15,6 +15,9 @@
 \arguments{
 \item{x}{An index from \code{\link[=wig]{wig()}}.}
 
+\item{by}{A vector with one value for each document, such as its source, to split the
+contributions by.}
+
 \item{...}{Must be empty.}
 
 \item{data}{A data frame with one row per document, to add columns to.}
@@ -22,18 +25,20 @@
 \value{
 \itemize{
 \item \code{tidy()}: a row for each period and topic, with \code{ref_date}, \code{topic}, its \code{contribution}, and
-its \code{share}, the mean weight in the period's documents.
+its \code{share}, the mean weight in the period's documents. With \code{by}, there is a row for each
+\code{group} that the period has too.
 \item \code{glance()}: one row with the number of \code{periods}, their \code{start} and \code{end}, \code{documents},
-\code{num_topics}, \code{svd_method}, and \code{count_correlation}, the index's correlation with the number of
-documents.
+\code{num_topics}, \code{svd_method}, \code{count_correlation}, the index's correlation with the number of
+documents, the kind of \code{measure}, and with a target its \code{held_out_correlation}.
 \item \code{augment()}: one row per document, with the columns of \code{\link[=augment.wdl]{augment.wdl()}}, its period \code{.ref_date}
 and its \code{.score}.
 }
 }
 \description{
-A document's score is shared among the topics by its weights; under \code{svd_method = "topics"}, by
-its weights times the topics' scores. So a period's contributions add up to its index before
-standardising.
+Each passage's part of a score is shared among the topics by its weights; for the paper's index
+under \code{svd_method = "topics"}, by its weights times the topics' scores. So a period's
+contributions add up to its index before standardising, less \code{x$constant}, which is 0 except with
+a \code{target}. A document without weights is shared as the others of its period are.
 }
 \examples{
 index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)

@@ -3,11 +3,14 @@
 \name{top_documents}
 \alias{top_documents}
 \alias{top_documents.wdl}
+\alias{top_documents.wig}
 \title{Quote the text behind a topic or a peak}
 \usage{
 top_documents(x, n = 3, ...)
 
 \method{top_documents}{wdl}(x, n = 3, ...)
+
+\method{top_documents}{wig}(x, n = 3, ref_date = NULL, ...)
 }
 \arguments{
 \item{x}{A model from \code{\link[=wdl]{wdl()}} or an index from \code{\link[=wig]{wig()}}.}
@@ -15,6 +18,8 @@ top_documents(x, n = 3, ...)
 \item{n}{The number of passages for each topic or period.}
 
 \item{...}{Must be empty.}
+
+\item{ref_date}{Dates in the periods to explain; by default the index's five highest.}
 }
 \value{
 A data frame. For a model: \code{topic}, \code{rank}, \code{document} (its position in the input), the

@@ -23,10 +23,11 @@ the other topics', and found in the same documents as the topic's other leading 
 \details{
 With \eqn{p} the term's share of the passages' mass under the topic's weights, \eqn{e} its
 exclusivity (\eqn{p} over its sum across topics), and \eqn{m} its median \eqn{p} across topics, the
-score is \eqn{(p - 0.9 \min(m, p)) \sqrt{e}}. Terms that always come together, as in a footer, share one
+score is \eqn{(p - 0.8 \min(m, p)) \sqrt{e}}. Terms that always come together, as in a footer, share one
 term's score as far as other topics have them too. The 50 best terms then gain a factor
-\eqn{\exp(5 c)}, where \eqn{c} is the amount by which their weighted mean NPMI with the others
-exceeds the lowest such mean. The model's own distributions are in \code{x$topics} and \code{x$profiles}.
+\eqn{\exp(8 c)}, where \eqn{c} is the amount by which their weighted mean NPMI with the others,
+each capped at 0.3, exceeds the lowest such mean. The model's own distributions are in
+\code{x$topics} and \code{x$profiles}.
 }
 \examples{
 fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)

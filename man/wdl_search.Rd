@@ -35,8 +35,9 @@ wdl_search(
 
 \item{embeddings}{Your own word vectors: a matrix with terms as row names, or the path of a file
 for \code{\link[=read_embeddings]{read_embeddings()}}. A term takes the vector of its own spelling, or else the mean over the
-words that differ from it in case or stem to it. Terms without a vector are left out, with a
-warning if that is half of them or 30\% of the tokens.}
+words that differ from it in case or stem to it. The mass of a term without a vector moves to
+terms that the corpus uses like it, with a warning if that is half of them or 30\% of the tokens.
+The cost is that of your vectors; the start also uses the corpus's own.}
 
 \item{cost}{Your own cost between the terms, for histograms that are not text: a square, finite
 matrix or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to the columns of \code{docs}

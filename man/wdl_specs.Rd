@@ -100,10 +100,13 @@ weights take one step an epoch, so their rate is six times \code{lr}.}
 
 \item{wig_control}{The index.
 \describe{
-\item{\code{group_unit} (\code{"month"})}{Any unit of \code{\link[lubridate:round_date]{lubridate::floor_date()}}.}
+\item{\code{group_unit} (\code{"month"})}{Any unit of \code{\link[lubridate:round_date]{lubridate::floor_date()}}. Several days or weeks,
+such as \code{"14 days"}, make even periods from the first date.}
 \item{\code{svd_method} (\code{"docs"})}{How documents are scored; see \code{\link[=wig]{wig()}}.}
-\item{\code{aggregate} (\code{"sum"})}{Whether a period takes the \code{"sum"} or \code{"mean"} of its scores.}
-\item{\code{standardize} (\code{TRUE})}{Scale the index to mean 100 and standard deviation 1.}
+\item{\code{aggregate} (\code{"sum"})}{Whether a period takes the \code{"sum"} or \code{"mean"} of its scores.
+With a measure, the default is the mean.}
+\item{\code{standardize} (\code{TRUE})}{Scale the index to mean 100 and standard deviation 1. With a
+\code{target}, the default is to keep its units.}
 }}
 }
 \value{

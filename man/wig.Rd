@@ -4,21 +4,32 @@
 \alias{wig}
 \title{Build a time-series index from dated documents}
 \usage{
-wig(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, ...)
+wig(
+  .data,
+  date_col,
+  docs_col,
+  specs = wig_specs(),
+  verbose = TRUE,
+  ...,
+  words = NULL,
+  score = NULL,
+  target = NULL
+)
 }
 \arguments{
 \item{.data}{A data frame, tibble or data.table.}
 
 \item{date_col, docs_col}{Its columns of dates and of documents, bare or as strings. Documents are
-text, or a list of token vectors. Dates are \code{Date}, \code{POSIXct} (grouped in its own time zone),
-or text that allows only one reading, such as \code{"2020-03-25"}, \code{"3 March 2020"} or
-\code{"25/03/2020"}. Rows without a date are left out, with a warning.}
+text, or a list of token vectors. See Dates. Rows without a date are left out, with a warning.}
 
 \item{specs}{Settings from \code{\link[=wig_specs]{wig_specs()}}.}
 
 \item{verbose}{Whether to show a progress bar on long fits, and messages about the vocabulary.}
 
-\item{...}{Passed to \code{\link[=wdl]{wdl()}}: \code{num_topics}, \code{seed}, \code{embeddings} or \code{cost}.}
+\item{...}{Passed to \code{\link[=wdl]{wdl()}}: \code{num_topics}, \code{seed}, \code{embeddings}, \code{cost} or \code{keywords}.}
+
+\item{words, score, target}{At most one measure; see Measures. \code{score} is a column, bare or as a
+string. \code{target} is a data frame with a column of dates and one of values, or a \code{ts}.}
 }
 \value{
 An object of class \code{wig}, which is plain R data.
@@ -30,25 +41,56 @@ first day \code{ref_date}, the index \code{WIG}, and the number of those documen
 \item{\code{wig_control}, \code{columns}, \code{loadings}, \code{scale}}{What \code{\link[=predict.wig]{predict.wig()}} needs: the settings,
 the two columns' names, the scores of the terms or topics, and the \code{center} and \code{spread} of
 the index before standardising.}
-\item{\code{format}}{The version of this layout, 1.}
+\item{\code{measure}}{Its \code{kind} and settings. For words, \code{hits} counts each word that matched.}
+\item{\code{constant}}{The part of every score that no topic accounts for; 0 except with a \code{target}.}
+\item{\code{validation}}{With a \code{target}: \code{ref_date}, \code{target}, and \code{held_out}, the prediction from a
+fit that saw none of the target in that run of periods.}
+\item{\code{parts}, \code{dates}}{Each passage's part of its document's score, and each document's date.}
+\item{\code{format}}{The version of this layout, 2.}
 }
 }
 \description{
-The Wasserstein index generation model: fits topics with \code{\link[=wdl]{wdl()}}, gives each document one score,
-and aggregates the scores by period.
+Fits topics with \code{\link[=wdl]{wdl()}}, gives each document one score, and aggregates the scores by period. You
+say what to measure by one of \code{words}, \code{score} and \code{target}. The topics then say what drove it:
+see \code{\link[=tidy.wig]{tidy.wig()}} and \code{\link[=top_documents]{top_documents()}}. \code{\link[=update.wig]{update.wig()}} changes the measure without a new fit.
 }
-\details{
-With \code{svd_method = "docs"}, the scores are \code{tsvd(t(docs_pred))}, found without holding that
-matrix. With \code{"topics"}, the topics get the scores \code{tsvd(t(topics))}, and a document gets their
-mean under its weights; one peaked topic can then take over the index.
+\section{Measures}{
 
-Scores are positive and much alike, so their sum follows the number of documents closely.
-\code{print()} shows that correlation. To look at content, use \code{\link[=tidy.wig]{tidy.wig()}} or \code{aggregate = "mean"};
-see \code{vignette("building-an-index", package = "wigrs")}.
+\describe{
+\item{\code{words = c("uncertain*", "trade war")}}{The share of a document's passages, by length,
+that hold one of these. A word matches all that share its stem, in any case, and \code{*} is a
+wildcard. All of the text counts, stop words and rare words too.}
+\item{\code{words = list(c(...), c(...))}}{1 if a document holds a word of every group, and else 0:
+the rule of the EPU index.}
+\item{\code{words = c(strong = 1, weak = -1)}}{A lexicon: the sum of the values in a document, over
+its number of terms. Where entries overlap, the longest phrase counts, and then the very word.}
+\item{\code{score = column}}{Your own, such as a classifier's.}
+\item{\code{target = series}}{Learnt by ridge regression on each period's term shares, so that the
+index tracks the series, in its units. The series may cover only some periods, and needs 20.
+Several values in a period are averaged. Five runs of periods are held out in turn, each with
+a penalty chosen without it, and a series that the text cannot track gives a warning.}
+\item{none}{The index of Xie (2020). With \code{svd_method = "docs"}, the scores are
+\code{tsvd(t(docs_pred))}, found without holding that matrix; where that would take a barycenter
+for each document, one-step barycenters serve. With \code{"topics"}, the topics get the scores
+\code{tsvd(t(topics))}, and a document their mean under its weights. These scores are positive and
+much alike, so their sum follows the number of documents closely, as \code{print()} shows.}
 }
+With a measure, a period takes the mean of its scores unless \code{aggregate} is given.
+}
+
+\section{Dates}{
+
+Dates are \code{Date}, \code{POSIXct} (grouped in its own time zone), zoo's \code{yearmon} or \code{yearqtr}, years,
+or text that allows only one reading: \code{"2020-03-25"}, \code{"25/03/2020"}, \code{"2020Q1"}, \code{"2020M03"} or
+\code{"3 March 2020"}, with months in English or in the tokeniser's \code{language}. A year of two digits
+gets the century that puts it at most a year ahead. \code{"2019:1"} to \code{"2019:4"} are quarters if
+\code{group_unit} is. Times whose offsets from UTC differ by more than an hour are grouped in UTC,
+and others as they are written.
+}
+
 \examples{
 news <- simulate_corpus(600, seed = 1)
-index <- wig(news, date, text, seed = 1)
+index <- wig(news, date, text, seed = 1, words = c("inflation", "price*"))
 index
 head(index$index)
 }
@@ -58,5 +100,5 @@ time-series index with application to economic policy uncertainty.
 \doi{10.1016/j.econlet.2019.108874}
 }
 \seealso{
-\code{\link[=tidy.wig]{tidy.wig()}}, \code{\link[=confint.wig]{confint.wig()}}, \code{\link[=as.ts.wig]{as.ts.wig()}}, \code{\link[=predict.wig]{predict.wig()}}, \code{\link[=plot.wig]{plot.wig()}}
+\code{\link[=update.wig]{update.wig()}}, \code{\link[=tidy.wig]{tidy.wig()}}, \code{\link[=confint.wig]{confint.wig()}}, \code{\link[=as.ts.wig]{as.ts.wig()}}, \code{\link[=predict.wig]{predict.wig()}}, \code{\link[=plot.wig]{plot.wig()}}
 }
