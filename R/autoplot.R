@@ -30,13 +30,43 @@ autoplot.wdl <- function(object, type = c("terms", "loss"), topic = NULL, n = NU
 
 #' @rdname plot.wig
 #' @exportS3Method ggplot2::autoplot
-autoplot.wig <- function(object, type = c("index", "topics"), topic = NULL, ...) {
+autoplot.wig <- function(object, type = c("index", "topics", "contributions"), topic = NULL, ...) {
   object <- check_model(object, "wig", "object")
-  if (check_choice(type, "type", c("index", "topics")) == "index") {
-    line <- gg_line(object$index, "ref_date", "WIG", topic_colours(1))
-    return(line + ggplot2::labs(x = NULL, y = index_label(object)))
+  switch(index_plot_type(type),
+    index = gg_index(object),
+    topics = gg_topic_series(contribution_panels(object, topic)),
+    contributions = gg_stack(contribution_bars(object, topic))
+  )
+}
+# nolint end
+
+gg_index <- function(index) {
+  labels <- ggplot2::labs(x = NULL, y = index_label(index), colour = NULL)
+  if (is.null(index$validation)) {
+    return(gg_line(index$index, "ref_date", "WIG", topic_colours(1)) + labels)
   }
-  parts <- contribution_panels(object, topic)
+  ggplot2::ggplot(index_series(index), ggplot2::aes(.data$ref_date, .data$WIG, colour = .data$series)) +
+    ggplot2::geom_line(ggplot2::aes(linewidth = .data$series)) +
+    ggplot2::scale_linewidth_manual(values = 0.4 * series_widths, name = NULL) +
+    ggplot2::scale_colour_manual(values = series_colours) +
+    ggplot2::theme_minimal() +
+    ggplot2::theme(legend.position = "top") +
+    labels
+}
+
+gg_stack <- function(stack) {
+  total <- if (nrow(stack$total) > 1) ggplot2::geom_line else ggplot2::geom_point
+  ggplot2::ggplot(stack$bars) +
+    ggplot2::geom_rect(ggplot2::aes(
+      xmin = .data$from, xmax = .data$to, ymin = .data$lower, ymax = .data$upper, fill = .data$topic
+    )) +
+    total(ggplot2::aes(.data$ref_date, .data$WIG), stack$total) +
+    ggplot2::scale_fill_manual(values = stack$colours, guide = ggplot2::guide_legend(reverse = TRUE)) +
+    ggplot2::labs(x = NULL, y = "Contribution", fill = NULL) +
+    ggplot2::theme_minimal()
+}
+
+gg_topic_series <- function(parts) {
   gg_line(parts, "ref_date", "contribution", topic_colours(parts$topic)) +
     ggplot2::labs(x = NULL, y = "Contribution") +
     ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)) +
@@ -45,7 +75,6 @@ autoplot.wig <- function(object, type = c("index", "topics"), topic = NULL, ...)
       axis.text = ggplot2::element_text(size = 7), panel.spacing.x = ggplot2::unit(2, "lines")
     )
 }
-# nolint end
 
 gg_images <- function(pixels) {
   ggplot2::ggplot(pixels, ggplot2::aes(.data$x, .data$y, fill = .data$ink)) +

@@ -63,10 +63,12 @@ test_that("every plot draws, with few topics or many, and restores the device", 
     simulate_corpus(400, num_topics = 20, purity = 1, seed = 1), date, text, num_topics = 20,
     seed = 1
   )
+  tracker <- update(news_index, target = data.frame(news_index$index$ref_date, attr(news, "shares")[, 1]))
   for (index in list(news_index, many)) {
     views <- list(
       list(index, "index"), list(index, "topics"), list(index$wdl_model, "terms"),
-      list(index$wdl_model, "loss")
+      list(index$wdl_model, "loss"), list(update(index, words = c(bank = 1, rain = -1)), "contributions"),
+      list(tracker, "index")
     )
     for (view in views) {
       expect_identical(plot(view[[1]], view[[2]]), view[[1]])
@@ -76,6 +78,16 @@ test_that("every plot draws, with few topics or many, and restores the device", 
       }
     }
   }
+})
+
+test_that("stacked contributions reach the index, however many topics are joined", {
+  index <- update(news_index, words = c(bank = 1, rain = -1))
+  for (topic in list(NULL, 2)) {
+    stack <- contribution_bars(index, topic)
+    expect_near(tapply(stack$bars$upper - stack$bars$lower, stack$bars$from, sum), stack$total$WIG)
+    expect_near(on_fitted_scale(stack$total$WIG, index), index$index$WIG)
+  }
+  expect_identical(names(stack$colours)[2], "3 other topics")
 })
 
 test_that("a simulated corpus has even months and its planted shares", {
