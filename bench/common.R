@@ -116,3 +116,16 @@ distance_to_exact <- function(fit, count = 40) {
 
 # Real corpora have documents with no usable term.
 quietly <- function(code) suppressWarnings(code, classes = "wigrs_warning_empty_documents")
+
+weakness <- c("weak*", "declin*", "recession*", "layoff*")
+conflict <- c("war", "terror*", "iraq", "military")
+
+reference_series <- function(name) {
+  series <- utils::read.csv(shared("data", "reference_monthly.csv"))
+  data.frame(month = as.Date(series$month), value = series[[name]])
+}
+
+tracking <- function(index, name) {
+  series <- reference_series(name)
+  stats::cor(index$index$WIG, series$value[match(index$index$ref_date, series$month)], use = "complete.obs")
+}
