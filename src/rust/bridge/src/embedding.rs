@@ -82,5 +82,11 @@ pub fn read_embeddings(call: ReadFile, session: &Session) -> Outcome<Robj> {
         }
         Ok(())
     })?;
-    Ok(list!(vectors = vectors, repeated = Strings::from_values(&read.repeated)).into())
+    Ok(list!(
+        vectors = vectors,
+        repeated = Strings::from_values(&read.repeated),
+        skipped = read.skipped as f64,
+        first_fault = read.first_fault.unwrap_or_default()
+    )
+    .into())
 }

@@ -1,7 +1,7 @@
 //! Binary word2vec records: a word, a space, and little-endian 32-bit floats. Some writers put a
 //! newline after each record.
 
-use super::{at, read_field, unreadable, Collector};
+use super::{read_field, unreadable, Collector};
 use crate::{Result, Runtime};
 use std::io::{BufRead, ErrorKind};
 
@@ -25,6 +25,6 @@ pub fn read(
         let values = bytes
             .chunks_exact(4)
             .map(|x| Ok(f64::from(f32::from_le_bytes([x[0], x[1], x[2], x[3]]))));
-        collector.add(word.trim_ascii_start(), values).map_err(at("Record", record))?;
+        collector.add(("Record", record), Ok((word.trim_ascii_start(), values)))?;
     }
 }

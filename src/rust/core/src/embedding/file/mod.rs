@@ -4,12 +4,14 @@
 //! header's word, so memory follows the vectors kept.
 
 mod binary;
+mod collector;
 mod sniff;
 mod text;
+mod utf16;
 mod words;
 
-use crate::{memory, Error, Result, Runtime};
-use sniff::Layout;
+use crate::{Error, Result, Runtime};
+use collector::Collector;
 use std::collections::HashSet;
 use std::io::{BufRead, BufReader, Cursor, ErrorKind, Read};
 
@@ -32,6 +34,9 @@ pub struct Embeddings {
     pub values: Vec<f64>,
     /// Words that came again; their first vector is the one kept.
     pub repeated: Vec<String>,
+    /// The records that could not be read, and what was wrong with the first.
+    pub skipped: u64,
+    pub first_fault: Option<String>,
 }
 
 pub fn read(source: impl Read, wanted: &Wanted, runtime: Runtime) -> Result<Embeddings> {
@@ -40,31 +45,26 @@ pub fn read(source: impl Read, wanted: &Wanted, runtime: Runtime) -> Result<Embe
         [0x1f, 0x8b] => Box::new(flate2::read::MultiGzDecoder::new(source)),
         _ => Box::new(source),
     };
+    let (head, source) = peek(source, 4)?;
+    let source: Box<dyn Read + '_> = match head[..] {
+        // The first of these marks also starts UTF-32's.
+        [0xff, 0xfe, 0, 0] => Box::new(source),
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => Box::new(utf16::Utf16::new(source, head[0] == 0xff)),
+        _ => Box::new(source),
+    };
     let (head, source) = peek(source, MAX_LINE_BYTES)?;
     let layout = sniff::layout(&head)?;
     let mut input = BufReader::with_capacity(1 << 16, source);
     std::io::copy(&mut input.by_ref().take(layout.skip as u64), &mut std::io::sink())
         .map_err(|error| unreadable(&error, "its header"))?;
 
-    let mut collector = Collector {
-        wanted,
-        layout,
-        records: 0,
-        seen: HashSet::new(),
-        kept: Embeddings { dim: layout.dim, ..Embeddings::default() },
-    };
+    let mut collector = Collector::new(wanted, layout);
     let last = if layout.binary {
         binary::read(&mut input, &mut collector, runtime)?
     } else {
         text::read(&mut input, &mut collector, runtime)?
     };
-    match layout.count {
-        Some(count) if collector.records < count => fault(format!(
-            "The file ends after {last}, with {} of the {count} words that its header promises. It may be truncated.",
-            collector.records
-        )),
-        _ => Ok(collector.kept),
-    }
+    collector.finish(&last)
 }
 
 /// The first bytes of a stream, and the whole stream again.
@@ -111,63 +111,5 @@ fn read_field(
         if end.is_some() || taken == 0 {
             return Ok(ending);
         }
-    }
-}
-
-struct Collector<'a> {
-    wanted: &'a Wanted,
-    layout: Layout,
-    records: u64,
-    seen: HashSet<String>,
-    kept: Embeddings,
-}
-
-impl Collector<'_> {
-    /// Takes one record. Its `values` are read only if the word is kept. Errors lack their place.
-    fn add(
-        &mut self,
-        word: &[u8],
-        values: impl Iterator<Item = std::result::Result<f64, String>>,
-    ) -> Result<()> {
-        self.records += 1;
-        if let Some(count) = self.layout.count.filter(|&count| self.records > count) {
-            return fault(format!("is past the {count} words that the header promises"));
-        }
-        let word = words::decode(word).map_err(|cause| Error::File(cause.into()))?;
-        let keep = match self.wanted {
-            Wanted::All => true,
-            Wanted::Exactly(words) => words.contains(&*word),
-            Wanted::AnyCase(words) => {
-                words.contains(&*word) || words.contains(&word.to_lowercase())
-            }
-        };
-        if !keep {
-            return Ok(());
-        }
-        if !self.seen.insert(word.to_string()) {
-            self.kept.repeated.push(word.into_owned());
-            return Ok(());
-        }
-        let kept = &mut self.kept;
-        if kept.values.capacity() - kept.values.len() < kept.dim {
-            // Room for the doubled vector, and for the words beside it.
-            memory::ensure(16.0 * kept.values.len() as f64 + 200.0 * kept.words.len() as f64)?;
-        }
-        for value in values {
-            match value.map_err(Error::File)? {
-                value if value.is_finite() => kept.values.push(value),
-                value => return fault(format!("holds {value}, where a finite number should be")),
-            }
-        }
-        kept.words.push(word.into_owned());
-        Ok(())
-    }
-}
-
-/// Puts the place before a record's fault.
-fn at(unit: &str, number: u64) -> impl Fn(Error) -> Error + '_ {
-    move |error| match error {
-        Error::File(cause) => Error::File(format!("{unit} {number} {cause}.")),
-        other => other,
     }
 }

@@ -15,9 +15,8 @@ pub struct Layout {
     pub skipped_lines: u64,
 }
 
-const FOREIGN: [(&[u8], &str); 9] = [
-    (b"\xff\xfe", "encoded as UTF-16 or UTF-32. Save it as UTF-8"),
-    (b"\xfe\xff", "encoded as UTF-16. Save it as UTF-8"),
+const FOREIGN: [(&[u8], &str); 8] = [
+    (b"\xff\xfe\0\0", "encoded as UTF-32. Save it as UTF-8"),
     (b"\0\0\xfe\xff", "encoded as UTF-32. Save it as UTF-8"),
     (b"PK\x03\x04", "a zip archive. Unpack it first"),
     (b"\xfd7zXZ", "compressed with xz. Unpack it first"),
@@ -41,7 +40,7 @@ pub fn layout(head: &[u8]) -> Result<Layout> {
         return fault("The file is empty.".into());
     };
     if first.contains(&0) {
-        return fault("Line 1 holds NUL bytes. The file may be UTF-16, which must be saved as UTF-8, or hold no embeddings.".into());
+        return fault("Line 1 holds NUL bytes. The file may be UTF-16 without a byte-order mark, which must be saved as UTF-8, or hold no embeddings.".into());
     }
     let layout = match header(first) {
         Some((count, dim)) => {

@@ -1,7 +1,7 @@
 //! Text records: a word and its numbers on each line, separated by spaces or tabs.
 
-use super::{at, read_field, unreadable, Collector};
-use crate::{Error, Result, Runtime};
+use super::{fault, read_field, unreadable, Collector};
+use crate::{Result, Runtime};
 use std::io::BufRead;
 
 /// Reads to the end, and returns the place of the last record.
@@ -12,7 +12,7 @@ pub fn read(
 ) -> Result<String> {
     let (mut line, mut number_of_line, mut last) =
         (Vec::new(), collector.layout.skipped_lines, collector.layout.skipped_lines);
-    let mut previous_end = None;
+    let (mut previous_end, mut surplus) = (None, 0);
     loop {
         runtime.check()?;
         line.clear();
@@ -25,12 +25,29 @@ pub fn read(
         // Old DOS programs end a file with Ctrl-Z.
         if !matches!(line.trim_ascii(), [] | [0x1a]) {
             last = number_of_line;
-            let record = split_record(&line, collector.layout.dim).map_err(Error::File);
-            record
-                .and_then(|(word, values)| collector.add(word, fields(values).map(number)))
-                .map_err(at("Line", last))?;
+            let record = split_record(&line, collector.layout.dim);
+            match &record {
+                Err(cause) if end.is_none() && !is_separator(&line[0]) => {
+                    return fault(format!("Line {last} {cause}. The file may be truncated."))
+                }
+                Ok((word, _)) => {
+                    surplus += u64::from(fields(word).nth(1).is_some() && ends_in_number(word))
+                }
+                Err(_) => {}
+            }
+            collector.add(
+                ("Line", last),
+                record.map(|(word, values)| (word, fields(values).map(number))),
+            )?;
         }
         if end.is_none() {
+            // A few words may end in a number, as "windows 8.1" does, but not nearly all.
+            if 4 * surplus > 3 * collector.records {
+                return fault(format!(
+                    "Most lines have more than the {} values that were expected.",
+                    collector.layout.dim
+                ));
+            }
             return Ok(format!("line {last}"));
         }
     }
@@ -42,6 +59,10 @@ fn is_separator(byte: &u8) -> bool {
 
 pub fn fields(line: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
     line.split(is_separator).filter(|field| !field.is_empty())
+}
+
+fn ends_in_number(word: &[u8]) -> bool {
+    fields(word).next_back().is_some_and(|last| number(last).is_ok())
 }
 
 pub fn number(field: &[u8]) -> std::result::Result<f64, String> {
@@ -64,13 +85,5 @@ pub fn split_record(line: &[u8], dim: usize) -> std::result::Result<(&[u8], &[u8
         )
     };
     let (word, values) = line.split_at(starts.nth(dim.saturating_sub(1)).ok_or_else(ragged)?);
-    // A word such as "route 66" may end in an integer, if the values do not look like that too.
-    if let Some(tail) = starts.next().map(|start| word[start..].trim_ascii_end()) {
-        let part_of_word = tail.iter().all(u8::is_ascii_digit)
-            && fields(values).all(|value| value.contains(&b'.'));
-        if number(tail).is_ok_and(f64::is_finite) && !part_of_word {
-            return Err(ragged());
-        }
-    }
     Ok((word.trim_ascii_end(), values))
 }
