@@ -6,6 +6,7 @@ pub mod dictionary;
 pub mod embedding;
 mod error;
 pub mod geometry;
+pub mod limits;
 pub mod memory;
 pub mod numeric;
 pub mod runtime;

@@ -1,8 +1,8 @@
-//! Refuses allocations that would end the process: a failed Rust allocation aborts, and Linux
-//! grants memory that it does not have and kills the process later.
+//! Refuses allocations that would end the process: a failed Rust allocation aborts, and Linux and
+//! macOS grant memory that they do not have and kill the process later.
 
-use crate::{Error, Result};
-use std::fs::read_to_string;
+use crate::{limits, Error, Result};
+use std::path::Path;
 
 /// Requests below this size skip the look at the system's limits.
 const SMALL: f64 = 64e6;
@@ -14,7 +14,7 @@ pub fn ensure(bytes: f64) -> Result<()> {
     if bytes < SMALL {
         return Ok(());
     }
-    let available = available();
+    let available = limits::memory(Path::new("/"));
     if available.is_some_and(|free| bytes + MARGIN > free) {
         return Err(Error::Memory { needed: bytes, available });
     }
@@ -45,20 +45,6 @@ pub fn prefer_huge_pages<T>(buffer: &mut [T]) {
             unsafe { libc::madvise(start.add(skipped).cast(), len, libc::MADV_HUGEPAGE) };
         }
     }
-}
-
-/// The least of the machine's free memory and the container's limit, where Linux tells them.
-fn available() -> Option<f64> {
-    let machine = number_after("/proc/meminfo", "MemAvailable:").map(|kb| kb * 1024.0);
-    let container = number_after("/sys/fs/cgroup/memory.max", "")
-        .map(|limit| limit - number_after("/sys/fs/cgroup/memory.stat", "anon ").unwrap_or(0.0));
-    machine.into_iter().chain(container).reduce(f64::min)
-}
-
-fn number_after(path: &str, key: &str) -> Option<f64> {
-    let text = read_to_string(path).ok()?;
-    let rest = text.lines().find_map(|line| line.strip_prefix(key))?;
-    rest.split_whitespace().next()?.parse().ok()
 }
 
 /// Checks memory for a history that grows by small pieces, once for many pieces.
