@@ -2,6 +2,7 @@
 
 mod cache;
 mod interleaved;
+pub mod jacobi;
 pub mod kmeans;
 mod matrix;
 pub mod products;

@@ -1,13 +1,13 @@
 //! The truncated singular value decomposition, for matrices and for operators.
 
 use super::products::{add_combinations, add_product, dots, product, transposed_product};
-use super::{from_columns, from_fn, try_zeros, vector, zeros, Columns, Matrix};
+use super::{from_columns, from_fn, jacobi, try_zeros, vector, zeros, Columns, Matrix};
 use crate::{memory, Error, Result, Runtime};
-use std::sync::mpsc::{channel, RecvTimeoutError};
-use std::time::Duration;
 
 /// A full decomposition of up to this many operations takes a moment.
 const QUICK: f64 = 2e8;
+/// faer cannot be interrupted, so it gets only what takes it about a second.
+const UNINTERRUPTED: f64 = 1e9;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Sign {
@@ -78,25 +78,38 @@ fn full_work(matrix: &Matrix<f64>) -> f64 {
 
 /// All singular values and right singular vectors.
 fn full(matrix: &Matrix<f64>, runtime: Runtime) -> Result<Spectrum> {
-    fn decompose(matrix: &Matrix<f64>) -> Result<Spectrum> {
-        let svd = matrix.mat().thin_svd().map_err(|_| Error::Decomposition)?;
-        let vectors = from_fn(svd.V().nrows(), svd.V().ncols(), |i, j| svd.V()[(i, j)]);
-        Ok(Spectrum { values: svd.S().column_vector().iter().copied().collect(), vectors })
-    }
     memory::ensure_values::<f64>(12.0 * matrix.len() as f64)?;
-    if full_work(matrix) < QUICK {
-        return decompose(matrix);
+    if full_work(matrix) > UNINTERRUPTED {
+        return by_rotations(matrix, runtime);
     }
-    // faer cannot be interrupted, so a long decomposition gets a thread that can be left behind.
-    let ((sender, receiver), copy) = (channel(), matrix.clone());
-    std::thread::spawn(move || sender.send(decompose(&copy)));
-    loop {
-        match receiver.recv_timeout(Duration::from_millis(20)) {
-            Ok(spectrum) => return spectrum,
-            Err(RecvTimeoutError::Timeout) => runtime.check()?,
-            Err(RecvTimeoutError::Disconnected) => return Err(Error::Decomposition),
+    let svd = matrix.mat().thin_svd().map_err(|_| Error::Decomposition)?;
+    let vectors = from_fn(svd.V().nrows(), svd.V().ncols(), |i, j| svd.V()[(i, j)]);
+    Ok(Spectrum { values: svd.S().column_vector().iter().copied().collect(), vectors })
+}
+
+/// As [`full`], in steps that can be interrupted. A value of zero may get a vector of zeros.
+pub fn by_rotations(matrix: &Matrix<f64>, runtime: Runtime) -> Result<Spectrum> {
+    let (rows, columns) = matrix.dim();
+    let transposed = (rows < columns).then(|| from_fn(columns, rows, |j, i| matrix[[i, j]]));
+    let turned = jacobi::orthogonalize(transposed.as_ref().unwrap_or(matrix), runtime)?;
+    let values: Vec<f64> = turned.cols().map(|x| vector::dot(x, x).sqrt()).collect();
+    let order = vector::ranked(&values);
+    let mut vectors = from_columns(turned.nrows(), order.iter().map(|&j| turned.col(j)));
+    if transposed.is_none() {
+        let left = std::mem::replace(&mut vectors, zeros(columns, columns));
+        transposed_product(runtime, matrix, &left, &mut vectors)?;
+    }
+    // The vector of a small value has picked up rounding along those of the large ones.
+    let mut basis = Vec::new();
+    for vector in vectors.cols_mut() {
+        runtime.check()?;
+        let known = basis.len();
+        extend_basis(&mut basis, vector);
+        if basis.len() == known {
+            vector.fill(0.0);
         }
     }
+    Ok(Spectrum { values: order.iter().map(|&j| values[j]).collect(), vectors })
 }
 
 /// The `k` leading eigenpairs of a positive semi-definite operator, by block Lanczos iteration

@@ -1,7 +1,7 @@
 use crate::{assert_close, sparse, uniform};
 use wigrs_core::numeric::kmeans::kmeans;
 use wigrs_core::numeric::products::{product, transposed_product};
-use wigrs_core::numeric::{cast, from_fn, vector, zeros, Columns, Matrix, Real, Sparse};
+use wigrs_core::numeric::{cast, from_fn, svd, vector, zeros, Columns, Matrix, Real, Sparse};
 use wigrs_core::{memory, Error, Rng, Runtime};
 
 #[test]
@@ -88,6 +88,23 @@ fn the_sparse_product_matches_the_dense_one() {
             (sparse(&a).multiply(&sparse(&x), runtime).unwrap(), sparse(&expected));
         assert_eq!((&found.starts, &found.rows), (&expected.starts, &expected.rows));
         assert_close(&found.values, &expected.values, 1e-14);
+    }
+}
+
+#[test]
+fn rotations_give_the_decomposition_that_faer_does() {
+    let (mut rng, runtime) = (Rng::with_seed(6), Runtime::default());
+    for (rows, columns, rank) in [(210, 150, 150), (110, 260, 110), (160, 140, 5), (30, 1, 1)] {
+        let mut matrix = zeros(rows, columns);
+        let factors = (uniform(rows, rank, &mut rng) - 0.5, uniform(rank, columns, &mut rng));
+        product(runtime, &factors.0, &factors.1, &mut matrix).unwrap();
+        let (found, count) = (svd::by_rotations(&matrix, runtime).unwrap(), rows.min(columns));
+        let mut scores = zeros(rows, count);
+        product(runtime, &matrix, &found.vectors, &mut scores).unwrap();
+        let expected = svd::truncated(&matrix, count, svd::Sign::Unchanged, runtime).unwrap();
+        assert_close(scores.mapv(f64::abs).values(), expected.mapv(f64::abs).values(), 1e-7);
+        let lengths: Vec<f64> = expected.cols().map(|x| vector::dot(x, x).sqrt()).collect();
+        assert_close(&found.values, &lengths, 1e-6);
     }
 }
 
