@@ -40,8 +40,8 @@ macro_rules! record {
         $visible struct $name { $($(#[$field_doc])* $visible $field: $kind),* }
 
         impl $crate::arguments::FromR for $name {
-            fn from_r(list: &extendr_api::Robj) -> $crate::results::Outcome<Self> {
-                Ok(Self { $($field: $crate::arguments::field(list, stringify!($field))?),* })
+            fn from_r(_list: &extendr_api::Robj) -> $crate::results::Outcome<Self> {
+                Ok(Self { $($field: $crate::arguments::field(_list, stringify!($field))?),* })
             }
 
             fn fields() -> Vec<(&'static str, bool)> {

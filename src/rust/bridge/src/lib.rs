@@ -44,6 +44,7 @@ routines! {
     embedding::embed_word2vec,
     embedding::prune_terms,
     embedding::read_embeddings,
+    session::available_cores,
     svd::tsvd,
     text::count_tokens,
     text::cut_passages,

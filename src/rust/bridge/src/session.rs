@@ -2,17 +2,20 @@
 //!
 //! A large job gets a thread pool that lives for that job alone, so a forked child never inherits
 //! one. R's own thread then waits, and it alone ever calls R.
+//!
+//! R's thread waits on a `Condvar` and by `join` only. Channels, and scopes whose threads are still
+//! running, would park it. On macOS that uses a libdispatch semaphore, which a fork leaves broken.
 
 use crate::arguments::record;
 use crate::results::Outcome;
 use extendr_api::prelude::*;
 use std::ffi::{c_int, c_void};
+use std::panic::{catch_unwind, resume_unwind, AssertUnwindSafe};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{channel, RecvTimeoutError};
-use std::sync::Mutex;
+use std::sync::{Condvar, Mutex};
 use std::time::{Duration, Instant};
 use wigrs_core::runtime::{Host, Progress};
-use wigrs_core::{Result, Runtime};
+use wigrs_core::{limits, Result, Runtime};
 
 const POLL: Duration = Duration::from_millis(25);
 /// A job whose typical step has fewer operations than this is done before threads would help.
@@ -27,6 +30,12 @@ extern "C" {
 record! {
     /// What R says of itself with every call.
     pub struct Caller { threads: usize, thread_limit: usize, progress: Option<Robj> }
+
+    pub struct Nothing {}
+}
+
+pub fn available_cores(_: Nothing, _: &Session) -> Outcome<Robj> {
+    Ok((limits::cores() as i32).into())
 }
 
 pub struct Session {
@@ -39,6 +48,7 @@ pub struct Session {
     cancelled: AtomicBool,
     started: Instant,
     next_poll: AtomicU64,
+    polls: AtomicU64,
 }
 
 impl Session {
@@ -54,6 +64,7 @@ impl Session {
             reports: Mutex::default(),
             cancelled: AtomicBool::new(false),
             started: Instant::now(),
+            polls: AtomicU64::new(0),
             next_poll: AtomicU64::new(POLL.as_millis() as u64),
         }
     }
@@ -73,45 +84,60 @@ impl Session {
     ) -> Outcome<T> {
         let threads = match self.threads {
             _ if work < THREADED_WORK => 1,
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            0 => limits::cores(),
             asked => asked,
         };
         let (mut job, mut outcome) = (Some(job), None);
         let mut perform = || outcome = job.take().map(|job| job(Runtime::new(self)));
         let threads = threads.min(self.thread_limit);
         // If the system refuses threads, the job is still there to run without them.
-        if threads == 1 || self.on_threads(threads, &mut perform).is_err() {
-            perform();
+        if threads > 1 {
+            self.on_threads(threads, &mut perform);
+        }
+        if let Some(job) = job {
+            outcome = Some(job(Runtime::new(self)));
         }
         self.poll();
         Ok(self.check().and(outcome.expect("the job has run"))?)
     }
 
-    fn on_threads(
-        &self,
-        threads: usize,
-        job: &mut (dyn FnMut() + Send),
-    ) -> std::result::Result<(), rayon::ThreadPoolBuildError> {
-        let wait_for_job = |pool: &rayon::ThreadPool| {
-            let (running, finished) = channel::<()>();
-            pool.in_place_scope(|scope| {
-                scope.spawn(move |_| {
-                    let _hangs_up_when_dropped = running;
-                    job();
-                });
-                while finished.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout) {
-                    self.poll();
-                }
-            });
+    fn on_threads(&self, threads: usize, job: &mut (dyn FnMut() + Send)) {
+        let (is_done, done) = (Mutex::new(false), Condvar::new());
+        let lead_pool = || {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
+            let outcome = catch_unwind(AssertUnwindSafe(|| {
+                _ = pool.build_scoped(|thread| thread.run(), |pool| pool.install(job));
+            }));
+            *is_done.lock().expect("no panic holds this lock") = true;
+            done.notify_one();
+            outcome
         };
-        rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
-            .build_scoped(|thread| thread.run(), wait_for_job)
+        std::thread::scope(|scope| {
+            let Ok(leader) = std::thread::Builder::new().spawn_scoped(scope, lead_pool) else {
+                return;
+            };
+            let times_out = || {
+                let guard = is_done.lock().expect("no panic holds this lock");
+                done.wait_timeout_while(guard, POLL, |is_done| !*is_done)
+                    .is_ok_and(|wait| wait.1.timed_out())
+            };
+            while times_out() {
+                self.poll();
+            }
+            if let Ok(Err(panic)) | Err(panic) = leader.join() {
+                resume_unwind(panic);
+            }
+        });
     }
 
     /// Must run on R's thread.
     fn poll(&self) {
-        let reports = std::mem::take(&mut *self.reports.lock().expect("no panic holds this lock"));
+        let mut reports =
+            std::mem::take(&mut *self.reports.lock().expect("no panic holds this lock"));
+        // A silent stage must still move the progress bar's clock.
+        if self.polls.fetch_add(1, Relaxed) % 8 == 7 && !self.callback.load(Relaxed).is_null() {
+            reports.push(Progress { task: "wait", done: 0, total: 0, value: f64::NAN });
+        }
         let call = |callback, report: Robj| {
             // SAFETY: this is R's thread, both objects are protected, and `wigrs_poll` holds back
             // any jump.
