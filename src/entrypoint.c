@@ -1,7 +1,7 @@
 // Registers the Rust routines, and lets them call R without being jumped over.
 //
 // An interrupt, a time limit or an exiting handler makes R jump out of the running code, which
-// would skip Rust's destructors and leave its threads running. `wigrs_poll` holds such a jump
+// would skip Rust's destructors and leave its threads running. `guarded` holds such a jump
 // back; once Rust has cleaned up and returned, `resume_jump` lets it go on to its target.
 
 #define R_NO_REMAP
@@ -13,6 +13,7 @@
 void R_init_wigrs_extendr(DllInfo *dll);
 
 static SEXP held_jump;
+static SEXP holder;
 
 struct poll {
   SEXP callback;
@@ -33,12 +34,49 @@ static void hold_jump(void *landing, Rboolean jumping) {
   if (jumping) longjmp(*(jmp_buf *)landing, 1);
 }
 
+// A null pointer if `run` tried to jump.
+static SEXP guarded(SEXP (*run)(void *), void *data) {
+  jmp_buf landing;
+  if (setjmp(landing)) return NULL;
+  return R_UnwindProtect(run, data, hold_jump, &landing, held_jump);
+}
+
 int wigrs_poll(SEXP callback, SEXP report) {
   struct poll poll = {callback, report};
-  jmp_buf landing;
-  if (setjmp(landing)) return 0;
-  R_UnwindProtect(run_poll, &poll, hold_jump, &landing, held_jump);
-  return 1;
+  return guarded(run_poll, &poll) != NULL;
+}
+
+struct request {
+  SEXPTYPE type;
+  R_xlen_t length;
+};
+
+// The vector is left in `holder`. R keeps a reference to what is returned through a handler or an
+// unwind token, and would then copy the vector at its first change.
+static SEXP allocate(void *data) {
+  struct request *request = data;
+  SET_VECTOR_ELT(holder, 0, Rf_allocVector(request->type, request->length));
+  return R_NilValue;
+}
+
+static SEXP ignore_error(SEXP condition, void *unused) {
+  (void)condition;
+  (void)unused;
+  return R_NilValue;
+}
+
+// Catching an error runs R code, which takes longer than a small result is worth.
+static SEXP try_to_allocate(void *data) {
+  struct request *request = data;
+  return request->length < 10000 ? allocate(data) : R_tryCatchError(allocate, data, ignore_error, NULL);
+}
+
+SEXP wigrs_allocate(int is_double, R_xlen_t length) {
+  struct request request = {is_double ? REALSXP : INTSXP, length};
+  if (guarded(try_to_allocate, &request) == NULL) return NULL;
+  SEXP vector = VECTOR_ELT(holder, 0);
+  SET_VECTOR_ELT(holder, 0, R_NilValue);
+  return vector;
 }
 
 static SEXP resume_jump(SEXP unused) {
@@ -53,6 +91,8 @@ static const R_ExternalMethodDef external_routines[] = {
 void R_init_wigrs(DllInfo *dll) {
   held_jump = R_MakeUnwindCont();
   R_PreserveObject(held_jump);
+  holder = Rf_allocVector(VECSXP, 1);
+  R_PreserveObject(holder);
   R_registerRoutines(dll, NULL, NULL, NULL, external_routines);
   R_init_wigrs_extendr(dll);
   R_useDynamicSymbols(dll, FALSE);

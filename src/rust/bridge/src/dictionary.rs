@@ -2,7 +2,7 @@
 
 use crate::arguments::{choices, expected, record, Each, Numbers, Seed, Whole};
 use crate::cost::Described;
-use crate::results::{filled_matrix, matrix, Outcome};
+use crate::results::{doubles, filled_matrix, matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::dictionary::inference::newton;
@@ -214,5 +214,5 @@ pub fn document_scores(call: Scores, session: &Session) -> Outcome<Robj> {
     let scored = call.model.run(weights.ncols(), session, |model, runtime| {
         model.scores(weights, direction, runtime)
     })?;
-    Ok(list!(direction = scored.direction, scores = scored.scores).into())
+    Ok(list!(direction = scored.direction, scores = doubles(&scored.scores)?).into())
 }

@@ -1,6 +1,7 @@
 //! Turns results and failures into R values.
 
 use extendr_api::prelude::*;
+use std::ffi::{c_int, c_void};
 use std::panic::{catch_unwind, AssertUnwindSafe};
 use wigrs_core::numeric::{Columns, Matrix, Real, Sparse};
 use wigrs_core::{memory, Error};
@@ -50,6 +51,29 @@ fn kind(error: &Error) -> &'static str {
     }
 }
 
+extern "C" {
+    /// A vector of doubles or integers; `NULL` if R has no room, or a null pointer if R tried to
+    /// jump out. See `entrypoint.c`.
+    fn wigrs_allocate(is_double: c_int, length: isize) -> *mut c_void;
+}
+
+/// R's own allocators jump out when they fail, over all that Rust has yet to free.
+fn allocate(is_double: bool, length: f64) -> Outcome<Robj> {
+    let needed = length * if is_double { 8.0 } else { 4.0 };
+    memory::ensure(needed)?;
+    // SAFETY: this is R's thread, and no jump leaves the call.
+    let vector = unsafe { wigrs_allocate(is_double.into(), length as isize) };
+    if vector.is_null() {
+        return Err(Error::Interrupted.into());
+    }
+    // SAFETY: R has just made this object, and nothing has been allocated since.
+    let vector = unsafe { Robj::from_sexp(vector.cast()) };
+    if vector.is_null() {
+        return Err(Error::Memory { needed, available: None }.into());
+    }
+    Ok(vector)
+}
+
 /// An R matrix that `fill` writes in place. It gets its `dimnames` here, as R would copy it to
 /// set them.
 pub fn filled_matrix(
@@ -58,9 +82,9 @@ pub fn filled_matrix(
     dimnames: Option<Robj>,
     fill: impl FnOnce(&mut [f64]) -> Outcome<()>,
 ) -> Outcome<Robj> {
-    memory::ensure_values::<f64>(rows as f64 * columns as f64)?;
-    let mut matrix: Robj = RMatrix::<f64>::new(rows, columns).into();
-    let values = matrix.as_real_slice_mut().expect("a double matrix");
+    let mut matrix = allocate(true, rows as f64 * columns as f64)?;
+    matrix.set_attrib(dim_symbol(), [rows as i32, columns as i32]).expect("a shape that fits");
+    let values = matrix.as_real_slice_mut().unwrap_or_default();
     memory::prefer_huge_pages(values);
     fill(values)?;
     if let Some(dimnames) = dimnames {
@@ -81,8 +105,14 @@ pub fn optional_matrix(values: Option<&Matrix<f64>>) -> Outcome<Robj> {
     values.map_or(Ok(().into()), matrix)
 }
 
+pub fn doubles(values: &[f64]) -> Outcome<Robj> {
+    let mut vector = allocate(true, values.len() as f64)?;
+    vector.as_real_slice_mut().unwrap_or_default().copy_from_slice(values);
+    Ok(vector)
+}
+
 pub fn integers(values: impl ExactSizeIterator<Item = i32>) -> Outcome<Robj> {
-    let mut vector: Robj = Integers::new(values.len()).into();
+    let mut vector = allocate(false, values.len() as f64)?;
     let out = vector.as_integer_slice_mut().unwrap_or_default();
     out.iter_mut().zip(values).for_each(|(out, value)| *out = value);
     Ok(vector)
@@ -93,7 +123,7 @@ pub fn sparse(matrix: &Sparse<f64>) -> Outcome<Robj> {
     Ok(list!(
         p = integers(matrix.starts.iter().map(|&start| start as i32))?,
         i = integers(matrix.rows.iter().map(|&row| row as i32))?,
-        x = &matrix.values
+        x = doubles(&matrix.values)?
     )
     .into())
 }

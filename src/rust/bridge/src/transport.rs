@@ -2,7 +2,7 @@
 
 use crate::arguments::{choices, record, Each, Numbers};
 use crate::cost::Described;
-use crate::results::{filled_matrix, matrix, optional_matrix, Outcome};
+use crate::results::{doubles, filled_matrix, matrix, optional_matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::geometry::{plan, Cost, Kernels, PerSourceCosts};
@@ -129,7 +129,7 @@ pub fn barycenter(call: Barycenter, session: &Session) -> Outcome<Robj> {
     };
     Ok(list!(
         solution = solution(&solved.scalings, &[solved.convergence], cost, &settings)?,
-        b = solved.b,
+        b = doubles(&solved.b)?,
         gradient = gradient
     )
     .into())
