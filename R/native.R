@@ -6,7 +6,7 @@ native <- function(.routine, ..., progress = NULL, threads = 0, subject = "`C`")
   if (threads == 0) {
     threads <- check_count(getOption("wigrs.threads", 0), "options(wigrs.threads)", min = 0)
   }
-  caller <- list(threads = threads, thread_limit = thread_limit(), progress = progress)
+  caller <- list(threads = threads, thread_limit = thread_limit(threads > 0), progress = progress)
   result <- call_routine(.routine, list(...), caller)
   if (!is.null(result$failure)) {
     raise_failure(result$failure, result$message, subject)
@@ -17,12 +17,6 @@ native <- function(.routine, ..., progress = NULL, threads = 0, subject = "`C`")
 call_routine <- function(name, arguments, caller) .Call(wrap__call_routine, name, arguments, caller)
 
 declared_routines <- function() .Call(wrap__list_routines)
-
-thread_limit <- function() {
-  in_check <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  from_system <- strtoi(Sys.getenv("OMP_THREAD_LIMIT"), 10)
-  min(if (in_check) 2 else 256, from_system[from_system > 0], na.rm = TRUE)
-}
 
 raise_failure <- function(kind, text, subject) {
   if (kind == "interrupted") {

@@ -54,7 +54,9 @@ starting_potentials <- function(init, sources, targets, columns) {
 
 step_reporter <- function(control) {
   if (control$verbose > 0) {
-    function(report) notify("progress", "Step {report$done}: error {signif(report$value, 3)}")
+    function(report) {
+      if (report$task == "solve") notify("progress", "Step {report$done}: error {signif(report$value, 3)}")
+    }
   }
 }
 

@@ -1,12 +1,18 @@
 #' @section Threads:
-#' Every function uses the available cores unless its problem is small. Set
-#' `options(wigrs.threads = n)`, or a control list's `n_threads`, to use another number. Results do
-#' not depend on the number of threads.
+#' Every function uses the available cores unless its problem is small. That is fewer than the
+#' machine has under a container's quota, `SLURM_CPUS_PER_TASK`, `OMP_NUM_THREADS` or
+#' `OMP_THREAD_LIMIT`. Set `options(wigrs.threads = n)`, or a control list's `n_threads`, to use
+#' another number; the option reaches future's workers too. Results do not depend on the number of
+#' threads.
+#'
+#' @section Memory:
+#' A problem that would not fit the free memory, or the limit of a container or a cluster job, gets
+#' an error before the memory is taken. On macOS the limit is the memory that is built in.
 #'
 #' @section Conditions:
 #' Errors have the class `wigrs_error` and a class for their kind: `wigrs_error_argument`,
 #' `_control`, `_mass`, `_cost`, `_infeasible`, `_underflow`, `_precision`, `_memory`, `_encoding`,
-#' `_corpus`, `_date`, `_file`, `_diverged` or `_format`. Warnings and messages have the classes
+#' `_corpus`, `_date`, `_target`, `_file`, `_diverged` or `_format`. Warnings and messages have the classes
 #' `wigrs_warning` and `wigrs_message`, with kinds in the same way.
 #'
 #' @keywords internal

@@ -11,15 +11,28 @@ map_on_workers <- function(pieces, job, shared) {
   if (length(pieces) == 1 || worker_count() == 1) {
     return(lapply(pieces, job, shared))
   }
+  parent <- list(threads = getOption("wigrs.threads"), host = host_name(), workers = min(worker_count(), length(pieces)))
   start <- function(piece) {
     future::future(
-      {
-        # A worker that shares its machine must not take all of the cores.
-        threads <- getOption("wigrs.threads", unname(future::availableCores()))
-        withr::with_options(list(wigrs.threads = threads), job(piece, shared))
-      },
-      globals = list(job = job, piece = piece, shared = shared), packages = "wigrs"
+      quote(run(job, piece, shared, parent)),
+      substitute = FALSE,
+      globals = list(run = run_on_worker, job = job, piece = piece, shared = shared, parent = parent),
+      packages = "wigrs"
     )
   }
   lapply(lapply(pieces, start), future::value)
 }
+
+run_on_worker <- function(job, piece, shared, parent) {
+  withr::with_options(list(wigrs.threads = worker_threads(parent)), job(piece, shared))
+}
+
+# The user's option holds on the workers too. Without it, a worker on another machine takes the
+# cores that it is given there, and those on the parent's share its cores.
+worker_threads <- function(parent) {
+  asked <- c(parent$threads, getOption("wigrs.threads"))
+  sharers <- if (host_name() == parent$host) parent$workers else 1
+  c(asked[asked > 0], max(available_threads() %/% sharers, 1))[1]
+}
+
+host_name <- function() Sys.info()[["nodename"]]
