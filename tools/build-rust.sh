@@ -12,7 +12,8 @@ set -- --release --locked --package wigrs --manifest-path rust/Cargo.toml \
 
 # A release tarball carries its crates, and must touch neither the network nor the user's home.
 if [ -f rust/vendor.tar.xz ]; then
-  xz -dc rust/vendor.tar.xz | tar -xf - -C "$build"
+  # macOS has no xz program, but its tar reads the format.
+  tar -xf rust/vendor.tar.xz -C "$build"
   export CARGO_HOME="$build/home"
   set -- "$@" --offline --config 'source.crates-io.replace-with="vendored"' \
     --config 'source.vendored.directory="rust/build/vendor"'

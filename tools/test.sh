@@ -5,6 +5,7 @@ cd "$(dirname "$0")/.."
 . tools/setup.sh
 
 need_suggested
+sh tools/test-configure.sh
 cargo test --locked --manifest-path src/rust/Cargo.toml --package wigrs-core
 install_wigrs
 NOT_CRAN=true Rscript -e '
