@@ -24,8 +24,8 @@ need() {
 }
 
 need_suggested() {
-  need r-cran-callr r-cran-data.table r-cran-future r-cran-ggplot2 r-cran-janeaustenr \
-    r-cran-jsonlite r-cran-testthat r-cran-tibble r-cran-tm r-cran-tokenizers
+  need r-cran-callr r-cran-data.table r-cran-dslabs r-cran-future r-cran-ggplot2 \
+    r-cran-janeaustenr r-cran-jsonlite r-cran-testthat r-cran-tibble r-cran-tm r-cran-tokenizers
 }
 
 install_wigrs() {
