@@ -19,6 +19,8 @@ binary <- function(x, newline = NULL) {
   c(charToRaw(sprintf("%d %d\n", nrow(x), ncol(x))), unlist(lapply(seq_len(nrow(x)), record)))
 }
 
+utf16 <- function(text, ends) iconv(paste0("\ufeff", text), "UTF-8", paste0("UTF-16", ends), toRaw = TRUE)[[1]]
+
 test_that("text reads the same however it was saved", {
   for (lines in list(records, c("7 3", records))) {
     text <- paste0(lines, "\n", collapse = "")
@@ -26,7 +28,8 @@ test_that("text reads the same however it was saved", {
       saved(lines), saved(lines, "\r\n"), saved(lines, "\r"), saved(lines, "  \n"),
       saved(c(lines, "", " ")), saved(paste(lines, collapse = "\n"), ""),
       saved(paste0("\ufeff", text), ""), saved(iconv(text, "UTF-8", "latin1", toRaw = TRUE)[[1]]),
-      saved(gsub(" (-?[0-9]+\\.)", "\t\\1", lines)), saved(lines, connect = gzfile)
+      saved(gsub(" (-?[0-9]+\\.)", "\t\\1", lines)), saved(lines, connect = gzfile),
+      saved(utf16(text, "LE")), saved(utf16(text, "BE")), saved(utf16(text, "LE"), connect = gzfile)
     )
     for (path in paths) {
       expect_identical(read_embeddings(path), vectors)
@@ -51,6 +54,32 @@ test_that("only the terms asked for are kept, and the first of repeats", {
     found <- read_embeddings(saved(c(records, "%s 1 2 3"))), "1 word is repeated: \"%s\""
   )
   expect_identical(found, vectors)
+})
+
+test_that("a word that holds a space and a number is read, wherever it stands", {
+  odd <- c("windows 8.1 0.1 0.2 0.3", "route 67 0.1 1e-05 0.3")
+  expected <- rbind(vectors, "windows 8.1" = c(0.1, 0.2, 0.3), "route 67" = c(0.1, 1e-5, 0.3))
+  for (lines in list(c(records, odd), c(odd, records), c("9 3", odd, records))) {
+    expect_silent(found <- read_embeddings(saved(lines)))
+    expect_equal(found[rownames(expected), ], expected, tolerance = 1e-7)
+  }
+})
+
+test_that("a record that cannot be read is skipped, with one warning", {
+  for (odd in list(" 0.1 0.2 0.3", "short 1.5 2.5", "bad 1.5 NaN 2.5", c("x", "y 1 2 z"))) {
+    for (at in c(0, 3)) {
+      warnings <- capture_warnings(found <- read_embeddings(saved(append(records, odd, at))))
+      expect_match(warnings, sprintf("%d records? of `path` could not be read", length(odd)))
+      expect_length(warnings, 1)
+      expect_identical(found, vectors)
+    }
+  }
+  broken <- c(charToRaw(paste0(records, "\n", collapse = "")), as.raw(rep(0xff, 4)), charToRaw(" 1 2 3\n"))
+  expect_warning(found <- read_embeddings(saved(broken)), class = "wigrs_warning_skipped_records")
+  expect_identical(found, vectors)
+  x <- rbind(a = 1:2 / 2, b = NaN, c = 3:4 / 2)
+  expect_warning(found <- read_embeddings(saved(binary(x))), class = "wigrs_warning_skipped_records")
+  expect_identical(found, x[-2, ])
 })
 
 test_that("memory follows the terms kept, not the file", {
@@ -79,10 +108,7 @@ test_that("a faulty file gets an error that names the place and the cause", {
     read_embeddings(saved(c("1000000000 3", records)))
     read_embeddings(saved(c("7 1000000000", records)))
     read_embeddings(saved(utils::head(binary(vectors[3:5, ]), -2)))
-    read_embeddings(saved(c(records, "short 1.5 2.5"), "\r\n"))
-    read_embeddings(saved(c("long 1.5 2.5 3.5 4.5", records)))
-    read_embeddings(saved(c(records, "bad 1.5 NaN 2.5")))
-    read_embeddings(saved(binary(rbind(a = 1:2 / 2, b = NaN))))
+    read_embeddings(saved(paste(c(records, "cut 1.5 2"), collapse = "\n"), ""))
     read_embeddings(saved(c("1 2", "comma 1,5 2,5")))
     read_embeddings(saved(c("a,1.5,2.5", "b,1.5,2.5")))
     read_embeddings(saved(iconv("a 1 2", "UTF-8", "UTF-16LE", toRaw = TRUE)[[1]]))
@@ -102,6 +128,9 @@ test_that("pretrained vectors are matched to a stemmed, lower-cased corpus", {
     expect_message(
       fit <- wdl(news$text, embeddings = embeddings, seed = 1), "covers 67 of 68 terms"
     )
+    # A term without a vector is still read: its mass goes to terms that it occurs with.
+    expect_false("rain" %in% rownames(fit$topics))
+    expect_identical(which.max(predict(fit, "rain")), which.max(predict(fit, "storm wind")))
     expect_near(
       fit$embeddings[c("bank", "inflat", "senat"), ], given[c("bank", "inflation", "Senator"), ]
     )
