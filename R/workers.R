@@ -29,10 +29,10 @@ run_on_worker <- function(job, piece, shared, parent) {
 
 # The user's option holds on the workers too. Without it, a worker on another machine takes the
 # cores that it is given there, and those on the parent's share its cores.
-worker_threads <- function(parent) {
+worker_threads <- function(parent, available = available_threads()) {
   asked <- c(parent$threads, getOption("wigrs.threads"))
   sharers <- if (host_name() == parent$host) parent$workers else 1
-  c(asked[asked > 0], max(available_threads() %/% sharers, 1))[1]
+  c(asked[asked > 0], max(available %/% sharers, 1))[1]
 }
 
 host_name <- function() Sys.info()[["nodename"]]
