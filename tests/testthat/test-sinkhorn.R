@@ -195,9 +195,10 @@ test_that("each column of a batch equals its own solve", {
   )
 })
 
-test_that("the divergence is zero for equal histograms, and symmetric", {
+test_that("the divergence of a shift is its squared length, and it is symmetric", {
+  shape <- c(0.5, 0.2, 0.3)
+  expect_near(sinkhorn_divergence(c(shape, 0, 0), c(0, 0, shape), cost_matrix(1:5), tight(reg = 2)), 4)
   square <- cost_matrix(1:5) / 16
-  expect_near(sinkhorn_divergence(a, a, square), 0)
   expect_near(
     sinkhorn_divergence(a, rev(a), square, tight()), sinkhorn_divergence(rev(a), a, square, tight())
   )

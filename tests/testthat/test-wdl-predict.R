@@ -60,7 +60,7 @@ test_that("a two-worker cluster gives the same results, and does the work", {
 test_that("past `max_docs`, topics are trained on a sample and all documents get weights", {
   fit_on <- \(text) wdl(text, wdl_specs(list(max_docs = 200)), verbose = FALSE, seed = 1)
   fit <- fit_on(news$text)
-  expect_true(fit$wdl_control$batch_size %in% c(64, 200))
+  expect_equal(fit$wdl_control$batch_size, 200)
   expect_gt(max(abs(fit$topics - news_fit$topics)), 1e-3)
   expect_identical(fit$embeddings, news_fit$embeddings)
   expect_identical(predict(fit, news$text), predict(fit))
