@@ -16,8 +16,9 @@ test_that("every call from R fits the declaration of its routine, and every rout
     given <- setdiff(names(call), c("", names(formals(native))))
     given <- c(given, if (rlang::is_call(call, "model_call")) "model")
     takes <- declared[[call[[2]]]]
-    expect_identical(setdiff(given, takes$names), character(), label = call[[2]])
-    expect_identical(setdiff(takes$names[!takes$optional], given), character(), label = call[[2]])
+    expect_identical(setdiff(as.character(given), takes$names), character(), label = call[[2]])
+    needed <- as.character(takes$names[!takes$optional])
+    expect_identical(setdiff(needed, given), character(), label = call[[2]])
   }
   expect_setequal(vapply(calls, `[[`, "", 2), names(declared))
 })

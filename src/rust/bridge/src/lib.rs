@@ -53,7 +53,9 @@ routines! {
     text::scan_text,
     text::stop_words,
     text::term_association,
+    transport::apply_plan,
     transport::barycenter,
+    transport::divergences,
     transport::sinkhorn,
     transport::transport_plan,
 }

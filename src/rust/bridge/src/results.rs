@@ -105,10 +105,17 @@ pub fn optional_matrix(values: Option<&Matrix<f64>>) -> Outcome<Robj> {
     values.map_or(Ok(().into()), matrix)
 }
 
-pub fn doubles(values: &[f64]) -> Outcome<Robj> {
-    let mut vector = allocate(true, values.len() as f64)?;
-    vector.as_real_slice_mut().unwrap_or_default().copy_from_slice(values);
+pub fn filled_vector(length: f64, fill: impl FnOnce(&mut [f64]) -> Outcome<()>) -> Outcome<Robj> {
+    let mut vector = allocate(true, length)?;
+    fill(vector.as_real_slice_mut().unwrap_or_default())?;
     Ok(vector)
+}
+
+pub fn doubles(values: &[f64]) -> Outcome<Robj> {
+    filled_vector(values.len() as f64, |out| {
+        out.copy_from_slice(values);
+        Ok(())
+    })
 }
 
 pub fn integers(values: impl ExactSizeIterator<Item = i32>) -> Outcome<Robj> {

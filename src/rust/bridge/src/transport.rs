@@ -2,11 +2,12 @@
 
 use crate::arguments::{choices, record, Each, Numbers};
 use crate::cost::Described;
-use crate::results::{doubles, filled_matrix, matrix, optional_matrix, Outcome};
+use crate::results::{doubles, filled_matrix, filled_vector, matrix, optional_matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
-use wigrs_core::geometry::{plan, Cost, Kernels, PerSourceCosts};
-use wigrs_core::numeric::{Columns, Matrix};
+use wigrs_core::geometry::{plan, Cost, Kernels, PerSourceCosts, Side};
+use wigrs_core::numeric::{Matrix, Sparse};
+use wigrs_core::transport::pairs::Pairs;
 use wigrs_core::transport::{barycenter, sinkhorn, Convergence, Method, Scalings, Settings, Start};
 
 choices! {
@@ -16,6 +17,8 @@ choices! {
 record! {
     pub struct Control {
         reg: f64, method: Method, max_iter: usize, zero_tol: f64, with_grad: bool, verbose: usize,
+        /// One for both sides, or one for each.
+        unbalanced: Numbers,
     }
 
     pub struct Potentials { f: Option<Matrix<f64>>, g: Option<Matrix<f64>> }
@@ -29,6 +32,16 @@ record! {
         f: Matrix<f64>, g: Matrix<f64>, cost: Described, reg: f64, dimnames: Option<Robj>,
     }
 
+    pub struct Apply {
+        f: Matrix<f64>, g: Matrix<f64>, cost: Described, reg: f64, values: Matrix<f64>,
+        transpose: bool,
+    }
+
+    pub struct Divergences {
+        from: Sparse<f64>, to: Option<Sparse<f64>>, cost: Described, reg: f64, max_iter: usize,
+        zero_tol: f64,
+    }
+
     pub struct Barycenter {
         a: Matrix<f64>, w: Numbers, b_ext: Option<Numbers>,
         /// One for all sources, or one for each.
@@ -39,8 +52,10 @@ record! {
 
 impl Control {
     fn settings(&self) -> Settings {
-        let Self { reg, method, max_iter, zero_tol, with_grad, verbose } = *self;
-        Settings { reg, method, max_iter, zero_tol, with_grad, report_every: verbose }
+        let Self { reg, method, max_iter, zero_tol, with_grad, verbose, .. } = *self;
+        let rho = self.unbalanced.values();
+        let unbalanced = [rho.first(), rho.last()].map(|rho| *rho.unwrap_or(&f64::INFINITY));
+        Settings { reg, unbalanced, method, max_iter, zero_tol, with_grad, report_every: verbose }
     }
 }
 
@@ -77,9 +92,9 @@ fn plan_matrix(
     dimnames: Option<Robj>,
     session: &Session,
 ) -> Outcome<Robj> {
-    let (log_u, log_v) = (scalings.log_u.values(), scalings.log_v.values());
-    filled_matrix(log_u.len(), log_v.len(), dimnames, |out| {
-        session.run(out.len() as f64, |runtime| plan::write(cost, reg, log_u, log_v, out, runtime))
+    let plan = scalings.plan(reg);
+    filled_matrix(plan.log_u.len(), plan.log_v.len(), dimnames, |out| {
+        session.run(out.len() as f64, |runtime| plan::write(cost, plan, out, runtime))
     })
 }
 
@@ -105,6 +120,34 @@ pub fn transport_plan(call: Plan, session: &Session) -> Outcome<Robj> {
     let cost = call.cost.build(session)?;
     let scalings = Scalings::from_potentials(&call.f, &call.g, cost.as_kernels(), call.reg);
     plan_matrix(&scalings, &*cost, call.reg, call.dimnames, session)
+}
+
+pub fn apply_plan(call: Apply, session: &Session) -> Outcome<Robj> {
+    let (cost, values) = (&*call.cost.build(session)?, &call.values);
+    let scalings = Scalings::from_potentials(&call.f, &call.g, cost.as_kernels(), call.reg);
+    let (plan, onto) =
+        (scalings.plan(call.reg), if call.transpose { Side::Target } else { Side::Source });
+    matrix(
+        &session
+            .run(cost.product_work(), |runtime| cost.apply_plan(plan, onto, values, runtime))?,
+    )
+}
+
+pub fn divergences(call: Divergences, session: &Session) -> Outcome<Robj> {
+    let (cost, from, to) = (&*call.cost.build(session)?, &call.from, call.to.as_ref());
+    let settings = Settings::converged(call.reg, call.max_iter, call.zero_tol);
+    let count = from.ncols() as f64;
+    let count = to.map_or(count * (count - 1.0) / 2.0, |to| count * to.ncols() as f64);
+    let mut unconverged = 0;
+    let values = filled_vector(count, |out| {
+        session.run(1e4 * count, |runtime| {
+            let pairs = Pairs::new(cost, settings, runtime);
+            pairs.divergences(from, to, f64::na(), out)?;
+            unconverged = pairs.unconverged();
+            Ok(())
+        })
+    })?;
+    Ok(list!(values = values, unconverged = unconverged as f64).into())
 }
 
 pub fn barycenter(call: Barycenter, session: &Session) -> Outcome<Robj> {

@@ -1,7 +1,7 @@
 //! What solvers and models know of a cost. A new kind of cost implements these two traits.
 
 use super::{plan, Geometry, Storage};
-use crate::numeric::{Matrix, Real};
+use crate::numeric::{try_zeros, Columns, Matrix, Real};
 use crate::{Result, Runtime, Side};
 use std::ops::Range;
 
@@ -70,6 +70,28 @@ pub trait Cost: Kernels + AsKernels {
         runtime: Runtime,
     ) -> Result<Vec<f64>> {
         plan::transport_costs(self.as_cost(), reg, log_u, log_v, runtime)
+    }
+
+    /// `P values` onto the source, or `P' values` onto the target, for one plan.
+    fn apply_plan(
+        &self,
+        plan: plan::Plan,
+        onto: Side,
+        values: &Matrix<f64>,
+        runtime: Runtime,
+    ) -> Result<Matrix<f64>> {
+        plan::apply(self.as_cost(), plan, onto, values, runtime)
+    }
+
+    /// The costs between some bins of each side.
+    fn between(&self, sources: &[usize], targets: &[usize]) -> Result<Matrix<f64>> {
+        let mut costs = try_zeros(sources.len(), targets.len())?;
+        let mut scratch = Vec::new();
+        for (costs, &j) in costs.cols_mut().zip(targets) {
+            let line = self.lines(Side::Target, j..j + 1, &mut scratch);
+            costs.iter_mut().zip(sources).for_each(|(cost, &i)| *cost = line[i]);
+        }
+        Ok(costs)
     }
 
     /// The costs from some `bins` on `side` to all on the other.

@@ -2,6 +2,7 @@
 //! its kernel is a product of small ones, applied one axis at a time (Solomon et al. 2015).
 
 use super::dense::Dense;
+use super::plan::Plan;
 use super::{Boxed, Cost, DenseCost, Geometry, Kernels, Side};
 use crate::numeric::{from_fn, from_vec, try_zeros, vector, Columns, Matrix, Real};
 use crate::runtime::ranges;
@@ -130,6 +131,19 @@ impl Cost for GridCost {
             stride *= points;
         }
         Ok(costs)
+    }
+
+    fn apply_plan(
+        &self,
+        plan: Plan,
+        onto: Side,
+        values: &Matrix<f64>,
+        runtime: Runtime,
+    ) -> Result<Matrix<f64>> {
+        let repeated = |logs: &[f64]| from_fn(logs.len(), values.ncols(), |i, _| logs[i]);
+        let (outer, inner) = plan.scalings(onto);
+        let mut grid = Grid::new(self, plan.reg, runtime)?;
+        grid.weighted_product(onto, &repeated(inner), values, &repeated(outer))
     }
 }
 

@@ -1,22 +1,75 @@
-//! The plan `P = diag(u) K diag(v)` of a solution: its entries, and its transport cost.
+//! The plan `P = diag(u) K diag(v)` of a solution: its entries, its products and its transport cost.
 
+use super::exponents::Exponents;
 use super::Cost;
 use crate::numeric::products::add_product;
 use crate::numeric::vector::{self, finite_or};
-use crate::numeric::{zeros, Columns, Matrix, Real};
+use crate::numeric::{try_zeros, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime, Side};
+use faer::MatRef;
 use std::ops::Range;
 
 /// The targets and the sources in one tile, which should fit the cache.
 const TILE: (usize, usize) = (96, 1024);
 
+#[derive(Clone, Copy)]
+pub struct Plan<'a> {
+    pub reg: f64,
+    pub log_u: &'a [f64],
+    pub log_v: &'a [f64],
+}
+
+impl<'a> Plan<'a> {
+    /// The log scalings on `side`, and those on the other.
+    pub(super) fn scalings(&self, side: Side) -> (&'a [f64], &'a [f64]) {
+        match side {
+            Side::Source => (self.log_u, self.log_v),
+            Side::Target => (self.log_v, self.log_u),
+        }
+    }
+}
+
+pub(super) fn apply(
+    cost: &dyn Cost,
+    plan: Plan,
+    onto: Side,
+    values: &Matrix<f64>,
+    runtime: Runtime,
+) -> Result<Matrix<f64>> {
+    let exponents = Exponents { cost, floor: cost.floor(), rate: plan.reg.recip() };
+    let (outer, inner) = plan.scalings(onto);
+    let mut out = try_zeros(outer.len(), values.ncols())?;
+    let (mut blocks, mut below) = (Vec::new(), out.mat_mut());
+    for bins in ranges(outer.len(), TILE.0) {
+        let block;
+        (block, below) = below.split_at_row_mut(bins.len());
+        blocks.push((bins, block));
+    }
+    runtime.try_map(outer.len() * values.len(), blocks, |(bins, mut block)| {
+        let (mut scratch, mut entries) = (Vec::new(), Vec::new());
+        for others in ranges(inner.len(), TILE.1) {
+            runtime.check()?;
+            let costs = cost.tile(onto, bins.clone(), others.clone(), &mut scratch);
+            entries.resize(costs.len(), 0.0);
+            exponents.write_kernel(
+                costs,
+                &inner[others.clone()],
+                &outer[bins.clone()],
+                &mut entries,
+            );
+            let tile = MatRef::from_row_major_slice(&entries, bins.len(), others.len());
+            add_product(tile, values.mat().subrows(others.start, others.len()), block.as_mut());
+        }
+        Ok(())
+    })?;
+    Ok(out)
+}
+
 /// Writes the plan by columns.
 pub fn write(
     cost: &dyn Cost,
-    reg: f64,
-    log_u: &[f64],
-    log_v: &[f64],
+    Plan { reg, log_u, log_v }: Plan,
     plan: &mut [f64],
     runtime: Runtime,
 ) -> Result<()> {

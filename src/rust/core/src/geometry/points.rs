@@ -5,7 +5,7 @@ use super::dense::Dense;
 use super::dense_cost::Extremes;
 use super::{Boxed, Cost, Kernels, Storage};
 use crate::numeric::products::set_product;
-use crate::numeric::{from_fn, vector, Columns, Matrix};
+use crate::numeric::{from_columns, from_fn, try_zeros, vector, Columns, Matrix};
 use crate::runtime::ranges;
 use crate::{memory, Result, Runtime, Side};
 use faer::MatMut;
@@ -46,8 +46,17 @@ pub struct PointCost {
 
 impl Cloud {
     fn new(points: Matrix<f64>, centre: &[f64]) -> Self {
+        let centred = from_fn(points.nrows(), points.ncols(), |k, i| points[[k, i]] - centre[k]);
+        Self::of(points, centred)
+    }
+
+    fn select(&self, bins: &[usize]) -> Self {
+        let pick = |all: &Matrix<f64>| from_columns(all.nrows(), bins.iter().map(|&i| all.col(i)));
+        Self::of(pick(&self.points), pick(&self.centred))
+    }
+
+    fn of(points: Matrix<f64>, centred: Matrix<f64>) -> Self {
         let (dim, count) = points.dim();
-        let centred = from_fn(dim, count, |k, i| points[[k, i]] - centre[k]);
         Self {
             squares: centred.cols().map(|point| vector::dot(point, point)).collect(),
             coordinates: (dim <= FEW_DIMENSIONS)
@@ -229,6 +238,14 @@ impl Cost for PointCost {
         scratch.resize(bins.len() * others.len(), 0.0);
         self.write_tile(side, bins, others, scratch);
         scratch
+    }
+
+    fn between(&self, sources: &[usize], targets: &[usize]) -> Result<Matrix<f64>> {
+        let mut costs = try_zeros(sources.len(), targets.len())?;
+        let (from, to) = (self.sources.select(sources), self.targets.select(targets));
+        to.distances(0..targets.len(), &from, 0..sources.len(), costs.values_mut());
+        self.metric.convert(costs.values_mut());
+        Ok(costs)
     }
 
     fn is_symmetric(&self) -> bool {

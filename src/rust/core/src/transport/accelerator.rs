@@ -6,6 +6,7 @@
 //! its slow directions. A proposal is kept only if it gains a fixed share of what the paper's step
 //! is sure to gain; otherwise the paper's step is taken. So it converges wherever that does.
 
+use super::penalty::Penalty;
 use crate::numeric::vector::{self, dot, finite_or};
 use std::collections::VecDeque;
 
@@ -23,9 +24,14 @@ pub struct Accelerator {
     rows: usize,
     /// Each coordinate's column weight, raised to `LEAST_WEIGHT`.
     weights: Vec<f64>,
-    /// `a` times those weights, and times the true ones.
-    metric: Vec<f64>,
+    true_weights: Vec<f64>,
+    /// `a` times the true weights.
     masses: Vec<f64>,
+    /// The objective's curvature as the paper's step sees it, under either kind of weights.
+    metric: Vec<f64>,
+    curvature: Vec<f64>,
+    /// Whether a constant added to a column changes nothing.
+    invariant: bool,
     pairs: VecDeque<Pair>,
     capacity: usize,
     radius: f64,
@@ -33,6 +39,16 @@ pub struct Accelerator {
     base: Point,
     /// Whether the point under trial is a proposal.
     on_trial: bool,
+}
+
+/// What was found at a point.
+pub struct Trial<'t> {
+    /// The paper's step from it.
+    pub step: &'t [f64],
+    pub residual: &'t [f64],
+    pub objective: f64,
+    /// The size of the objective's terms.
+    pub size: f64,
 }
 
 #[derive(Default)]
@@ -53,13 +69,18 @@ struct Pair {
 }
 
 impl Accelerator {
-    pub fn new(a: &[f64], column_weights: &[f64], product_work: f64) -> Self {
+    pub fn new(a: &[f64], column_weights: &[f64], product_work: f64, invariant: bool) -> Self {
         let rows = a.len() / column_weights.len();
-        let true_weights = column_weights.iter().flat_map(|&w| std::iter::repeat_n(w, rows));
-        let weights: Vec<f64> = true_weights.clone().map(|w| w.max(LEAST_WEIGHT)).collect();
+        let true_weights: Vec<f64> =
+            column_weights.iter().flat_map(|&w| std::iter::repeat_n(w, rows)).collect();
+        let weights: Vec<f64> = true_weights.iter().map(|w| w.max(LEAST_WEIGHT)).collect();
+        let masses: Vec<f64> = true_weights.iter().zip(a).map(|(w, a)| w * a).collect();
         Self {
-            masses: true_weights.zip(a).map(|(w, a)| w * a).collect(),
+            curvature: masses.clone(),
+            masses,
             metric: weights.iter().zip(a).map(|(w, a)| w * a).collect(),
+            true_weights,
+            invariant,
             rows,
             weights,
             pairs: VecDeque::new(),
@@ -71,25 +92,32 @@ impl Accelerator {
         }
     }
 
-    /// Judges the point `log_u`, with the paper's `step` and the `residual` there, and replaces it
-    /// by the next point to try.
-    pub fn advance(
-        &mut self,
-        log_u: &mut [f64],
-        step: &[f64],
-        residual: &[f64],
-        dual: f64,
-        plain: bool,
-    ) {
+    /// The source's part of the objective, and the size of its terms.
+    pub fn source_value(&self, penalty: Penalty, log_u: &[f64]) -> (f64, f64) {
+        let value = penalty.value(&self.masses, log_u);
+        let size = vector::sum2(&self.masses, log_u, move |mass, u| mass * finite_or(u.abs(), 0.0));
+        (value, size.max(value.abs()))
+    }
+
+    /// Under a penalty, the marginal that is asked for moves with the point.
+    pub fn set_curvature(&mut self, demand: &[f64], factor: f64) {
+        let weighted = move |_, demand: f64, weight: f64| factor * demand * weight;
+        vector::update_with2(&mut self.metric, demand, &self.weights, weighted);
+        vector::update_with2(&mut self.curvature, demand, &self.true_weights, weighted);
+    }
+
+    /// Judges the point `log_u`, and replaces it by the next point to try.
+    pub fn advance(&mut self, log_u: &mut [f64], trial: Trial, plain: bool) {
+        let Trial { step, residual, objective, size } = trial;
         let mut gradient = residual.to_vec();
         vector::update_with(&mut gradient, &self.weights, move |r, w| r * w);
-        let objective = vector::expectation(&self.masses, log_u) + dual;
-        let size = vector::sum2(&self.masses, log_u, move |mass, u| mass * finite_or(u.abs(), 0.0));
+        // Without invariance, potentials must travel by `rho / reg` times a ratio of masses.
+        let max_radius = if self.invariant { MAX_RADIUS } else { f64::MAX };
         let mut kept = true;
         if !self.base.log_u.is_empty() {
             let pair = self.pair_to(log_u, &gradient);
             let mut gain = objective - self.base.objective;
-            if gain.abs() <= NOISE * (size + dual.abs()) {
+            if gain.abs() <= NOISE * size {
                 // The trapezoid rule is exact this close to the optimum, and does not cancel.
                 gain = dot(&pair.moved, &gradient) + 0.5 * pair.curvature;
             }
@@ -99,9 +127,9 @@ impl Accelerator {
                     (moved - step).abs()
                 });
                 self.radius = if kept {
-                    (1.5 * reach).clamp(self.radius, MAX_RADIUS)
+                    (1.5 * reach).clamp(self.radius, max_radius)
                 } else {
-                    (0.3 * reach).clamp(0.1, MAX_RADIUS)
+                    (0.3 * reach).clamp(0.1, max_radius)
                 };
             }
             if pair.curvature.is_normal() && pair.curvature > 0.0 {
@@ -127,10 +155,10 @@ impl Accelerator {
         vector::update_with(&mut extra, &self.base.step, move |direction, step| {
             finite_or(direction - step, 0.0)
         });
-        // A constant added to a column changes no plan, so nothing would stop a drift that way,
-        // and it would eat the potentials' digits.
+        // Nothing would stop a drift that changes no plan, and it would eat the potentials' digits.
         for (extra, masses) in extra.chunks_mut(self.rows).zip(self.metric.chunks(self.rows)) {
             let mean = finite_or(dot(extra, masses) / vector::sum(masses), 0.0);
+            let mean = if self.invariant { mean } else { 0.0 };
             vector::update_with(
                 extra,
                 masses,
@@ -157,7 +185,7 @@ impl Accelerator {
     fn keep(&mut self, log_u: &[f64], step: &[f64], gradient: Vec<f64>, objective: f64) {
         // Fitting `u` alone gains KL(a | marginals), which is at least this.
         let sure_gain = 0.5
-            * vector::sum2(&self.masses, step, move |mass, step| {
+            * vector::sum2(&self.curvature, step, move |mass, step| {
                 mass * step * step / (1.0 + step.abs())
             });
         log_u.clone_into(&mut self.base.log_u);

@@ -1,13 +1,15 @@
 //! The Wasserstein barycenter: the `b` that minimises `sum_s w_s OT(a_s, b)`, by the steps in
-//! [`super::sweep`].
+//! [`super::sweep`]. Under a [`super::penalty`], which is one for both sides, the geometric mean of
+//! the `K'u` gives way to their power mean.
 
 use super::barycenter_gradient::at_optimum;
 use super::debias::Debias;
 use super::driver::{self, Problem, Response};
+use super::penalty::Penalties;
 use super::sweep::{Correction, Mixtures, Step};
 use super::{Convergence, Method, Scalings, Settings, Start};
 use crate::geometry::{Geometry, Kernels, Side};
-use crate::numeric::{vector, zeros, Columns, Matrix, Real};
+use crate::numeric::{from_fn, vector, zeros, Columns, Matrix, Real};
 use crate::{memory, Result, Runtime};
 
 pub struct Sources<'a> {
@@ -20,7 +22,7 @@ pub struct Sources<'a> {
 }
 
 pub struct Barycenter {
-    /// Rescaled to sum to one.
+    /// Rescaled to sum to one, unless the problem is unbalanced.
     pub b: Vec<f64>,
     pub scalings: Scalings,
     pub convergence: Convergence,
@@ -54,20 +56,30 @@ impl Problem for Coupling {
         self.debias.is_none()
     }
 
+    fn is_translation_invariant(&self, penalties: Penalties) -> bool {
+        penalties.are_exact()
+    }
+
     fn respond(
         &mut self,
         geometry: &mut dyn Geometry<f64>,
         _: &[usize],
         log_u: &Matrix<f64>,
+        Penalties { target, .. }: Penalties,
     ) -> Result<Response> {
         let log_ktu = geometry.log_product(Side::Target, log_u)?;
-        self.log_b = self.mixtures.log_b(&log_ktu);
+        self.log_b = if target.is_exact() {
+            self.mixtures.log_b(&log_ktu)
+        } else {
+            log_power_mean(&log_ktu, &self.mixtures.weights, target.slack())
+        };
         let mut other_error = 0.0;
         if let Some(debias) = &mut self.debias {
             vector::add_scaled(self.log_b.values_mut(), 1.0, debias.log_d.values());
             other_error = debias.update(geometry, &self.log_b)?;
         }
-        let log_v = self.mixtures.log_v(&self.log_b, &log_ktu);
+        let mut log_v = self.mixtures.log_v(&self.log_b, &log_ktu);
+        vector::scale(log_v.values_mut(), target.power());
         let log_kv = geometry.log_product(Side::Source, &log_v)?;
         match &mut self.history {
             Some(budget) => budget.spend(
@@ -83,8 +95,26 @@ impl Problem for Coupling {
             #[inline(always)]
             move |b, _| b.exp_fast(),
         );
-        Ok(Response { log_v, log_kv, dual: vec![-mass], other_error })
+        Ok(Response { log_v, log_kv, dual: vec![-mass], shifts: vec![0.0], other_error })
     }
+}
+
+/// `log(sum_s w_s exp(p x_s)) / p` of each row, for weights that sum to one. It keeps its digits
+/// as `p` goes to zero.
+fn log_power_mean(logs: &Matrix<f64>, weights: &[f64], p: f64) -> Matrix<f64> {
+    let weighted = || logs.cols().zip(weights).filter(|(_, &weight)| weight > 0.0);
+    let mut mean = from_fn(logs.nrows(), 1, |_, _| f64::NEG_INFINITY);
+    weighted().for_each(|(logs, _)| vector::update_with(mean.values_mut(), logs, vector::larger));
+    let mut deficits = vec![0.0; logs.nrows()];
+    for (logs, &weight) in weighted() {
+        vector::update_with2(&mut deficits, logs, mean.values(), move |deficit, log, largest| {
+            deficit + weight * (p * (log - largest)).exp_m1()
+        });
+    }
+    vector::update_with(mean.values_mut(), &deficits, move |largest, deficit| {
+        vector::finite_or(largest + deficit.ln_1p() / p, f64::NEG_INFINITY)
+    });
+    mean
 }
 
 pub fn solve(
@@ -131,6 +161,10 @@ pub fn solve(
         gradient = Some(Gradient { loss, a, w });
     }
     let mut b = log_b.values().to_vec();
-    vector::softmax(&mut b);
+    if settings.unbalanced == [f64::INFINITY; 2] {
+        vector::softmax(&mut b);
+    } else {
+        vector::update(&mut b, f64::exp);
+    }
     Ok(Barycenter { b, scalings: solved.scalings, convergence: solved.convergence[0], gradient })
 }

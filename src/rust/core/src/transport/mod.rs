@@ -5,10 +5,14 @@ pub mod barycenter;
 mod barycenter_gradient;
 mod debias;
 mod driver;
+mod lane;
+pub mod pairs;
+mod penalty;
 pub mod sinkhorn;
 mod sinkhorn_gradient;
 pub mod sweep;
 
+use crate::geometry::plan::Plan;
 use crate::geometry::Kernels;
 use crate::numeric::{vector, Columns, Matrix};
 
@@ -25,6 +29,9 @@ pub enum Method {
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
     pub reg: f64,
+    /// The weight `rho` of the penalty on the source's and the target's marginals; infinite where
+    /// they must be met. With a finite one, the only gradient is Sinkhorn's under `Method::Auto`.
+    pub unbalanced: [f64; 2],
     pub method: Method,
     pub max_iter: usize,
     pub zero_tol: f64,
@@ -36,7 +43,8 @@ pub struct Settings {
 impl Settings {
     /// For the converged answer alone.
     pub fn converged(reg: f64, max_iter: usize, zero_tol: f64) -> Self {
-        Self { reg, method: Method::Auto, max_iter, zero_tol, with_grad: false, report_every: 0 }
+        let (method, unbalanced) = (Method::Auto, [f64::INFINITY; 2]);
+        Self { reg, unbalanced, method, max_iter, zero_tol, with_grad: false, report_every: 0 }
     }
 }
 
@@ -84,6 +92,11 @@ impl Scalings {
     pub fn from_potentials(f: &Matrix<f64>, g: &Matrix<f64>, cost: &dyn Kernels, reg: f64) -> Self {
         let floor = cost.floor();
         Self { log_u: f.mapv(|f| (f - floor) / reg), log_v: g.mapv(|g| g / reg) }
+    }
+
+    /// For a single column.
+    pub fn plan(&self, reg: f64) -> Plan<'_> {
+        Plan { reg, log_u: self.log_u.values(), log_v: self.log_v.values() }
     }
 
     /// `f` and `g`, with `P = exp((f + g - C) / reg)`.

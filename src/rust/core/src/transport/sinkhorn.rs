@@ -1,11 +1,13 @@
 //! Sinkhorn's algorithm, for one or many pairs of marginals with one cost:
 //! minimise `<P, C> - reg H(P)` over plans with row sums `a` and column sums `b`, by
-//! `u = a / Kv`, `v = b / K'u`.
+//! `u = a / Kv`, `v = b / K'u`. Either marginal may be asked for by a [`super::penalty`] instead.
 
-use super::driver::{self, check_partners, Problem, Response};
+use super::driver::{self, Problem, Response};
+use super::lane::check_partners;
+use super::penalty::Penalties;
 use super::sinkhorn_gradient::{self, History};
 use super::{Convergence, Method, Scalings, Settings, Start};
-use crate::geometry::{Cost, Geometry, Side};
+use crate::geometry::{Cost, Geometry, Kernels, Side};
 use crate::numeric::{from_columns, vector, Columns, Matrix, Real};
 use crate::{Result, Runtime};
 
@@ -13,7 +15,7 @@ use crate::{Result, Runtime};
 pub struct Sinkhorn {
     pub scalings: Scalings,
     pub convergence: Vec<Convergence>,
-    /// `<P, C> - reg H(P)`.
+    /// `<P, C> - reg H(P)`, and any penalties.
     pub loss: Vec<f64>,
     /// `<P, C>`.
     pub cost: Vec<f64>,
@@ -23,7 +25,22 @@ pub struct Sinkhorn {
 struct Targets<'a> {
     b: &'a Matrix<f64>,
     log_b: Matrix<f64>,
+    /// The log sources, if answers are to be translated.
+    log_a: Option<Matrix<f64>>,
     history: Option<History>,
+}
+
+impl<'a> Targets<'a> {
+    fn new(a: &Matrix<f64>, b: &'a Matrix<f64>, settings: &Settings) -> Self {
+        let is_auto = settings.method == Method::Auto;
+        let translated = is_auto && settings.unbalanced != [f64::INFINITY; 2];
+        Self {
+            b,
+            log_b: b.mapv(f64::ln),
+            log_a: translated.then(|| a.mapv(f64::ln)),
+            history: (settings.with_grad && !is_auto).then(|| History::new(a.ncols())),
+        }
+    }
 }
 
 impl Problem for Targets<'_> {
@@ -35,27 +52,43 @@ impl Problem for Targets<'_> {
         true
     }
 
+    fn is_translation_invariant(&self, _: Penalties) -> bool {
+        true
+    }
+
     fn respond(
         &mut self,
         geometry: &mut dyn Geometry<f64>,
         lanes: &[usize],
         log_u: &Matrix<f64>,
+        penalties: Penalties,
     ) -> Result<Response> {
+        let target = penalties.target;
         let log_b = from_columns(self.b.nrows(), lanes.iter().map(|&lane| self.log_b.col(lane)));
-        let (log_v, log_kv) = geometry.fit_target(log_u, &log_b, 1.0)?;
-        let mut dual = Vec::new();
-        for (&lane, log_v) in lanes.iter().zip(log_v.cols()) {
-            check_partners(Side::Target, self.log_b.col(lane), log_v)?;
-            dual.push(vector::expectation(self.b.col(lane), log_v));
+        let (mut log_v, mut log_kv) = geometry.fit_target(log_u, &log_b, target.power())?;
+        let (mut dual, mut shifts) = (Vec::new(), vec![0.0; lanes.len()]);
+        for (s, &lane) in lanes.iter().enumerate() {
+            if target.is_exact() {
+                check_partners(Side::Target, self.log_b.col(lane), log_v.col(s))?;
+            }
+            if let Some(log_a) = &self.log_a {
+                shifts[s] = penalties.translation(log_a.col(lane), log_u.col(s), log_kv.col(s));
+                let fall = target.power() * shifts[s];
+                vector::update(log_v.col_mut(s), move |v| v - fall);
+                vector::update(log_kv.col_mut(s), move |kv| kv - fall);
+            }
+            // The plan's mass is a constant less `softness` times the target's value.
+            dual.push((1.0 + target.softness) * target.value(self.b.col(lane), log_v.col(s)));
         }
         if let Some(history) = &mut self.history {
             history.record(lanes, log_u, &log_v)?;
         }
-        Ok(Response { log_v, log_kv, dual, other_error: 0.0 })
+        Ok(Response { log_v, log_kv, dual, shifts, other_error: 0.0 })
     }
 }
 
-/// Solves for each column of `a` and `b`. The columns of a pair must have the same total.
+/// Solves for each column of `a` and `b`. Without a penalty, the columns of a pair must have the
+/// same total.
 pub fn solve(
     a: &Matrix<f64>,
     b: &Matrix<f64>,
@@ -65,13 +98,12 @@ pub fn solve(
     runtime: Runtime,
 ) -> Result<Sinkhorn> {
     let reg = settings.reg;
-    let unrolled = settings.with_grad && settings.method != Method::Auto;
-    let mut targets =
-        Targets { b, log_b: b.mapv(f64::ln), history: unrolled.then(|| History::new(a.ncols())) };
+    let penalties = Penalties::new(settings.unbalanced, reg, cost.floor());
+    let mut targets = Targets::new(a, b, settings);
     let mut solved = driver::solve(&mut targets, cost.as_kernels(), a, start, settings, runtime)?;
-    let Scalings { log_u, log_v } = &solved.scalings;
+    let log_u = &solved.scalings.log_u;
 
-    let mut marginals = solved.geometry.log_product(Side::Source, log_v)?;
+    let mut marginals = solved.log_kv.clone();
     vector::update_with(
         marginals.values_mut(),
         log_u.values(),
@@ -82,7 +114,7 @@ pub fn solve(
         Some(history) => {
             Some(history.gradient(&mut solved, a, &targets.log_b, &marginals, reg, runtime)?)
         }
-        None => settings.with_grad.then(|| sinkhorn_gradient::at_optimum(a, log_u, reg)),
+        None => settings.with_grad.then(|| sinkhorn_gradient::at_optimum(a, log_u, reg, penalties)),
     };
     drop(solved.geometry);
     let Scalings { log_u, log_v } = &solved.scalings;
@@ -91,10 +123,14 @@ pub fn solve(
     let mut costs = cost.transport_costs(reg, log_u, log_v, runtime)?;
     let mut loss = Vec::new();
     for (s, total) in costs.iter_mut().enumerate() {
-        let mass = vector::sum(b.col(s));
-        let potentials = vector::expectation(marginals.col(s), log_u.col(s))
-            + vector::expectation(b.col(s), log_v.col(s));
-        loss.push(reg * (potentials - mass) + cost.floor() * mass);
+        let is_balanced = penalties.are_exact();
+        let mass = vector::sum(if is_balanced { b.col(s) } else { marginals.col(s) });
+        // A penalty would magnify the error of a marginal, so then the dual objective serves.
+        let sources = if is_balanced { marginals.col(s) } else { a.col(s) };
+        let potentials = penalties.source.value(sources, log_u.col(s))
+            + penalties.target.value(b.col(s), log_v.col(s));
+        let floor = if penalties.source.is_exact() { cost.floor() } else { 0.0 };
+        loss.push(reg * (potentials - mass) + floor * mass);
         *total += cost.floor() * mass;
     }
     Ok(Sinkhorn {
@@ -104,4 +140,21 @@ pub fn solve(
         cost: costs,
         grad_a,
     })
+}
+
+/// The loss of one balanced problem, and whether it converged. It is read off the dual objective,
+/// whose error is the square of the marginals'.
+pub(super) fn optimal_loss(
+    a: &Matrix<f64>,
+    b: &Matrix<f64>,
+    cost: &dyn Kernels,
+    settings: &Settings,
+    runtime: Runtime,
+) -> Result<(f64, bool)> {
+    let mut targets = Targets::new(a, b, settings);
+    let solved = driver::solve(&mut targets, cost, a, &Start::Cold, settings, runtime)?;
+    let potentials = vector::expectation(a.values(), solved.scalings.log_u.values())
+        + vector::expectation(b.values(), solved.scalings.log_v.values());
+    let loss = settings.reg * potentials + (cost.floor() - settings.reg) * vector::sum(b.values());
+    Ok((loss, solved.convergence[0].converged))
 }

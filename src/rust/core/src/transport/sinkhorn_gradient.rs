@@ -5,17 +5,29 @@
 //! `p = -(P q) / a` or `q = -(P' p) / b` with that step's plan, and `adj(a)` is the sum of all `p`.
 
 use super::driver::Solved;
+use super::penalty::Penalties;
 use crate::geometry::{log_ratio, Side};
 use crate::numeric::vector::{self, finite_or};
 use crate::numeric::{from_columns, zeros, Columns, Matrix};
 use crate::{memory, Result, Runtime};
 
-/// At convergence the gradient is the potential `f`, centred.
-pub fn at_optimum(a: &Matrix<f64>, log_u: &Matrix<f64>, reg: f64) -> Matrix<f64> {
+/// At convergence the gradient is the potential `f`, centred if the total mass cannot change. Under
+/// a penalty on the source it is `rho (1 - exp(-f / rho))`.
+pub fn at_optimum(
+    a: &Matrix<f64>,
+    log_u: &Matrix<f64>,
+    reg: f64,
+    penalties: Penalties,
+) -> Matrix<f64> {
     let mut gradient = log_u.clone();
     for (gradient, a) in gradient.cols_mut().zip(a.cols()) {
-        let mean = vector::expectation(a, gradient) / vector::sum(a);
-        vector::update(gradient, move |u| finite_or(reg * (u - mean), 0.0));
+        if penalties.are_exact() {
+            let mean = vector::expectation(a, gradient) / vector::sum(a);
+            vector::update(gradient, move |u| finite_or(reg * (u - mean), 0.0));
+        } else {
+            let unit = move |u, a| if a > 0.0 { reg * penalties.source.unit_value(u) } else { 0.0 };
+            vector::update_with(gradient, a, unit);
+        }
     }
     gradient
 }

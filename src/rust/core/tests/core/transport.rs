@@ -6,7 +6,7 @@ use wigrs_core::transport::{sinkhorn, Method, Settings, Start};
 use wigrs_core::{Rng, Runtime};
 
 fn settings(method: Method, reg: f64, max_iter: usize, zero_tol: f64) -> Settings {
-    Settings { reg, method, max_iter, zero_tol, with_grad: true, report_every: 0 }
+    Settings { method, with_grad: true, ..Settings::converged(reg, max_iter, zero_tol) }
 }
 
 fn distances(x: &Matrix<f64>, y: &Matrix<f64>) -> Matrix<f64> {
