@@ -3,11 +3,12 @@
 #' Finds the histogram \eqn{b} that minimises \eqn{\sum_s w_s L(a_s, b)}, where \eqn{L} is the
 #' `loss` of [sinkhorn()].
 #'
-#' @param A The sources: an M by S matrix whose columns have equal totals, or a list of S vectors.
-#' @param C The cost from the sources' bins to the barycenter's: an M by N matrix or a
-#'   [grid_cost()]. Or a list with one matrix per source, each with N columns; the sources may then
-#'   differ in length.
-#' @param w The S weights, which sum to 1.
+#' @param A The sources: an M by S matrix or a list of S vectors. Their totals must be equal,
+#'   unless `unbalanced` is set.
+#' @param C The cost from the sources' bins to the barycenter's: an M by N matrix, a [point_cost()] or
+#'   a [grid_cost()]. Or a list with one cost per source, each with N columns; the sources may then
+#'   differ in length. Masses with the names of a cost's bins are matched by name.
+#' @param w The S weights, which sum to 1. Weights with the sources' names are matched by name.
 #' @param b_ext A histogram of length N. `with_grad` needs it.
 #' @param barycenter_control A list of settings; see Control. It may also have `debias` (`FALSE`),
 #'   which removes the entropic blur (Janati, Cuturi and Gramfort 2020). That needs a square,
@@ -16,7 +17,7 @@
 #' @inheritSection sinkhorn Control
 #' @return A list:
 #' \describe{
-#'   \item{`b`}{The barycenter, of length N, rescaled to sum to 1.}
+#'   \item{`b`}{The barycenter, of length N, rescaled to sum to 1. An unbalanced one keeps its mass.}
 #'   \item{`F`, `G`}{The potentials, M by S and N by S.}
 #'   \item{`U`, `V`}{The scalings, if `method` is `"parallel"`.}
 #'   \item{`loss`, `grad_A`, `grad_w`}{On request: `sum((b - b_ext)^2)` for the barycenter before
@@ -41,23 +42,28 @@ barycenter <- function(A, C, w, b_ext = NULL, barycenter_control = list()) {
   sources <- if (rlang::is_bare_list(C)) own_supports(A, C) else shared_support(A, C)
   a <- sources$a
   bins <- sources$cost$shape[2]
-  weights <- check_weights(w, ncol(a))
-  balanced <- match_totals(a, sum(a[, 1]), \(j) c(paste("Source", j), "source 1"))
-  # Rounding in the totals would prevent convergence, but a fixed number of steps is the paper's
-  # function of the very numbers given.
-  if (control$zero_tol > 0) {
-    a <- balanced
+  weights <- rows_by_name(check_weights(w, ncol(a)), colnames(a), "w", "A")
+  if (is_balanced(control)) {
+    balanced <- match_totals(a, sum(a[, 1]), \(j) c(paste("Source", j), "source 1"))
+    # Rounding in the totals would prevent convergence, but a fixed number of steps is the paper's
+    # function of the very numbers given.
+    if (control$zero_tol > 0) {
+      a <- balanced
+      weights <- weights / sum(weights)
+    }
+  } else {
+    check_unbalanced_barycenter(control)
     weights <- weights / sum(weights)
   }
   if (control$debias) {
     check_debias(sources$cost)
   }
-  start <- starting_potentials(control$init, nrow(a), bins, ncol(a))
+  start <- starting_potentials(control$init, nrow(a), bins, ncol(a), sources$cost$labels)
   solved <- native(
     "barycenter",
     a = a, w = weights, b_ext = check_target(b_ext, sources$cost, control),
-    costs = sources$cost$each %||% list(sources$cost), control = control, debias = control$debias, start = start,
-    progress = step_reporter(control), threads = control$n_threads
+    costs = sources$cost$each %||% list(sources$cost), control = control, debias = control$debias,
+    start = start, progress = step_reporter(control), threads = control$n_threads
   )
 
   source_names <- colnames(a) %||% rownames(weights)
@@ -81,8 +87,7 @@ barycenter <- function(A, C, w, b_ext = NULL, barycenter_control = list()) {
 # results the shape and names of the input.
 shared_support <- function(sources, cost) {
   cost <- as_cost(cost, "C")
-  a <- as_masses(stack_list(sources, "A"), "A", grid = cost$grid)
-  check_bins(a, cost$shape[1], "A", "rows")
+  a <- masses_on(sources, "A", cost, 1)
   labels <- rownames(a) %||% cost$labels[[1]]
   if (is.null(cost$labels) && cost$shape[1] == cost$shape[2]) {
     cost$labels <- list(labels, labels)
@@ -98,13 +103,12 @@ own_supports <- function(sources, costs) {
     fail("argument", "`A` has {length(sources)} source{?s}, but `C` has {length(costs)} cost{?s}.")
   }
   sources <- as.list(sources)
+  costs <- costs[order_by_name(names(costs), names(sources), "`C`", "those of `A`") %||% TRUE]
   for (s in seq_along(costs)) {
     args <- sprintf(c("A[[%d]]", "C[[%d]]"), s)
-    cost <- if (inherits(costs[[s]], "grid_cost")) as.matrix(costs[[s]]) else costs[[s]]
-    costs[[s]] <- as_numbers(cost, args[2])
-    sources[[s]] <- as_masses(sources[[s]], args[1], single = TRUE)
-    check_bins(sources[[s]], nrow(costs[[s]]), args[1], "rows", args[2])
-    check_own_cost(costs[[s]], args[2], ncol(costs[[1]]))
+    costs[[s]] <- as_cost(costs[[s]], args[2])
+    sources[[s]] <- masses_on(sources[[s]], args[1], costs[[s]], 1, single = TRUE, cost_arg = args[2])
+    costs[[s]] <- check_own_cost(costs[[s]], args[2], costs[[1]])
   }
   a <- pad_columns(sources, 0)
   restore <- function(x, source_names) {
@@ -112,18 +116,34 @@ own_supports <- function(sources, costs) {
     rlang::set_names(lapply(seq_along(sources), unpad), source_names)
   }
   cost <- list(
-    each = lapply(costs, as_cost, "C"), shape = c(nrow(a), ncol(costs[[1]])),
-    labels = list(NULL, colnames(costs[[1]]))
+    each = costs, shape = c(nrow(a), costs[[1]]$shape[2]), labels = list(NULL, costs[[1]]$labels[[2]])
   )
   list(a = a, cost = cost, restore = restore)
 }
 
-check_own_cost <- function(cost, arg, bins) {
-  if (ncol(cost) != bins) {
-    fail("argument", "`{arg}` has {ncol(cost)} column{?s}, but `C[[1]]` has {bins}.")
+# Returns the cost with its columns in the order of the `first`.
+check_own_cost <- function(cost, arg, first) {
+  if (cost$shape[2] != first$shape[2]) {
+    fail("argument", "`{arg}` has {cost$shape[2]} column{?s}, but `C[[1]]` has {first$shape[2]}.")
   }
-  if (!isTRUE(min(cost) > -Inf)) {
-    fail("cost", "`{arg}` holds {first_bad(cost, is.na(cost) | cost == -Inf)}.")
+  values <- cost$matrix
+  if (!is.null(values) && !isTRUE(min(values) > -Inf)) {
+    fail("cost", "`{arg}` holds {first_bad(values, is.na(values) | values == -Inf)}.")
+  }
+  order <- order_by_name(
+    cost$labels[[2]], first$labels[[2]], sprintf("the columns of `%s`", arg), "those of `C[[1]]`"
+  )
+  if (!is.null(order)) {
+    cost[[if (is.null(values)) c("points", "y") else "matrix"]] <- (values %||% cost$points$y)[, order, drop = FALSE]
+  }
+  cost
+}
+
+check_unbalanced_barycenter <- function(control) {
+  for (setting in c("with_grad", "debias")) {
+    if (control[[setting]]) {
+      fail("argument", "`{setting}` is not available for a barycenter with `unbalanced`.")
+    }
   }
 }
 
@@ -145,14 +165,12 @@ check_target <- function(b_ext, cost, control) {
     }
     return(NULL)
   }
-  b_ext <- as_masses(b_ext, "b_ext", single = TRUE, grid = cost$grid)
-  check_bins(b_ext, cost$shape[2], "b_ext", "columns")
-  b_ext
+  masses_on(b_ext, "b_ext", cost, 2, single = TRUE)
 }
 
 check_debias <- function(cost) {
   check_square(cost, "`debias = TRUE`")
-  if (is.null(cost$grid) && !isSymmetric(cost$matrix, tol = 1e-8, check.attributes = FALSE)) {
+  if (!is_symmetric(cost)) {
     fail("argument", "`debias = TRUE` needs a symmetric `C`.")
   }
 }

@@ -1,27 +1,59 @@
 #' Costs between points
 #'
+#' `cost_matrix()` computes the matrix. `point_cost()` stands for the same cost wherever one is
+#' accepted, and is never stored: solvers compute it a tile at a time, so memory grows with the number
+#' of points and not with its square. Up to 32 million pairs they keep its kernel, which is quicker.
+#'
 #' @param x,y Numeric matrices or data frames with one point per row and the same columns. A vector
-#'   holds points on a line.
+#'   holds points on a line. Columns with the same names are matched by name.
 #' @param metric `"sqeuclidean"` for the squared distance, `"euclidean"`, or `"cosine"` for one
 #'   minus the cosine of the angle.
-#' @return A `nrow(x)` by `nrow(y)` matrix with the points' row names. No entry is negative, and
-#'   equal points have a cost of exactly zero.
+#' @param ... Not used.
+#' @return `cost_matrix()` gives a `nrow(x)` by `nrow(y)` matrix with the points' row names. No entry is
+#'   negative, and equal points have a cost of exactly zero. `point_cost()` gives an object of that
+#'   class, which `as.matrix()` turns into the matrix.
 #' @seealso [grid_cost()] for images.
 #' @examples
 #' cost_matrix(rbind(home = c(0, 0), work = c(3, 4)), metric = "euclidean")
+#'
+#' cost <- point_cost(matrix(runif(2000), 1000), matrix(runif(2000), 1000))
+#' sinkhorn(rep(0.001, 1000), rep(0.001, 1000), cost)$cost
 #' @export
 cost_matrix <- function(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine")) {
+  as.matrix(point_cost(x, y, metric))
+}
+
+#' @rdname cost_matrix
+#' @export
+point_cost <- function(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine")) {
   metric <- check_choice(metric, "metric", metrics)
   from <- check_points(x, "x", metric)
   to <- check_points(y, "y", metric)
   if (ncol(from) != ncol(to)) {
     fail("argument", "`x` has {ncol(from)} column{?s}, but `y` has {ncol(to)}.")
   }
-  native(
-    "cost_matrix",
-    points = list(x = t(from), y = t(to), metric = metric),
-    dimnames = dim_names(rownames(from), rownames(to))
-  )
+  order <- order_by_name(colnames(to), colnames(from), "the columns of `y`", "those of `x`")
+  if (!is.null(order)) {
+    to <- to[, order, drop = FALSE]
+  }
+  structure(list(x = from, y = to, metric = metric), class = "point_cost")
+}
+
+#' @rdname cost_matrix
+#' @method as.matrix point_cost
+#' @export
+as.matrix.point_cost <- function(x, ...) {
+  cost <- as_cost(x, "x")
+  native("cost_matrix", points = cost$points, dimnames = cost$labels)
+}
+
+#' @method print point_cost
+#' @export
+print.point_cost <- function(x, ...) {
+  cat(cli::pluralize(
+    "<point_cost> {nrow(x$x)} x {nrow(x$y)} points in {ncol(x$x)} dimension{?s}, {x$metric}"
+  ), "\n", sep = "")
+  invisible(x)
 }
 
 metrics <- c("sqeuclidean", "euclidean", "cosine")
@@ -84,8 +116,23 @@ as_cost <- function(x, arg) {
   if (inherits(x, "grid_cost")) {
     return(list(grid = x$dim, shape = rep(prod(x$dim), 2)))
   }
+  if (inherits(x, "point_cost")) {
+    # Built again, as its parts may have been changed.
+    x <- point_cost(x$x, x$y, x$metric)
+    return(list(
+      points = list(x = t(x$x), y = t(x$y), metric = x$metric), shape = c(nrow(x$x), nrow(x$y)),
+      labels = dim_names(rownames(x$x), rownames(x$y))
+    ))
+  }
   x <- as_numbers(x, arg)
   list(matrix = x, shape = dim(x), labels = dimnames(x))
+}
+
+is_symmetric <- function(cost) {
+  if (!is.null(cost$matrix)) {
+    return(isSymmetric(cost$matrix, tol = 1e-8, check.attributes = FALSE))
+  }
+  identical(unname(cost$points$x), unname(cost$points$y))
 }
 
 check_square <- function(cost, what) {

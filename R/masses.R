@@ -5,7 +5,7 @@ rounding_slack <- 5e-4
 
 # With `single`, or on a grid, an array of the right size is one histogram.
 as_masses <- function(x, arg, single = FALSE, grid = NULL) {
-  x <- as_numbers(flatten_images(x, grid), arg)
+  x <- as_numbers(flatten_images(x, grid, arg), arg)
   if (single && ncol(x) > 1) {
     if (nrow(x) > 1) {
       must_be(arg, "a vector", x)
@@ -25,9 +25,21 @@ as_masses <- function(x, arg, single = FALSE, grid = NULL) {
 }
 
 # An image, or images stacked along one more dimension, as columns.
-flatten_images <- function(x, grid) {
-  is_stack <- length(dim(x)) %in% (length(grid) + 0:1) && all(dim(x)[seq_along(grid)] == grid)
-  if (length(grid) > 1 && is.numeric(x) && is_stack) matrix(x, prod(grid)) else x
+flatten_images <- function(x, grid, arg) {
+  if (length(grid) < 2 || !is.numeric(x)) {
+    return(x)
+  }
+  sides <- dim(x)
+  if (length(sides) %in% (length(grid) + 0:1) && all(sides[seq_along(grid)] == grid)) {
+    return(matrix(x, prod(grid)))
+  }
+  if (sum(sides > 1) > 1 && sides[1] != prod(grid) && prod(grid) %in% cumprod(sides)) {
+    fail("argument", c(
+      "`{arg}` is {paste(sides, collapse = ' x ')}, but the grid is {paste(grid, collapse = ' x ')}.",
+      i = "Give `grid_cost()` the `dim()` of an image."
+    ))
+  }
+  x
 }
 
 column_label <- function(x, arg, column) {
@@ -44,10 +56,17 @@ match_totals <- function(x, totals, labels) {
     fail("mass", c(
       "{labels(bad)[1]} and {labels(bad)[2]} must have the same total mass.",
       x = "They sum to {signif(own[bad], 7)} and {signif(totals[bad], 7)}.",
-      i = "Divide each by its sum."
+      i = "Divide each by its sum, or set `unbalanced` in the control list."
     ))
   }
   x * rep(totals / own, each = nrow(x))
+}
+
+# Masses for one `side` of a cost (1 for its rows), in the order of its names.
+masses_on <- function(x, arg, cost, side, single = FALSE, cost_arg = "C") {
+  x <- as_masses(stack_list(x, arg, cost$grid), arg, single, cost$grid)
+  check_bins(x, cost$shape[side], arg, c("rows", "columns")[side], cost_arg)
+  rows_by_name(x, cost$labels[[side]], arg, cost_arg)
 }
 
 check_bins <- function(x, bins, arg, side, cost_arg = "C") {
@@ -64,12 +83,21 @@ pad_columns <- function(columns, fill) {
 }
 
 # A list of histograms of one size, such as images, as columns.
-stack_list <- function(x, arg) {
+stack_list <- function(x, arg, grid) {
   if (!rlang::is_bare_list(x) || length(x) == 0 || !all(vapply(x, is.numeric, TRUE))) {
     return(x)
   }
   if (length(unique(lengths(x))) > 1) {
     fail("argument", "The histograms in `{arg}` differ in length: {first_few(lengths(x))}.")
   }
-  label_matrix(pad_columns(x, 0), names(x[[1]]), names(x))
+  args <- sprintf("%s[[%d]]", arg, seq_along(x))
+  x[] <- Map(flatten_images, x, list(grid), args)
+  shapes <- unique(lapply(Filter(\(image) sum(dim(image) > 1) > 1, x), \(image) dim(drop(image))))
+  if (length(shapes) > 1) {
+    shapes <- vapply(shapes, paste, "", collapse = " x ")
+    fail("argument", "The images in `{arg}` differ in shape: {first_few(shapes)}.")
+  }
+  bins <- Find(Negate(is.null), lapply(x, names))
+  by_name <- \(masses, name) rows_by_name(cbind(c(masses)), bins, name, args[1])
+  label_matrix(pad_columns(Map(by_name, x, args), 0), bins, names(x))
 }

@@ -25,7 +25,7 @@ raise_failure <- function(kind, text, subject) {
   fail(kind, switch(kind,
     cost = c("{subject} {text}", i = "A cost is a number, or `Inf` for a forbidden pair."),
     file = c("Can't read embeddings from {subject}.", x = "{text}"),
-    memory = c("{text}", i = "Use fewer bins, terms or documents, or `grid_cost()` for images."),
+    memory = c("{text}", i = "Use fewer bins, terms or documents, or a `point_cost()` or `grid_cost()`."),
     underflow = c("{text}", i = "Use `method = \"auto\"` or `\"log\"`, or a larger `reg`."),
     precision = c("{text}", i = "Use a larger `reg`, and `Inf` for forbidden pairs."),
     diverged = c("{text}", i = "Use a smaller `lr`."),

@@ -17,18 +17,26 @@
 #'     below 1, `"auto"` scales `zero_tol` down with it.}
 #'   \item{`init`}{Potentials to start from: an earlier result, or a list with `f` or `g`. Given
 #'     both, `g` is used.}
+#'   \item{`unbalanced` (`Inf`)}{\eqn{\rho}, in the units of the cost. If finite, a marginal is asked
+#'     for by the penalty \eqn{\rho \, KL(P 1 | a)}, which `loss` includes, and totals may differ
+#'     (Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and `err` is the
+#'     error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
+#'     has a gradient under `"auto"` only. Barycenters take one number, and have no gradient.}
 #'   \item{`n_threads` (0)}{0 takes `getOption("wigrs.threads")`, or else the available cores.}
 #'   \item{`verbose` (0)}{Report the error after every so many steps.}
 #'   \item{`threshold`, `use_cuda`}{Accepted for scripts written for rwig. They have no effect.}
 #' }
 #'
-#' @param a,b Masses, of lengths M and N. Bins may be empty. The totals must be equal; if they
-#'   differ by rounding (0.05% at most), `a` is scaled to the total of `b`.
-#' @param C The cost: an M by N matrix, where `Inf` forbids a pair, or a [grid_cost()].
+#' @param a,b Masses, of lengths M and N. Bins may be empty. Unless `unbalanced` is set, the totals
+#'   must be equal; if they differ by rounding (0.05% at most), `a` is scaled to the total of `b`.
+#'   Masses with the names of the cost's bins are matched by name, and results are in the cost's order.
+#' @param C The cost: an M by N matrix, where `Inf` forbids a pair, a [point_cost()] or a
+#'   [grid_cost()].
 #' @param sinkhorn_control A list of settings; see Control.
 #' @return A list:
 #' \describe{
-#'   \item{`P`}{The plan, M by N. For a grid it is left out; ask [transport_plan()] for it.}
+#'   \item{`P`}{The plan, M by N. It is left out unless `C` is a matrix; see [transport_plan()] and
+#'     [apply_plan()].}
 #'   \item{`f`, `g`}{The potentials, with `P = exp((outer(f, g, "+") - C) / reg)`. An empty bin has
 #'     `-Inf`.}
 #'   \item{`u`, `v`}{The scalings `exp(f / reg)` and `exp(g / reg)`, if `method` is `"vanilla"`.
@@ -43,6 +51,9 @@
 #' }
 #' @references Xie, F. (2025). Deriving the gradients of some popular optimal transport algorithms.
 #'   \doi{10.48550/arXiv.2504.08722}
+#'
+#'   Chizat, L., Peyré, G., Schmitzer, B. and Vialard, F.-X. (2018). Scaling algorithms for
+#'   unbalanced optimal transport problems. \doi{10.1090/mcom/3303}
 #' @seealso [sinkhorn_batch()], [sinkhorn_divergence()], [barycenter()]
 #' @examples
 #' bakeries <- c(north = 0.7, south = 0.3)
@@ -52,7 +63,7 @@
 #' @export
 sinkhorn <- function(a, b, C, sinkhorn_control = list()) {
   problem <- transport_problem(a, b, C, sinkhorn_control, c("a", "b"), single = TRUE)
-  dense <- is.null(problem$cost$grid)
+  dense <- !is.null(problem$cost$matrix)
   solved <- solve_transport(problem, with_plan = dense)
   on_side <- function(x, side) if (!is.null(x)) rlang::set_names(x[, 1], problem$labels[[side]])
   result <- without_nulls(c(

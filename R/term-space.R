@@ -97,7 +97,7 @@ space_of_cost <- function(cost, corpus) {
   terms <- rownames(corpus$counts)
   named <- checked$labels[[1]] %||% checked$labels[[2]]
   if (checked$shape[1] != checked$shape[2]) {
-    must_be("cost", "square", checked$matrix)
+    fail("argument", "`cost` must be square, not {checked$shape[1]} x {checked$shape[2]}.")
   }
   if (!is.null(named) && corpus$kind != "bins") {
     named <- stringi::stri_trans_nfc(as_text(named, "cost", \(i) paste("Name", i)))
@@ -108,7 +108,7 @@ space_of_cost <- function(cost, corpus) {
   } else if (length(terms) != checked$shape[1]) {
     fail("argument", "`docs` has {length(terms)} columns, but `cost` has {checked$shape[1]} bins.")
   }
-  if (is.null(checked$grid)) {
+  if (!is.null(checked$matrix)) {
     cost <- label_matrix(check_finite(checked$matrix, "cost"), terms, terms)
   }
   list(vocabulary = terms, cost = cost)

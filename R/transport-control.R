@@ -16,8 +16,32 @@ transport_settings <- function(plain) {
   )
 }
 
+sinkhorn_settings <- function() {
+  c(transport_settings("vanilla"), list(unbalanced = setting(Inf, check_penalty, most = 2)))
+}
+
 barycenter_settings <- function() {
-  c(transport_settings("parallel"), list(debias = setting(FALSE, check_flag)))
+  c(transport_settings("parallel"), list(
+    debias = setting(FALSE, check_flag), unbalanced = setting(Inf, check_penalty, most = 1)
+  ))
+}
+
+check_penalty <- function(x, arg, most) {
+  if (!is.numeric(x) || !length(x) %in% seq_len(most) || anyNA(x) || any(x <= 0)) {
+    must_be(arg, paste0("a positive number or `Inf`", if (most == 2) ", or one for each side"), x)
+  }
+  as.double(x)
+}
+
+is_balanced <- function(control) all(control$unbalanced == Inf)
+
+check_unbalanced_gradient <- function(control) {
+  if (control$with_grad && control$method != "auto" && !is_balanced(control)) {
+    fail("argument", c(
+      "`with_grad` is not available with `unbalanced` under `method = {quoted(control$method)}`.",
+      i = "`method = \"auto\"` gives the gradient at the optimum."
+    ))
+  }
 }
 
 check_potentials <- function(x, arg) {
@@ -29,7 +53,7 @@ check_potentials <- function(x, arg) {
 }
 
 # One side's potentials are enough, as a step computes the other's from them.
-starting_potentials <- function(init, sources, targets, columns) {
+starting_potentials <- function(init, sources, targets, columns, labels) {
   if (is.null(init)) {
     return(list())
   }
@@ -47,6 +71,7 @@ starting_potentials <- function(init, sources, targets, columns) {
   if (anyNA(values) || any(values == Inf)) {
     fail("argument", "`{arg}` has {first_bad(values, is.na(values) | values == Inf)}.")
   }
+  values <- rows_by_name(values, labels[[if (side == "f") 1 else 2]], arg, "C")
   # A bin that was empty has no potential, and may have mass now.
   values[values == -Inf] <- min(values[values > -Inf], 0)
   rlang::set_names(list(matrix(values, bins, columns)), side)

@@ -9,7 +9,8 @@
 #'   what `object$docs_pred` gives, and can be large.
 #' @param ... Must be empty.
 #' @return `fitted()` gives a matrix, terms by documents, whose columns sum to 1; a document without
-#'   weights has `NA`. `wdl_cost()` gives a matrix, terms by terms, or a [grid_cost()].
+#'   weights has `NA`. `wdl_cost()` gives a matrix, terms by terms, or the [point_cost()] or
+#'   [grid_cost()] that the model was given.
 #' @examples
 #' fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)
 #' exact <- barycenter(
@@ -28,7 +29,8 @@ fitted.wdl <- function(object, documents = NULL, ...) {
   }
   unusable <- which(!has_weights(weights))
   weights[, unusable] <- 1 / nrow(weights)
-  reconstructed <- model_call("reconstruct", object, weights = weights, dimnames = labels)
+  progress <- progress_bar(interactive())
+  reconstructed <- model_call("reconstruct", object, weights = weights, dimnames = labels, progress = progress)
   if (length(unusable) > 0) {
     reconstructed[, unusable] <- NA
   }

@@ -23,7 +23,7 @@
 #'   terms that the corpus uses like it, with a warning if that is half of them or 30% of the tokens.
 #'   The cost is that of your vectors; the start also uses the corpus's own.
 #' @param cost Your own cost between the terms, for histograms that are not text: a square, finite
-#'   matrix or a [grid_cost()]. All of its bins are kept. They are matched to the columns of `docs`
+#'   matrix, a [point_cost()] or a [grid_cost()]. All of its bins are kept. They are matched to the columns of `docs`
 #'   by name if both have names, and else by position.
 #' @param keywords A named list of words and phrases, each entry of which steers one topic that bears
 #'   its name. These topics come first, and the others are free. A word matches all that share its
