@@ -2,16 +2,14 @@
 #'
 #' The parallel Sinkhorn algorithm: solves [sinkhorn()] for each pair of columns, with matrix
 #' products that serve all at once. Each column stops when it has converged. The plans are not
-#' built; `transport_plan()` gives one.
+#' built; [transport_plan()] gives one.
 #'
 #' @param A,B Masses, M by S and N by S. Either may be one vector, which serves every problem.
 #' @inheritParams sinkhorn
 #' @param sinkhorn_control A list of settings, as for [sinkhorn()].
-#' @return `sinkhorn_batch()` gives a list with the potentials `F` (M by S) and `G` (N by S), and on
+#' @return A list with the potentials `F` (M by S) and `G` (N by S), and on
 #'   request `grad_A` (M by S). `loss`, `cost`, `iter`, `err`, `converged` and `return_status` have
 #'   one entry per problem; they and `method` are as in [sinkhorn()].
-#'
-#'   `transport_plan()` gives an M by N matrix.
 #' @examples
 #' C <- cost_matrix(1:3)
 #' targets <- cbind(near = c(0.6, 0.3, 0.1), far = c(0, 0.1, 0.9))
@@ -30,26 +28,4 @@ sinkhorn_batch <- function(A, B, C, sinkhorn_control = list()) {
     list(method = solved$status$method, grad_A = on_side(solved$grad_a, 1))
   )
   with_kernel(without_nulls(result), problem)
-}
-
-#' @rdname sinkhorn_batch
-#' @param x A result of `sinkhorn_batch()` or [sinkhorn()].
-#' @param problem The number or name of a problem in the batch.
-#' @export
-transport_plan <- function(x, problem = 1) {
-  kernel <- attr(x, "kernel")
-  if (!is.list(x) || is.null(kernel %||% x[["P"]])) {
-    must_be("x", "a result of `sinkhorn_batch()` or `sinkhorn()`", x)
-  }
-  f <- as.matrix(x[["F"]] %||% x[["f"]])
-  g <- as.matrix(x[["G"]] %||% x[["g"]])
-  if (is.character(problem) && !is.null(colnames(f))) {
-    problem <- match(check_choice(problem, "problem", colnames(f)), colnames(f))
-  }
-  problem <- check_count(problem, "problem", max = ncol(f))
-  x[["P"]] %||% native(
-    "transport_plan",
-    f = f[, problem], g = g[, problem], cost = kernel$cost, reg = kernel$reg,
-    dimnames = dim_names(rownames(f), rownames(g))
-  )
 }
