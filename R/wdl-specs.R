@@ -16,23 +16,23 @@
 #'     can end in a poor optimum, so compare the losses of a few seeds.}
 #'   \item{`engine` (`"auto"`)}{`"exact"` solves a barycenter for each document. `"interpolated"`
 #'     shares barycenters between documents. `"auto"` picks by cost and measured error.}
-#'   \item{`epochs` (100), `tolerance` (0.03, or 0.003 from a random start)}{
-#'     Training stops after `epochs` passes, or once a pass
-#'     gains less than `tolerance` times the whole gain so far. If only `epochs` is given, all of
-#'     them are run. `epochs = 0` keeps the topics of the start.}
+#'   \item{`epochs` (100), `tolerance`}{Training stops after `epochs` passes, or once a pass gains
+#'     less than `tolerance` times the whole gain so far: 0.3 for text with the default loss and start,
+#'     0.003 from a random start, and else 0.03. If only `epochs` is given, all of them are run.
+#'     `epochs = 0` keeps the topics of the start.}
 #'   \item{`sparsity`}{Training adds this times the entropy of a document's weights to its loss,
 #'     which keeps topics close to actual documents. For text with the default loss and start,
 #'     it runs from 0.2 for long documents to 0.6 for very short ones. Otherwise it is 0, as in the
 #'     paper. The final weights are solved without it.}
-#'   \item{`batch_size`}{Documents per step. By default a quarter of the corpus, and all of it once
-#'     barycenters are interpolated at degree two or more.}
+#'   \item{`batch_size`}{Documents per step. By default all of them where barycenters are shared
+#'     between documents, and else a quarter.}
 #'   \item{`shuffle` (`TRUE`)}{Whether batches are drawn at random. The fit then does not depend on
 #'     the order of the documents.}
 #'   \item{`max_terms` (5000)}{A larger vocabulary is reduced to this many base terms, which take
 #'     over the other terms' mass. Time and memory grow with its square.}
 #'   \item{`max_docs` (100000)}{The topics of a larger corpus are trained on this many documents,
-#'     drawn at random. The vocabulary and the embedding come from all documents, and all get
-#'     weights. `Inf` trains on all.}
+#'     drawn at random. The vocabulary comes from all documents, the embedding from up to 300,000,
+#'     and all get weights. `Inf` trains on all.}
 #'   \item{`precision`}{`"single"` or `"double"`. By default single, which is twice as fast, unless
 #'     `reg` is too small for it or the barycenters' `method` is `"log"`.}
 #'   \item{`seed`, or `rng_seed`}{Without one, a seed is drawn from R's generator.}
@@ -66,8 +66,8 @@
 #'     have length one. Your own are used as they are.}
 #' }
 #' The other arguments of `word2vec::word2vec()` are accepted with a warning, and have no effect.
-#' @param barycenter_control As for [barycenter()], without `init` and `debias`. If `reg` is left
-#'   out, it is chosen so that a term keeps 32% of its kernel row's mass on average, though never
+#' @param barycenter_control As for [barycenter()], without `init`, `debias` and `unbalanced`. If `reg` is
+#'   left out, it is chosen so that a term keeps 32% of its kernel row's mass on average, though never
 #'   so small that distant terms are cut off; on a grid, so that the blur is about one pixel.
 #'   `max_iter` caps the steps of each barycenter. `zero_tol`
 #'   ends those of the exact engine. `with_grad` and `verbose` play no part here.
@@ -235,8 +235,8 @@ complete_training_control <- function(control) {
   settings <- barycenter_settings()
   settings$reg <- setting(NULL, check_positive)
   control <- complete_control(control, settings, "barycenter_control")
-  if (control$debias || !is.null(control$init)) {
-    fail("control", "`debias` and `init` are for `barycenter()`, and cannot be used in training.")
+  if (control$debias || !is.null(control$init) || !is_balanced(control)) {
+    fail("control", "`debias`, `init` and `unbalanced` are for `barycenter()`, and cannot be used in training.")
   }
   control
 }

@@ -35,5 +35,21 @@ values = dict(
     barycenter=ot.barycenter(A, C, reg, w, **tight),
     debiased=ot.bregman.barycenter_debiased(A, C, reg, w, **tight),
 )
+loose = dict(numItermax=10**5, stopThr=1e-15)
+heavy, rho, each_rho = 1.7 * target, 0.4, [0.2, 3.0]
+uneven = A * [0.5, 1, 2]
+
+
+def unbalanced(rho):
+    return ot.unbalanced.sinkhorn_unbalanced(a, heavy, wide, reg, rho, reg_type="entropy", **loose)
+
+
+values.update(
+    heavy=heavy, rho=rho, each_rho=each_rho, uneven=uneven,
+    unbalanced=unbalanced(rho),
+    unbalanced_each=unbalanced(each_rho),
+    unbalanced_one_side=unbalanced([np.inf, rho]),
+    unbalanced_barycenter=ot.unbalanced.barycenter_unbalanced(uneven, C, reg, rho, weights=w, **loose),
+)
 lines = [f"{json.dumps(name)}: {json.dumps(np.asarray(x).tolist())}" for name, x in values.items()]
 Path("tests/testthat/fixtures/pot.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
