@@ -7,13 +7,14 @@
 barycenter(A, C, w, b_ext = NULL, barycenter_control = list())
 }
 \arguments{
-\item{A}{The sources: an M by S matrix whose columns have equal totals, or a list of S vectors.}
+\item{A}{The sources: an M by S matrix or a list of S vectors. Their totals must be equal,
+unless \code{unbalanced} is set.}
 
-\item{C}{The cost from the sources' bins to the barycenter's: an M by N matrix or a
-\code{\link[=grid_cost]{grid_cost()}}. Or a list with one matrix per source, each with N columns; the sources may then
-differ in length.}
+\item{C}{The cost from the sources' bins to the barycenter's: an M by N matrix, a \code{\link[=point_cost]{point_cost()}} or
+a \code{\link[=grid_cost]{grid_cost()}}. Or a list with one cost per source, each with N columns; the sources may then
+differ in length. Masses with the names of a cost's bins are matched by name.}
 
-\item{w}{The S weights, which sum to 1.}
+\item{w}{The S weights, which sum to 1. Weights with the sources' names are matched by name.}
 
 \item{b_ext}{A histogram of length N. \code{with_grad} needs it.}
 
@@ -25,7 +26,7 @@ to \code{err}.}
 \value{
 A list:
 \describe{
-\item{\code{b}}{The barycenter, of length N, rescaled to sum to 1.}
+\item{\code{b}}{The barycenter, of length N, rescaled to sum to 1. An unbalanced one keeps its mass.}
 \item{\code{F}, \code{G}}{The potentials, M by S and N by S.}
 \item{\code{U}, \code{V}}{The scalings, if \code{method} is \code{"parallel"}.}
 \item{\code{loss}, \code{grad_A}, \code{grad_w}}{On request: \code{sum((b - b_ext)^2)} for the barycenter before
@@ -54,6 +55,11 @@ Euclidean error of the marginals, or of their logarithms under \code{"log"}. If 
 below 1, \code{"auto"} scales \code{zero_tol} down with it.}
 \item{\code{init}}{Potentials to start from: an earlier result, or a list with \code{f} or \code{g}. Given
 both, \code{g} is used.}
+\item{\code{unbalanced} (\code{Inf})}{\eqn{\rho}, in the units of the cost. If finite, a marginal is asked
+for by the penalty \eqn{\rho \, KL(P 1 | a)}, which \code{loss} includes, and totals may differ
+(Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and \code{err} is the
+error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
+has a gradient under \code{"auto"} only. Barycenters take one number, and have no gradient.}
 \item{\code{n_threads} (0)}{0 takes \code{getOption("wigrs.threads")}, or else the available cores.}
 \item{\code{verbose} (0)}{Report the error after every so many steps.}
 \item{\code{threshold}, \code{use_cuda}}{Accepted for scripts written for rwig. They have no effect.}

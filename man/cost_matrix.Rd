@@ -2,26 +2,40 @@
 % Please edit documentation in R/costs.R
 \name{cost_matrix}
 \alias{cost_matrix}
+\alias{point_cost}
+\alias{as.matrix.point_cost}
 \title{Costs between points}
 \usage{
 cost_matrix(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine"))
+
+point_cost(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine"))
+
+\method{as.matrix}{point_cost}(x, ...)
 }
 \arguments{
 \item{x, y}{Numeric matrices or data frames with one point per row and the same columns. A vector
-holds points on a line.}
+holds points on a line. Columns with the same names are matched by name.}
 
 \item{metric}{\code{"sqeuclidean"} for the squared distance, \code{"euclidean"}, or \code{"cosine"} for one
 minus the cosine of the angle.}
+
+\item{...}{Not used.}
 }
 \value{
-A \code{nrow(x)} by \code{nrow(y)} matrix with the points' row names. No entry is negative, and
-equal points have a cost of exactly zero.
+\code{cost_matrix()} gives a \code{nrow(x)} by \code{nrow(y)} matrix with the points' row names. No entry is
+negative, and equal points have a cost of exactly zero. \code{point_cost()} gives an object of that
+class, which \code{as.matrix()} turns into the matrix.
 }
 \description{
-Costs between points
+\code{cost_matrix()} computes the matrix. \code{point_cost()} stands for the same cost wherever one is
+accepted, and is never stored: solvers compute it a tile at a time, so memory grows with the number
+of points and not with its square. Up to 32 million pairs they keep its kernel, which is quicker.
 }
 \examples{
 cost_matrix(rbind(home = c(0, 0), work = c(3, 4)), metric = "euclidean")
+
+cost <- point_cost(matrix(runif(2000), 1000), matrix(runif(2000), 1000))
+sinkhorn(rep(0.001, 1000), rep(0.001, 1000), cost)$cost
 }
 \seealso{
 \code{\link[=grid_cost]{grid_cost()}} for images.

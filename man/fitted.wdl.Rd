@@ -19,7 +19,8 @@ what \code{object$docs_pred} gives, and can be large.}
 }
 \value{
 \code{fitted()} gives a matrix, terms by documents, whose columns sum to 1; a document without
-weights has \code{NA}. \code{wdl_cost()} gives a matrix, terms by terms, or a \code{\link[=grid_cost]{grid_cost()}}.
+weights has \code{NA}. \code{wdl_cost()} gives a matrix, terms by terms, or the \code{\link[=point_cost]{point_cost()}} or
+\code{\link[=grid_cost]{grid_cost()}} that the model was given.
 }
 \description{
 \code{fitted()} gives documents as the model reconstructs them. \code{wdl_cost()} gives the cost between

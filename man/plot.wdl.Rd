@@ -10,8 +10,8 @@ autoplot.wdl(object, type = c("terms", "loss"), topic = NULL, n = NULL, ...)
 \method{plot}{wdl}(x, type = c("terms", "loss"), topic = NULL, n = NULL, ...)
 }
 \arguments{
-\item{type}{\code{"terms"} for each topic's \code{\link[=top_terms]{top_terms()}}, or its image if the cost is a \code{\link[=grid_cost]{grid_cost()}};
-or \code{"loss"} for the training loss.}
+\item{type}{\code{"terms"} for each topic's \code{\link[=top_terms]{top_terms()}}, or its image if the cost is a \code{\link[=grid_cost]{grid_cost()}},
+with the first axis across and the second down; or \code{"loss"} for the training loss.}
 
 \item{topic}{The topics to show; all by default.}
 

@@ -7,17 +7,20 @@
 sinkhorn(a, b, C, sinkhorn_control = list())
 }
 \arguments{
-\item{a, b}{Masses, of lengths M and N. Bins may be empty. The totals must be equal; if they
-differ by rounding (0.05\% at most), \code{a} is scaled to the total of \code{b}.}
+\item{a, b}{Masses, of lengths M and N. Bins may be empty. Unless \code{unbalanced} is set, the totals
+must be equal; if they differ by rounding (0.05\% at most), \code{a} is scaled to the total of \code{b}.
+Masses with the names of the cost's bins are matched by name, and results are in the cost's order.}
 
-\item{C}{The cost: an M by N matrix, where \code{Inf} forbids a pair, or a \code{\link[=grid_cost]{grid_cost()}}.}
+\item{C}{The cost: an M by N matrix, where \code{Inf} forbids a pair, a \code{\link[=point_cost]{point_cost()}} or a
+\code{\link[=grid_cost]{grid_cost()}}.}
 
 \item{sinkhorn_control}{A list of settings; see Control.}
 }
 \value{
 A list:
 \describe{
-\item{\code{P}}{The plan, M by N. For a grid it is left out; ask \code{\link[=transport_plan]{transport_plan()}} for it.}
+\item{\code{P}}{The plan, M by N. It is left out unless \code{C} is a matrix; see \code{\link[=transport_plan]{transport_plan()}} and
+\code{\link[=apply_plan]{apply_plan()}}.}
 \item{\code{f}, \code{g}}{The potentials, with \code{P = exp((outer(f, g, "+") - C) / reg)}. An empty bin has
 \code{-Inf}.}
 \item{\code{u}, \code{v}}{The scalings \code{exp(f / reg)} and \code{exp(g / reg)}, if \code{method} is \code{"vanilla"}.
@@ -50,6 +53,11 @@ Euclidean error of the marginals, or of their logarithms under \code{"log"}. If 
 below 1, \code{"auto"} scales \code{zero_tol} down with it.}
 \item{\code{init}}{Potentials to start from: an earlier result, or a list with \code{f} or \code{g}. Given
 both, \code{g} is used.}
+\item{\code{unbalanced} (\code{Inf})}{\eqn{\rho}, in the units of the cost. If finite, a marginal is asked
+for by the penalty \eqn{\rho \, KL(P 1 | a)}, which \code{loss} includes, and totals may differ
+(Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and \code{err} is the
+error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
+has a gradient under \code{"auto"} only. Barycenters take one number, and have no gradient.}
 \item{\code{n_threads} (0)}{0 takes \code{getOption("wigrs.threads")}, or else the available cores.}
 \item{\code{verbose} (0)}{Report the error after every so many steps.}
 \item{\code{threshold}, \code{use_cuda}}{Accepted for scripts written for rwig. They have no effect.}
@@ -65,6 +73,9 @@ round(sinkhorn(bakeries, cafes, C)$P, 3)
 \references{
 Xie, F. (2025). Deriving the gradients of some popular optimal transport algorithms.
 \doi{10.48550/arXiv.2504.08722}
+
+Chizat, L., Peyré, G., Schmitzer, B. and Vialard, F.-X. (2018). Scaling algorithms for
+unbalanced optimal transport problems. \doi{10.1090/mcom/3303}
 }
 \seealso{
 \code{\link[=sinkhorn_batch]{sinkhorn_batch()}}, \code{\link[=sinkhorn_divergence]{sinkhorn_divergence()}}, \code{\link[=barycenter]{barycenter()}}

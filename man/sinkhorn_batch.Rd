@@ -2,35 +2,27 @@
 % Please edit documentation in R/sinkhorn-batch.R
 \name{sinkhorn_batch}
 \alias{sinkhorn_batch}
-\alias{transport_plan}
 \title{Many transport problems with one cost}
 \usage{
 sinkhorn_batch(A, B, C, sinkhorn_control = list())
-
-transport_plan(x, problem = 1)
 }
 \arguments{
 \item{A, B}{Masses, M by S and N by S. Either may be one vector, which serves every problem.}
 
-\item{C}{The cost: an M by N matrix, where \code{Inf} forbids a pair, or a \code{\link[=grid_cost]{grid_cost()}}.}
+\item{C}{The cost: an M by N matrix, where \code{Inf} forbids a pair, a \code{\link[=point_cost]{point_cost()}} or a
+\code{\link[=grid_cost]{grid_cost()}}.}
 
 \item{sinkhorn_control}{A list of settings, as for \code{\link[=sinkhorn]{sinkhorn()}}.}
-
-\item{x}{A result of \code{sinkhorn_batch()} or \code{\link[=sinkhorn]{sinkhorn()}}.}
-
-\item{problem}{The number or name of a problem in the batch.}
 }
 \value{
-\code{sinkhorn_batch()} gives a list with the potentials \code{F} (M by S) and \code{G} (N by S), and on
+A list with the potentials \code{F} (M by S) and \code{G} (N by S), and on
 request \code{grad_A} (M by S). \code{loss}, \code{cost}, \code{iter}, \code{err}, \code{converged} and \code{return_status} have
 one entry per problem; they and \code{method} are as in \code{\link[=sinkhorn]{sinkhorn()}}.
-
-\code{transport_plan()} gives an M by N matrix.
 }
 \description{
 The parallel Sinkhorn algorithm: solves \code{\link[=sinkhorn]{sinkhorn()}} for each pair of columns, with matrix
 products that serve all at once. Each column stops when it has converged. The plans are not
-built; \code{transport_plan()} gives one.
+built; \code{\link[=transport_plan]{transport_plan()}} gives one.
 }
 \examples{
 C <- cost_matrix(1:3)

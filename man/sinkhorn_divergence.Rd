@@ -7,9 +7,9 @@
 sinkhorn_divergence(a, b, C, sinkhorn_control = list())
 }
 \arguments{
-\item{a, b}{Masses on the same N bins, with equal totals.}
+\item{a, b}{Masses on the same N bins, with equal totals unless \code{unbalanced} is set.}
 
-\item{C}{An N by N cost, or a \code{\link[=grid_cost]{grid_cost()}}.}
+\item{C}{An N by N cost: a matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}.}
 
 \item{sinkhorn_control}{A list of settings, as for \code{\link[=sinkhorn]{sinkhorn()}}.}
 }
@@ -19,7 +19,7 @@ A number.
 \description{
 \deqn{S(a, b) = L(a, b) - L(a, a) / 2 - L(b, b) / 2,} where \eqn{L} is the \code{loss} of
 \code{\link[=sinkhorn]{sinkhorn()}}. Unlike that loss it is zero for equal histograms, and for the usual costs it is
-positive otherwise.
+positive otherwise. That holds with one number for \code{unbalanced} too.
 }
 \examples{
 C <- cost_matrix(1:3)

@@ -30,7 +30,8 @@ counts \code{NA}. Passages that add nothing are left out.
 \description{
 For a model, gives each topic's most typical passages: those in which it has the most weight, and
 among equals, those that hold most of its \code{\link[=top_terms]{top_terms()}}. For an index, gives the passages that add
-most to some periods.
+most to some periods. Under a list of words, all that have a hit score 1, so those with the most
+hits come first.
 }
 \examples{
 news <- simulate_corpus(400, seed = 1)

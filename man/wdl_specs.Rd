@@ -35,23 +35,23 @@ Counts and histograms stay whole. The settings below count passages as documents
 can end in a poor optimum, so compare the losses of a few seeds.}
 \item{\code{engine} (\code{"auto"})}{\code{"exact"} solves a barycenter for each document. \code{"interpolated"}
 shares barycenters between documents. \code{"auto"} picks by cost and measured error.}
-\item{\code{epochs} (100), \code{tolerance} (0.03, or 0.003 from a random start)}{
-Training stops after \code{epochs} passes, or once a pass
-gains less than \code{tolerance} times the whole gain so far. If only \code{epochs} is given, all of
-them are run. \code{epochs = 0} keeps the topics of the start.}
+\item{\code{epochs} (100), \code{tolerance}}{Training stops after \code{epochs} passes, or once a pass gains
+less than \code{tolerance} times the whole gain so far: 0.3 for text with the default loss and start,
+0.003 from a random start, and else 0.03. If only \code{epochs} is given, all of them are run.
+\code{epochs = 0} keeps the topics of the start.}
 \item{\code{sparsity}}{Training adds this times the entropy of a document's weights to its loss,
 which keeps topics close to actual documents. For text with the default loss and start,
 it runs from 0.2 for long documents to 0.6 for very short ones. Otherwise it is 0, as in the
 paper. The final weights are solved without it.}
-\item{\code{batch_size}}{Documents per step. By default a quarter of the corpus, and all of it once
-barycenters are interpolated at degree two or more.}
+\item{\code{batch_size}}{Documents per step. By default all of them where barycenters are shared
+between documents, and else a quarter.}
 \item{\code{shuffle} (\code{TRUE})}{Whether batches are drawn at random. The fit then does not depend on
 the order of the documents.}
 \item{\code{max_terms} (5000)}{A larger vocabulary is reduced to this many base terms, which take
 over the other terms' mass. Time and memory grow with its square.}
 \item{\code{max_docs} (100000)}{The topics of a larger corpus are trained on this many documents,
-drawn at random. The vocabulary and the embedding come from all documents, and all get
-weights. \code{Inf} trains on all.}
+drawn at random. The vocabulary comes from all documents, the embedding from up to 300,000,
+and all get weights. \code{Inf} trains on all.}
 \item{\code{precision}}{\code{"single"} or \code{"double"}. By default single, which is twice as fast, unless
 \code{reg} is too small for it or the barycenters' \code{method} is \code{"log"}.}
 \item{\code{seed}, or \code{rng_seed}}{Without one, a seed is drawn from R's generator.}
@@ -88,8 +88,8 @@ have length one. Your own are used as they are.}
 }
 The other arguments of \code{word2vec::word2vec()} are accepted with a warning, and have no effect.}
 
-\item{barycenter_control}{As for \code{\link[=barycenter]{barycenter()}}, without \code{init} and \code{debias}. If \code{reg} is left
-out, it is chosen so that a term keeps 32\% of its kernel row's mass on average, though never
+\item{barycenter_control}{As for \code{\link[=barycenter]{barycenter()}}, without \code{init}, \code{debias} and \code{unbalanced}. If \code{reg} is
+left out, it is chosen so that a term keeps 32\% of its kernel row's mass on average, though never
 so small that distant terms are cut off; on a grid, so that the blur is about one pixel.
 \code{max_iter} caps the steps of each barycenter. \code{zero_tol}
 ends those of the exact engine. \code{with_grad} and \code{verbose} play no part here.}

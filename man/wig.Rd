@@ -41,7 +41,8 @@ first day \code{ref_date}, the index \code{WIG}, and the number of those documen
 \item{\code{wig_control}, \code{columns}, \code{loadings}, \code{scale}}{What \code{\link[=predict.wig]{predict.wig()}} needs: the settings,
 the two columns' names, the scores of the terms or topics, and the \code{center} and \code{spread} of
 the index before standardising.}
-\item{\code{measure}}{Its \code{kind} and settings. For words, \code{hits} counts each word that matched.}
+\item{\code{measure}}{Its \code{kind} and settings. For words, \code{hits} counts each word that matched,
+and \code{density} the hits in each passage.}
 \item{\code{constant}}{The part of every score that no topic accounts for; 0 except with a \code{target}.}
 \item{\code{validation}}{With a \code{target}: \code{ref_date}, \code{target}, and \code{held_out}, the prediction from a
 fit that saw none of the target in that run of periods.}

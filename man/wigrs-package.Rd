@@ -10,16 +10,24 @@ Solves entropic optimal transport problems and Wasserstein barycenters, with the
 }
 \section{Threads}{
 
-Every function uses the available cores unless its problem is small. Set
-\code{options(wigrs.threads = n)}, or a control list's \code{n_threads}, to use another number. Results do
-not depend on the number of threads.
+Every function uses the available cores unless its problem is small. That is fewer than the
+machine has under a container's quota, \code{SLURM_CPUS_PER_TASK}, \code{OMP_NUM_THREADS} or
+\code{OMP_THREAD_LIMIT}. Set \code{options(wigrs.threads = n)}, or a control list's \code{n_threads}, to use
+another number; the option reaches future's workers too. Results do not depend on the number of
+threads.
+}
+
+\section{Memory}{
+
+A problem that would not fit the free memory, or the limit of a container or a cluster job, gets
+an error before the memory is taken. On macOS the limit is the memory that is built in.
 }
 
 \section{Conditions}{
 
 Errors have the class \code{wigrs_error} and a class for their kind: \code{wigrs_error_argument},
 \verb{_control}, \verb{_mass}, \verb{_cost}, \verb{_infeasible}, \verb{_underflow}, \verb{_precision}, \verb{_memory}, \verb{_encoding},
-\verb{_corpus}, \verb{_date}, \verb{_file}, \verb{_diverged} or \verb{_format}. Warnings and messages have the classes
+\verb{_corpus}, \verb{_date}, \verb{_target}, \verb{_file}, \verb{_diverged} or \verb{_format}. Warnings and messages have the classes
 \code{wigrs_warning} and \code{wigrs_message}, with kinds in the same way.
 }
 

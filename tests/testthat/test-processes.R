@@ -4,6 +4,7 @@ test_that("an interrupt stops a long fit or solve, and the next call works", {
   skip_on_os("windows")
   long_jobs <- function(folder) {
     text <- simulate_corpus(2000, num_topics = 30, seed = 1)$text
+    fit <- wdl(text, verbose = FALSE)
     masses <- rep(1 / 500, 500)
     cost <- cost_matrix(sqrt(1:500))
     endless <- list(zero_tol = 0, max_iter = 1e9)
@@ -11,7 +12,9 @@ test_that("an interrupt stops a long fit or solve, and the next call works", {
       \() wdl(text, wdl_specs(list(epochs = 1e8))),
       \() wdl(text, wdl_specs(word2vec_control = list(iter = 1e8)), verbose = FALSE),
       \() sinkhorn(masses, masses, cost, endless),
-      \() barycenter(diag(2), diag(2), c(0.5, 0.5), NULL, endless)
+      \() barycenter(diag(2), diag(2), c(0.5, 0.5), NULL, endless),
+      \() sinkhorn(rep(1, 1e5), rep(1, 1e5), point_cost(sqrt(1:1e5)), endless),
+      \() document_distances(fit, rep(text, 7), reg = 1e-3)
     )
     outcomes <- lapply(seq_along(jobs), function(i) {
       tryCatch(interrupt = \(condition) "interrupted", {
@@ -24,14 +27,14 @@ test_that("an interrupt stops a long fit or solve, and the next call works", {
   folder <- withr::local_tempdir()
   child <- in_child(long_jobs, folder, start = callr::r_bg)
   withr::defer(child$kill())
-  for (job in 1:4) {
+  for (job in 1:6) {
     deadline <- Sys.time() + 60
     while (!file.exists(file.path(folder, job)) && Sys.time() < deadline) Sys.sleep(0.05)
     Sys.sleep(1)
     child$interrupt()
   }
   child$wait(60000)
-  expect_equal(child$get_result(), c(rep(list("interrupted"), 4), 3))
+  expect_equal(child$get_result(), c(rep(list("interrupted"), 6), 3))
 })
 
 test_that("an interrupt while the progress bar is first drawn stays an interrupt", {
@@ -65,6 +68,40 @@ test_that("a handler or a time limit may jump out of a running solve", {
     setTimeLimit(elapsed = 0.3, transient = TRUE)
     solve()
   })
+})
+
+test_that("no thread outlives an interrupted decomposition", {
+  skip_on_os(c("windows", "mac", "solaris"))
+  threads <- in_child(env = c(OPENBLAS_NUM_THREADS = "1"), function() {
+    x <- matrix(sin((1:4e6)^2), 2000)
+    before <- length(dir("/proc/self/task"))
+    outcome <- tryCatch(error = conditionMessage, {
+      setTimeLimit(elapsed = 0.5, transient = TRUE)
+      tsvd(x, 2000)
+    })
+    list(outcome = outcome, left = length(dir("/proc/self/task")) - before)
+  })
+  expect_match(threads$outcome, "time limit")
+  expect_identical(threads$left, 0L)
+})
+
+test_that("a result that R has no room for is a classed error, and leaks nothing", {
+  skip_on_os(c("windows", "mac", "solaris"))
+  found <- in_child(function() {
+    resident <- \() as.double(gsub("\\D", "", grep("VmRSS", readLines("/proc/self/status"), value = TRUE)))
+    points <- matrix(sin(1:3e6), 1e4)
+    attempt <- function() {
+      on.exit(gc())
+      tryCatch(cost_matrix(points), error = \(error) class(error)[1])
+    }
+    mem.maxVSize(400)
+    attempt()
+    before <- resident()
+    list(classes = replicate(5, attempt()), kilobytes = resident() - before)
+  })
+  expect_identical(found$classes, rep("wigrs_error_memory", 5))
+  # Each call's copies of the points take 48 MB.
+  expect_lt(found$kilobytes, 1e5)
 })
 
 test_that("forked children can use threads after their parent has", {
