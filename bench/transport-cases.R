@@ -94,6 +94,56 @@ shapes <- function(side) {
   simplify2array(lapply(masks, \(mask) proportions(mask + 1e-6)))
 }
 
+# The error is the L1 distance to the plan at a tolerance of 1e-15.
+unbalanced_case <- function() {
+  a <- uneven(2000)
+  b <- 1.5 * uneven(2000)
+  cost <- cost_matrix(square_points(2000), square_points(2000))
+  solve <- \(tolerance) sinkhorn(a, b, cost, list(reg = 0.01, unbalanced = 1, zero_tol = tolerance))
+  reference <- solve(1e-15)$P
+  list(
+    name = "unbalanced, reg 0.01, rho 1", kind = "unbalanced", reg = 0.01, rho = 1, solve = solve,
+    peers = c(
+      "POT:sinkhorn", "POT:sinkhorn_stabilized", "POT:sinkhorn_translation_invariant", "ott:kernel",
+      "ott:kernel_momentum", "ott:log_recentred"
+    ),
+    data = list(a = a, b = b, C = cost, reference = reference), accuracy = 1e-7,
+    tolerances = 10^-(5:12), error = distance_to(reference, "P")
+  )
+}
+
+# Points uniform in the unit cube. By default `reg` is 5% of the mean cost.
+points_case <- function(count, dim, reg = 0.05 * dim / 6) {
+  x <- matrix(stats::runif(count * dim), count)
+  y <- matrix(stats::runif(count * dim), count)
+  a <- uneven(count)
+  b <- uneven(count)
+  ones <- rep(1, count)
+  list(
+    name = sprintf("%d points in %d dimensions", count, dim), kind = "points", reg = reg,
+    peers = c("ott:kernel", "ott:kernel_momentum", "POT:lazy"), data = list(a = a, b = b, x = x, y = y),
+    accuracy = 1e-7, tolerances = 1e-7 / sqrt(count),
+    solve = \(tolerance) sinkhorn(a, b, point_cost(x, y), list(reg = reg, zero_tol = tolerance)),
+    error = \(x) sum(abs(apply_plan(x, ones) - a)) + sum(abs(apply_plan(x, ones, TRUE) - b))
+  )
+}
+
+# The error is the largest of 20 distances', against a tolerance of 1e-12.
+documents_case <- function() {
+  text <- read_data("bbc_news.csv")$text
+  fit <- fit_topics(text, 5, 1)
+  chosen <- sample(length(text), 500)
+  histograms <- as.matrix(fit$docs_dist[, chosen])
+  cost <- wdl_cost(fit)
+  control <- list(reg = fit$barycenter_control$reg, zero_tol = 1e-12)
+  reference <- vapply(2:21, \(i) sinkhorn_divergence(histograms[, i], histograms[, 1], cost, control), 1)
+  list(
+    name = "all pairs of 500 documents", kind = "documents", reg = control$reg, peers = "POT:emd2",
+    data = list(a = histograms, x = fit$embeddings), accuracy = 1e-7, tolerances = 0,
+    solve = \(tolerance) document_distances(fit, text[chosen]), error = \(x) max(abs(x[1:20] - reference))
+  )
+}
+
 converging <- c(
   "POT:sinkhorn", "POT:sinkhorn_stabilized", "ott:kernel", "ott:kernel_momentum",
   "ott:kernel_anderson", "ott:log_momentum"
@@ -116,5 +166,9 @@ cases <- list(
       "barycenter of four 256 x 256 images", "images", shapes(256), grid_cost(c(256, 256)), 0.004,
       "POT:sinkhorn"
     )
-  }
+  },
+  \() points_case(20000, 3, 0.01),
+  \() points_case(10000, 64),
+  unbalanced_case,
+  documents_case
 )

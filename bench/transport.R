@@ -11,13 +11,17 @@ source("bench/transport-cases.R")
 
 cap <- as.double(Sys.getenv("PEER_SECONDS", "120"))
 
+# These are run once, and their peers' times are estimated from a part of the work.
+is_long <- function(case) case$kind %in% c("points", "documents")
+
 # As for the peers, the first tolerance that reaches the accuracy is the one timed.
 time_ours <- function(case) {
   for (tolerance in case$tolerances) {
-    result <- case$solve(tolerance)
-    if (case$error(result) <= case$accuracy) {
-      seconds <- best_of(3, \() case$solve(tolerance))$seconds
-      return(list(seconds = seconds, error = case$error(result), steps = max(result$iter)))
+    run <- timed(case$solve(tolerance))
+    error <- case$error(run$value)
+    if (error <= case$accuracy) {
+      seconds <- if (is_long(case)) run$seconds else best_of(3, \() case$solve(tolerance))$seconds
+      return(list(seconds = seconds, error = error, steps = if (is.list(run$value)) max(run$value$iter) else NA))
     }
   }
   stop("wigrs did not reach the accuracy of ", case$name)
@@ -29,14 +33,15 @@ time_peers <- function(case, methods) {
     writeBin(as.vector(case$data[[name]]), file.path(folder, name))
   }
   about <- c(case[c("reg", "accuracy")], list(
-    steps = case$steps, tolerances = I(case$tolerances),
+    steps = case$steps, rho = case$rho, tolerances = I(case$tolerances),
     shapes = lapply(case$data, \(x) I(dim(as.array(x))))
   ))
   jsonlite::write_json(
     about, file.path(folder, "case.json"), auto_unbox = TRUE, digits = NA, null = "null"
   )
   lapply(methods, function(method) {
-    peer <- if (cap > 0) python("bench/transport_peers.py", folder, case$kind, method, timeout = cap)
+    script <- if (is_long(case)) "bench/estimated_peers.py" else "bench/transport_peers.py"
+    peer <- if (cap > 0) python(script, folder, case$kind, method, timeout = cap)
     c(method = method, if (is.null(peer)) list(seconds = NA, error = NA) else peer)
   })
 }
@@ -48,7 +53,11 @@ rows <- lapply(if (length(chosen) > 0) cases[chosen] else cases, function(make_c
   if (cap > 0) {
     show(paste(case$name, "(NA: failed, or out of time)"), peers)
   }
-  best <- in_turns(list(\() time_ours(case), \() time_peers(case, fastest(peers)$method)[[1]]))
+  best <- if (is_long(case)) {
+    list(time_ours(case), fastest(peers))
+  } else {
+    in_turns(list(\() time_ours(case), \() time_peers(case, fastest(peers)$method)[[1]]))
+  }
   ours <- best[[1]]
   peer <- best[[2]]
   c(

@@ -48,6 +48,8 @@ def ott_sinkhorn(tolerance):
         options["momentum"] = Momentum(start=30)
     if variant.endswith("anderson"):
         options.update(anderson=AndersonAcceleration(memory=5), inner_iterations=1)
+    if variant.endswith("recentred"):
+        options["recenter_potentials"] = True
     return Sinkhorn(lse_mode=variant.startswith("log"), threshold=tolerance, **options)
 
 
@@ -56,6 +58,15 @@ def sinkhorn(tolerance):
         return lambda: ot.sinkhorn(a, b, C, reg, variant, numItermax=steps or 10**5, stopThr=tolerance)
     solver = ott_sinkhorn(tolerance)
     return compiled(lambda C, a, b: solver(LinearProblem(Geometry(C, epsilon=reg), a, b)).matrix, C, a, b)
+
+
+def unbalanced(tolerance):
+    rho = case["rho"]
+    if library == "POT":
+        options = dict(method=variant, reg_type="entropy", numItermax=10**5, stopThr=tolerance)
+        return lambda: ot.sinkhorn_unbalanced(a, b, C, reg, rho, **options)
+    solver, taus = ott_sinkhorn(tolerance), dict(tau_a=rho / (rho + reg), tau_b=rho / (rho + reg))
+    return compiled(lambda C, a, b: solver(LinearProblem(Geometry(C, epsilon=reg), a, b, **taus)).matrix, C, a, b)
 
 
 def batch(tolerance):
