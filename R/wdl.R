@@ -23,8 +23,8 @@
 #'   terms that the corpus uses like it, with a warning if that is half of them or 30% of the tokens.
 #'   The cost is that of your vectors; the start also uses the corpus's own.
 #' @param cost Your own cost between the terms, for histograms that are not text: a square, finite
-#'   matrix, a [point_cost()] or a [grid_cost()]. All of its bins are kept. They are matched to the columns of `docs`
-#'   by name if both have names, and else by position.
+#'   matrix, a [point_cost()] or a [grid_cost()]. All of its bins are kept. They are matched to the
+#'   columns of `docs` by name if both have names, and else by position.
 #' @param keywords A named list of words and phrases, each entry of which steers one topic that bears
 #'   its name. These topics come first, and the others are free. A word matches all that share its
 #'   stem, in any case, and `*` is a wildcard. Keywords are never pruned away, and one that the
@@ -42,10 +42,10 @@
 #'     sparse; and their reconstructions, which are computed when asked for (see [fitted.wdl()]).}
 #'   \item{`history`}{A data frame with the mean `loss` of each `epoch`, which includes the
 #'     `sparsity` penalty.}
-#'   \item{`approximation_error`}{The mean L1 distance, on sampled documents, between the
-#'     reconstruction trained on and the converged barycenter. Above 0.05 there is a warning.}
-#'   \item{`reconstruction`}{The `engine` that training ended on, with its `degree`, `steps` and
-#'     `precision`.}
+#'   \item{`approximation_error`}{The mean L1 distance, on sampled passages, between the
+#'     reconstruction and the converged barycenter. Above 0.05 there is a warning.}
+#'   \item{`reconstruction`}{The `engine` that [fitted.wdl()] uses, with its `degree`, `steps` and
+#'     `precision`, and the `solver` of the weights.}
 #'   \item{`diagonal_share`}{The mean share of a kernel row's mass that stays on its own term.}
 #'   \item{`wdl_control`, `tokenizer_control`, `word2vec_control`, `barycenter_control`,
 #'     `optimizer_control`}{The settings used.}
@@ -64,7 +64,8 @@
 #'
 #'   Xie, F. (2020). Pruned Wasserstein index generation model and wigpy package.
 #'   \doi{10.48550/arXiv.2004.00999}
-#' @seealso [top_terms()], [top_documents()], [predict.wdl()], [tidy.wdl()], [plot.wdl()], [wdl_search()], [wig()]
+#' @seealso [top_terms()], [top_documents()], [predict.wdl()], [tidy.wdl()], [plot.wdl()],
+#'   [wdl_search()], [document_distances()], [wig()]
 #' @examples
 #' news <- simulate_corpus(400, seed = 1)
 #' fit <- wdl(news$text, num_topics = 4, seed = 1)
@@ -99,12 +100,19 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   corpus <- omit_documents(corpus, .omit)
   found <- keyword_terms(keywords, corpus, reader)
   space <- term_space(corpus, specs, embeddings, cost, .verbose, progress, kept = unlist(found))
-  corpus$counts <- base_counts(corpus$counts, space, reader$threads)
   corpus$stream <- NULL
+  free_garbage(corpus$counts)
+  corpus$counts <- base_counts(corpus$counts, space, reader$threads)
+  free_garbage(corpus$counts)
   space$seeds <- keyword_positions(found, rownames(corpus$counts))
 
   fit <- fit_corpus(corpus, space, specs, progress)
   warn_unusable(setdiff(which(!has_weights(fit$weights)), .omit))
   fit[c("docs", "keywords")] <- list(.docs, keywords)
   fit
+}
+
+# R does not see what Rust allocates, so it would keep a large corpus's dead copies beside that.
+free_garbage <- function(counts) {
+  if (length(counts@x) > 1e7) gc()
 }
