@@ -1,5 +1,5 @@
 use crate::{assert_close, dense, differences, histograms, uniform};
-use wigrs_core::geometry::{Metric, PointCost};
+use wigrs_core::geometry::{Cost, Metric, PointCost};
 use wigrs_core::numeric::{from_fn, vector, zeros, Columns, Matrix};
 use wigrs_core::transport::barycenter::{self, Barycenter, Sources};
 use wigrs_core::transport::{sinkhorn, Method, Settings, Start};
@@ -156,4 +156,33 @@ fn debiased_gradients_match_finite_differences() {
         differences(&weights, |weights| gradient(&a, weights).loss).values(),
         1e-7,
     );
+}
+
+#[test]
+fn tiled_points_give_the_matrix_results_under_every_metric_method_and_penalty() {
+    let (mut rng, runtime) = (Rng::with_seed(9), Runtime::default());
+    for metric in [Metric::SquaredEuclidean, Metric::Euclidean, Metric::Cosine] {
+        for method in [Method::Auto, Method::Vanilla, Method::Log] {
+            for rho in [f64::INFINITY, 0.5] {
+                let (dim, rows, columns) = (rng.usize(2..9), rng.usize(1..600), rng.usize(1..60));
+                let (x, y) = (uniform(dim, rows, &mut rng), uniform(dim, columns, &mut rng));
+                let points = PointCost::unmeasured(x, y, metric).unwrap();
+                let mut entries = zeros(rows, columns);
+                points.write(entries.values_mut(), runtime).unwrap();
+                let a = histograms(rows, 2, 0.2, &mut rng);
+                let b = histograms(columns, 2, 0.2, &mut rng);
+                let converged = Settings::converged(0.1, 10_000, 1e-12);
+                let settings = Settings { method, unbalanced: [rho; 2], ..converged };
+                let sources = Sources { a: &a, weights: &[0.3, 0.7], target: None, debias: false };
+                let results = |cost: &dyn Cost| {
+                    let start = Start::Cold;
+                    let plans = sinkhorn::solve(&a, &b, cost, &start, &settings, runtime).unwrap();
+                    let mixed =
+                        barycenter::solve(&sources, cost.as_kernels(), &start, &settings, runtime);
+                    [plans.loss, plans.cost, mixed.unwrap().b].concat()
+                };
+                assert_close(&results(&points), &results(&dense(&entries)), 1e-9);
+            }
+        }
+    }
 }

@@ -1,0 +1,53 @@
+# The quick routes of a fit against the plain ones, and what a slow fit says of itself.
+
+test_that("Newton's weights are those of projected gradient steps", {
+  expect_identical(news_fit$reconstruction$solver, "newton")
+  plain <- news_fit
+  plain$reconstruction$solver <- list(engine = "interpolated", degree = 1L, steps = 1L)
+  mixed <- paste(news$text[1:60], news$text[61:120])
+  expect_near(predict(news_fit, mixed), predict(plain, mixed), 5e-3)
+})
+
+test_that("the start finds small topics beside large ones", {
+  label <- rep(1:12, c(400, 300, 200, rep(20, 9)))
+  words <- rep(c(60, 10), c(3, 9))
+  draw <- \(k) paste0(letters[k], sample.int(words[k], 6, replace = TRUE, prob = 1 / seq_len(words[k])))
+  fit <- quick_fit(withr::with_seed(1, lapply(label, draw)), num_topics = 12)
+  expect_gt(purity(fit$weights, label), 0.99)
+})
+
+test_that("a few very long documents do not buy topics by their length", {
+  quotas <- passage_quotas(list(document = rep(1:101, c(rep(2, 100), 100))))
+  expect_equal(quotas, rep(c(1, 0.02), c(200, 100)))
+})
+
+test_that("vectors of uneven length get a message, and a true error", {
+  lengths <- withr::with_seed(1, stats::runif(nrow(news_fit$embeddings), 1, 26))
+  said <- capture_messages(fit <- wdl(news$text, embeddings = news_fit$embeddings * lengths, seed = 1))
+  expect_match(said, "lengths of `embeddings` run from", all = FALSE)
+  expect_lt(reconstruction_error(fit, 1:10), 0.05)
+})
+
+test_that("the progress bar is told each stage, in order", {
+  tasks <- character()
+  record <- function(report) tasks <<- c(tasks, report$task)
+  specs <- settle_specs(wdl_specs(list(max_terms = 40)), NULL, 1)
+  corpus <- as_corpus(news$text, new_reader(specs), "docs")
+  space <- term_space(corpus, specs, NULL, NULL, FALSE, record)
+  corpus$counts <- base_counts(corpus$counts, space, 1)
+  fit_corpus(corpus, space, specs, record)
+  expect_identical(
+    setdiff(tasks, "wait"), c("embed", "prune", "start", "train", "infer", "measure", "rank")
+  )
+  expect_identical(
+    stage_status(list(task = "train", done = 2, total = 0, value = 1.5)), "Training: epoch 2, loss 1.5"
+  )
+})
+
+test_that("a small reg gets a message with the remedy, and the default none", {
+  specs <- wdl_specs(list(epochs = 0), barycenter_control = list(reg = 0.005))
+  expect_message(
+    suppressWarnings(wdl(news$text, specs, seed = 1)), "Raise `reg`", class = "wigrs_message_slow"
+  )
+  expect_silent(wdl(news$text, seed = 1))
+})
