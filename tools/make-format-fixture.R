@@ -14,9 +14,11 @@ topic_case <- function(model, newdata) {
   )
 }
 
-index_case <- function(method) {
-  specs <- wig_specs(list(svd_method = method), list(num_topics = 3), list(), list(dim = 4))
-  model <- wig(news, "date", "text", specs, seed = 1)
+index_case <- function(control = list(), ...) {
+  specs <- wig_specs(control, list(num_topics = 3), list(), list(dim = 4))
+  model <- suppressWarnings(
+    wig(news, "date", "text", specs, seed = 1, ...), classes = "wigrs_warning_untracked"
+  )
   list(
     model = model, newdata = later, index = predict(model, later),
     contributions = tidy(model)$contribution
@@ -24,12 +26,26 @@ index_case <- function(method) {
 }
 
 pruned <- wdl_specs(list(num_topics = 3, max_terms = 30), list(), list(dim = 4), list(reg = 0.1))
+# Long, raw documents, which are cut into passages.
+long <- function(text) {
+  joined <- vapply(split(text, seq_along(text) %/% 6), paste, "", collapse = " ")
+  paste("<p>", joined, "The U.S. central bank&nbsp;and the S&P 500.</p>")
+}
+raw <- wdl_specs(list(num_topics = 3, passage_length = 20), list(phrases = "central bank"), list(dim = 4))
+days <- sort(unique(news$date))
 cases <- list(
   wdl = list(
     topic_case(wdl(news$text, pruned, seed = 1), later$text),
-    topic_case(wdl(images, num_topics = 2, cost = grid_cost(c(4, 3)), seed = 1), images[1:2, ])
+    topic_case(wdl(images, num_topics = 2, cost = grid_cost(c(4, 3)), seed = 1), images[1:2, ]),
+    topic_case(wdl(images, num_topics = 2, cost = point_cost(sqrt(1:12)), seed = 1), images[1:2, ]),
+    topic_case(wdl(long(news$text), raw, seed = 1, keywords = list(money = "bank*")), long(later$text))
   ),
-  wig = lapply(c("docs", "topics"), index_case)
+  wig = list(
+    index_case(), index_case(list(svd_method = "topics")),
+    index_case(list(group_unit = "14 days"), words = c("bank*", "inflation")),
+    index_case(words = c(bank = 1, inflation = -2)),
+    index_case(list(group_unit = "day"), target = data.frame(days, sin(seq_along(days))))
+  )
 )
 path <- sprintf("tests/testthat/fixtures/format-%d.rds", cases$wig[[1]]$model$format)
 stopifnot(!file.exists(path))

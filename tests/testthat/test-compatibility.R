@@ -1,7 +1,8 @@
 # What a release promises: its saved models open, and its interface stays.
 
-test_that("models saved in format 1 open whole", {
-  saved <- readRDS(test_path("fixtures", "format-1.rds"))
+test_that("models saved in each format open whole", {
+  files <- test_path("fixtures", sprintf("format-%d.rds", seq_len(model_format)))
+  saved <- do.call(Map, c(c, lapply(files, readRDS)))
   for (case in saved$wdl) {
     expect_near(predict(case$model, case$newdata, verbose = FALSE), case$weights, 5e-3)
     expect_near(fitted(case$model, 1:3), case$fitted, 1e-5)
@@ -13,7 +14,7 @@ test_that("models saved in format 1 open whole", {
     expect_near(tidy(case$model)$contribution, case$contributions)
     expect_output(print(case$model), "<wig>")
   }
-  expect_identical(lengths(saved), c(wdl = 2L, wig = 2L))
+  expect_identical(lengths(saved), c(wdl = 6L, wig = 7L))
 })
 
 test_that("a model of format 1 keeps its tokens, whole documents and periods", {
