@@ -31,3 +31,42 @@ jobs:
           extra-packages: any::rcmdcheck
           needs: check
       - uses: r-lib/actions/check-r-package@v2
+
+  tarball:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - run: sh tools/release.sh
+      - uses: actions/upload-artifact@v4
+        with:
+          name: tarball
+          path: wigrs_*.tar.gz
+
+  install:
+    needs: tarball
+    runs-on: ${{ matrix.os }}
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-latest, macos-latest, windows-latest]
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          name: tarball
+      - if: runner.os == 'Windows'
+        run: rustup target add x86_64-pc-windows-gnu
+      - uses: r-lib/actions/setup-r@v2
+        with:
+          use-public-rspm: true
+      - name: Install from the release tarball, and fit a model
+        shell: Rscript {0}
+        run: |
+          install.packages(c("cli", "generics", "lubridate", "rlang", "SnowballC", "stringi", "withr"))
+          install.packages(Sys.glob("wigrs_*.tar.gz"), repos = NULL, type = "source")
+          print(wigrs::wdl(wigrs::simulate_corpus(400, seed = 1)$text, seed = 1))
+
+  platforms:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - run: sh tools/check-platforms.sh
