@@ -9,11 +9,12 @@ articles:
 reference:
   - title: Topics
     contents:
-      [wdl, wdl_specs, top_terms, predict.wdl, fitted.wdl, print.wdl, tidy.wdl, plot.wdl,
-       topic_quality, wdl_search]
+      [wdl, wdl_specs, top_terms, top_documents, predict.wdl, fitted.wdl, print.wdl, tidy.wdl,
+       plot.wdl, topic_quality, wdl_search, document_distances]
   - title: Index
-    contents: [wig, predict.wig, tidy.wig, confint.wig, as.ts.wig, plot.wig]
+    contents: [wig, update.wig, predict.wig, tidy.wig, confint.wig, as.ts.wig, plot.wig]
   - title: Transport
-    contents: [sinkhorn, sinkhorn_batch, sinkhorn_divergence, barycenter, cost_matrix, grid_cost]
+    contents:
+      [sinkhorn, sinkhorn_batch, sinkhorn_divergence, transport_plan, barycenter, cost_matrix, grid_cost]
   - title: Helpers
     contents: [read_embeddings, simulate_corpus, tsvd, check_cuda]
