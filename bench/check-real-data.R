@@ -1,9 +1,10 @@
-# The targets on real data that need no clock and no Python. CI runs this where the data is at hand.
+# Floors for the results on real data that need no clock and no Python. CI runs this where the data is
+# at hand.
 
 source("bench/common.R")
 
 at_least <- function(what, value, target) {
-  cat(sprintf("%-45s %.3f (target %.3f)\n", what, value, target))
+  cat(sprintf("%-45s %.3f (at least %.3f)\n", what, value, target))
   stopifnot(value >= target)
 }
 
@@ -35,3 +36,19 @@ for (name in names(targets)) {
   at_least(paste(name, "NPMI"), npmi(corpus$tokens, top_ten(fit)), targets[[name]][2])
   at_least(paste(name, "diversity"), diversity(top_ten(fit)), 0.9)
 }
+
+for (name in c("tweet.csv", "r8.csv.xz")) {
+  data <- read_data(name)
+  fit <- fit_topics(data$text, length(unique(data$label)), 1)
+  at_least(paste(name, "NMI"), nmi(data$label, fit$weights), if (name == "tweet.csv") 0.89 else 0.58)
+}
+
+beige <- quietly(
+  wig(
+    read_data("beige_book.csv.xz"), date, text, verbose = FALSE, num_topics = 20, seed = 1, words = weakness
+  )
+)
+at_least("Beige Book themes", beige_themes(top_ten(beige$wdl_model)), 10)
+at_least("weakness against industrial production", -tracking(beige, "indpro_yoy"), 0.6)
+tracker <- update(beige, target = reference_series("payrolls_yoy"))
+at_least("payrolls, held out", glance(tracker)$held_out_correlation, 0.74)

@@ -15,6 +15,7 @@ from pathlib import Path
 import jax
 import numpy as np
 import ot
+from jax.interpreters import batching
 from ott.geometry.pointcloud import PointCloud
 from ott.problems.linear.linear_problem import LinearProblem
 from ott.solvers.linear.acceleration import Momentum
@@ -23,6 +24,9 @@ from scipy.spatial.distance import cdist
 
 jax.config.update("jax_enable_x64", True)
 warnings.simplefilter("ignore")
+# ott-jax 0.6 looks for a helper that JAX 0.10 no longer exports. Plain arrays need none.
+if not hasattr(batching, "is_vmappable"):
+    batching.is_vmappable = None
 folder, kind, method = Path(sys.argv[1]), sys.argv[2], sys.argv[3]
 case = json.loads((folder / "case.json").read_text())
 reg = case["reg"]

@@ -27,7 +27,9 @@ show("Targets", lapply(c("payrolls_yoy", "indpro_yoy", "michigan_sentiment", "cp
     share_of_fit_time = run$seconds / fit$seconds
   )
 }))
-cat("Words took", signif(tariffs$seconds / fit$seconds, 2), "of the fit's", signif(fit$seconds, 2), "seconds.\n")
+cat(
+  "Words took", signif(tariffs$seconds / fit$seconds, 2), "of the fit's", signif(fit$seconds, 2), "seconds.\n"
+)
 
 noise <- vapply(1:20, FUN.VALUE = numeric(2), function(seed) {
   months <- beige$index$ref_date
@@ -41,7 +43,10 @@ noise <- vapply(1:20, FUN.VALUE = numeric(2), function(seed) {
   )
   c(glance(index)$held_out_correlation, warned)
 })
-cat("White noise: mean held-out correlation", signif(mean(noise[1, ]), 2), "and", sum(noise[2, ]), "of 20 warn.\n")
+cat(
+  "White noise: mean held-out correlation", signif(mean(noise[1, ]), 2),
+  "and", sum(noise[2, ]), "of 20 warn.\n"
+)
 
 parts <- tidy(beige)
 in_year <- \(year) with(parts[format(parts$ref_date, "%Y") == year, ], tapply(contribution, topic, mean))

@@ -8,7 +8,9 @@ source("bench/common.R")
 # topic's: Zipf's, in an order of its own.
 simulate_wide <- function(documents, topics = 20, terms = 50000) {
   set.seed(1)
-  syllables <- as.vector(outer(c("b", "d", "f", "g", "k", "l", "m", "p", "r", "z"), c("a", "o", "u", "i"), paste0))
+  syllables <- as.vector(
+    outer(c("b", "d", "f", "g", "k", "l", "m", "p", "r", "z"), c("a", "o", "u", "i"), paste0)
+  )
   words <- sample(do.call(paste0, c(expand.grid(syllables, syllables, syllables), "k")), terms)
   orders <- replicate(topics, sample(words))
   label <- sample(topics, documents, replace = TRUE)

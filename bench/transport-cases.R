@@ -129,6 +129,7 @@ points_case <- function(count, dim, reg = 0.05 * dim / 6) {
 }
 
 # The error is the largest of 20 distances', against a tolerance of 1e-12.
+# nolint start: object_usage_linter. lintr does not follow source().
 documents_case <- function() {
   text <- read_data("bbc_news.csv")$text
   fit <- fit_topics(text, 5, 1)
@@ -143,6 +144,7 @@ documents_case <- function() {
     solve = \(tolerance) document_distances(fit, text[chosen]), error = \(x) max(abs(x[1:20] - reference))
   )
 }
+# nolint end
 
 converging <- c(
   "POT:sinkhorn", "POT:sinkhorn_stabilized", "ott:kernel", "ott:kernel_momentum",

@@ -21,7 +21,9 @@ time_ours <- function(case) {
     error <- case$error(run$value)
     if (error <= case$accuracy) {
       seconds <- if (is_long(case)) run$seconds else best_of(3, \() case$solve(tolerance))$seconds
-      return(list(seconds = seconds, error = error, steps = if (is.list(run$value)) max(run$value$iter) else NA))
+      return(
+        list(seconds = seconds, error = error, steps = if (is.list(run$value)) max(run$value$iter) else NA)
+      )
     }
   }
   stop("wigrs did not reach the accuracy of ", case$name)
