@@ -133,8 +133,10 @@ check_own_cost <- function(cost, arg, first) {
   order <- order_by_name(
     cost$labels[[2]], first$labels[[2]], sprintf("the columns of `%s`", arg), "those of `C[[1]]`"
   )
-  if (!is.null(order)) {
-    cost[[if (is.null(values)) c("points", "y") else "matrix"]] <- (values %||% cost$points$y)[, order, drop = FALSE]
+  if (!is.null(order) && is.null(values)) {
+    cost$points$y <- cost$points$y[, order, drop = FALSE]
+  } else if (!is.null(order)) {
+    cost$matrix <- values[, order, drop = FALSE]
   }
   cost
 }

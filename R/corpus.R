@@ -13,7 +13,9 @@ as_corpus <- function(docs, reader, arg, keywords = NULL) {
     return(corpus_of_counts(docs, arg, reader$threads))
   }
   tokens <- read_tokens(docs, reader, arg)
-  learnt <- list(rules = reader$rules, compounds = as.character(tokens$stream$compounds), phrase_terms = list())
+  learnt <- list(
+    rules = reader$rules, compounds = as.character(tokens$stream$compounds), phrase_terms = list()
+  )
   if (tokens$kind == "text") {
     tokens <- drop_stop_phrases(tokens, reader)
     learnt$phrase_terms <- reader$phrase_terms %||%

@@ -81,7 +81,8 @@ spell_out_quarters <- function(text, arg, unit, place) {
   if (may_be_quarters) {
     if (!isTRUE(grepl("^(1 ?)?q|^3 ?mo", unit))) {
       at <- c(grep("[2-4]$", text), 1)[1]
-      months <- 12 * as.double(substr(text[at], 1, 4)) + c(1, 3) * (as.double(sub(".*(.)$", "\\1", text[at])) - 1)
+      elapsed <- as.double(sub(".*(.)$", "\\1", text[at])) - 1
+      months <- 12 * as.double(substr(text[at], 1, 4)) + c(1, 3) * elapsed
       refuse_readings(
         arg, place(at), format(month_starts(months[1]), "the month from %F"),
         format(month_starts(months[2]), "the quarter from %F"),
@@ -131,7 +132,10 @@ calendar_names <- function(language) {
     stringi::stri_replace_all_regex(stringi::stri_trans_nfkc(names), "^d(e |\u2019)|[.]", "")
   }
   months <- c(stats::setNames(rep(1:12, length(symbols)), plain("Month")), sept = 9L)
-  list(months = months[!grepl("[0-9]", names(months))], weekdays = c(plain("Weekday"), "tues", "weds", "thur", "thurs"))
+  list(
+    months = months[!grepl("[0-9]", names(months))],
+    weekdays = c(plain("Weekday"), "tues", "weds", "thur", "thurs")
+  )
 }
 
 # An order decides only what a string leaves open: a year of four digits and a month's name stand
@@ -148,7 +152,11 @@ plain_formats <- c(
 read_fields <- function(formats, fields) {
   latest <- lubridate::add_with_rollback(Sys.Date(), lubridate::years(1))
   read <- function(cutoff) {
-    as.Date(lubridate::fast_strptime(as.character(fields), c(plain_formats, formats), lt = FALSE, cutoff_2000 = cutoff))
+    as.Date(
+      lubridate::fast_strptime(
+        as.character(fields), c(plain_formats, formats), lt = FALSE, cutoff_2000 = cutoff
+      )
+    )
   }
   # A year of two digits is in the latest century that puts it at most a year ahead.
   dates <- read(lubridate::year(latest) %% 100)

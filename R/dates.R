@@ -15,7 +15,10 @@ as_dates <- function(x, arg, language = "english", control = list()) {
     x <- month_starts(12 * as.vector(x))
   } else {
     first <- if (is.atomic(x)) c(x[!is.na(x)], NA)[[1]] else if (length(x) > 0) x[[1]]
-    fail("date", c("`{arg}` must hold dates, but its first value is {describe(first)}.", conversion_advice(first)))
+    fail(
+      "date",
+      c("`{arg}` must hold dates, but its first value is {describe(first)}.", conversion_advice(first))
+    )
   }
   x[!is.finite(unclass(x))] <- NA
   x
@@ -35,13 +38,19 @@ conversion_advice <- function(x) {
     "Convert it with `as.Date()` or lubridate first."
   } else if (abs(x) < 1000) {
     c(
-      paste0("For Stata's months, `lubridate::make_date(1960 + x %/% 12, x %% 12 + 1)` gives ", month_starts(23520 + round(x)), "."),
+      paste0(
+        "For Stata's months, `lubridate::make_date(1960 + x %/% 12, x %% 12 + 1)` gives ",
+        month_starts(23520 + round(x)), "."
+      ),
       "For its quarters, multiply by 3 first."
     )
   } else if (x > 0 && x < 2200) {
     "For years with a fraction, use `lubridate::date_decimal()`."
   } else if (x < 1e5) {
-    c(if (x > 0) from("Excel's days", "1899-12-30"), if (abs(x) < 3e4) from("Stata's or SAS's days", "1960-01-01"))
+    c(
+      if (x > 0) from("Excel's days", "1899-12-30"),
+      if (abs(x) < 3e4) from("Stata's or SAS's days", "1960-01-01")
+    )
   } else if (x < 1e6) {
     "For a year and a month, use `lubridate::ym()`."
   } else if (x < 3e7) {

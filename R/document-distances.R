@@ -20,7 +20,8 @@
 #'   document distances. *Proceedings of Machine Learning Research* 37, 957-966.
 #' @examples
 #' fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)
-#' document_distances(fit, c(rates = "The bank fears inflation.", loans = "Credit and loans", rain = "Rain and wind"))
+#' docs <- c(rates = "The bank fears inflation.", loans = "Credit and loans", rain = "Rain and wind")
+#' document_distances(fit, docs)
 #' @export
 document_distances <- function(x, from = NULL, to = NULL, ..., reg = NULL) {
   check_no_dots(...)
@@ -43,10 +44,15 @@ document_distances <- function(x, from = NULL, to = NULL, ..., reg = NULL) {
     threads = model$barycenter_control$n_threads, subject = "The cost"
   )
   if (solved$unconverged > 0) {
-    caution("convergence", c("{solved$unconverged} pair{?s} of documents did not converge.", i = "Raise `reg`."))
+    caution(
+      "convergence", c("{solved$unconverged} pair{?s} of documents did not converge.", i = "Raise `reg`.")
+    )
   }
   shape <- if (is.null(to)) {
-    list(Size = ncol(sources), Labels = colnames(sources), Diag = FALSE, Upper = FALSE, method = "sinkhorn", class = "dist")
+    list(
+      Size = ncol(sources), Labels = colnames(sources), Diag = FALSE,
+      Upper = FALSE, method = "sinkhorn", class = "dist"
+    )
   } else {
     list(dim = c(ncol(sources), ncol(targets)), dimnames = dim_names(colnames(sources), colnames(targets)))
   }
@@ -60,6 +66,8 @@ most_pairs <- 1e8
 whole_histograms <- function(model, docs, arg) {
   corpus <- as_corpus(docs, model_reader(model), arg)
   counts <- known_counts(model, corpus, arg, verbose = FALSE)
-  counts <- multiply_sparse(counts, passage_sums(corpus$passages, corpus$size), model$barycenter_control$n_threads)
+  counts <- multiply_sparse(
+    counts, passage_sums(corpus$passages, corpus$size), model$barycenter_control$n_threads
+  )
   `colnames<-`(as_histograms(counts), corpus$names)
 }

@@ -69,7 +69,9 @@ given_embeddings <- function(embeddings, corpus, specs, verbose) {
   found <- sort(unique(term[used]))
   report_coverage(corpus$counts, found, verbose)
   vectors <- rowsum(embeddings[used, , drop = FALSE], term[used]) / tabulate(term[used])[found]
-  vectors <- check_points(label_matrix(vectors, terms[found], NULL), "embeddings", specs$word2vec_control$metric)
+  vectors <- check_points(
+    label_matrix(vectors, terms[found], NULL), "embeddings", specs$word2vec_control$metric
+  )
   if (verbose && specs$word2vec_control$metric != "cosine") {
     report_uneven(sqrt(rowSums(vectors^2)))
   }
@@ -81,7 +83,7 @@ report_uneven <- function(lengths) {
   if (usual[2] > 4 * usual[1]) {
     notify("uneven_vectors", c(
       "The lengths of `embeddings` run from {signif(min(lengths), 2)} to {signif(max(lengths), 2)}.",
-      x = "The cost blurs the short ones together and isolates the long ones, which can make `fitted()` slow.",
+      x = "The cost blurs the short ones together and isolates the long, which can make `fitted()` slow.",
       i = "To use their directions alone, set `metric = \"cosine\"` in `word2vec_control`."
     ))
   }

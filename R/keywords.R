@@ -13,7 +13,9 @@ check_keywords <- function(keywords) {
   if (!is.na(bad)) {
     fail("argument", "Element {bad} of `keywords` needs a name of its own, for its topic to bear.")
   }
-  checked <- lapply(seq_along(labels), \(k) check_entries(unlist(keywords[[k]]), paste0("keywords$", labels[k])))
+  checked <- lapply(
+    seq_along(labels), \(k) check_entries(unlist(keywords[[k]]), paste0("keywords$", labels[k]))
+  )
   stats::setNames(checked, labels)
 }
 
@@ -55,7 +57,9 @@ keyword_terms <- function(keywords, corpus, reader) {
   joined <- vapply(phrases, paste, "", collapse = "_")
   terms_of <- function(entry, words) {
     stems <- ifelse(stringi::stri_detect_fixed(words, "*"), words, stem_words(words, reader))
-    forms <- c(normalize_words(entry, reader, TRUE), paste(words, collapse = "_"), paste(stems, collapse = "_"))
+    forms <- c(
+      normalize_words(entry, reader, TRUE), paste(words, collapse = "_"), paste(stems, collapse = "_")
+    )
     terms <- lexicon$term[unlist(match_words(unique(forms), lexicon, reader, corpus$kind))]
     is_part <- vapply(phrases, \(phrase) any(phrase %in% c(terms, forms)), TRUE)
     intersect(c(terms, joined[is_part]), lexicon$term)
@@ -66,13 +70,13 @@ keyword_terms <- function(keywords, corpus, reader) {
 # For each topic, the positions of its keywords among the `terms` in use.
 keyword_positions <- function(found, terms) {
   absent <- lapply(found, \(entries) names(entries)[!vapply(entries, \(own) any(own %in% terms), TRUE)])
-  if (sum(lengths(absent)) > 0) {
-    listed <- paste0(quoted(unlist(absent)), " of `", rep(names(absent), lengths(absent)), "`")
+  listed <- sprintf("%s of `%s`", quoted(as.character(unlist(absent))), rep(names(absent), lengths(absent)))
+  if (length(listed) > 0) {
     unsteered <- names(found)[lengths(absent) == lengths(found)]
     caution("keywords", c(
       "{length(listed)} of the `keywords` {?is/are} not among the terms of the corpus: {first_few(listed)}.",
       x = if (length(unsteered) > 0) "Nothing steers the topic{?s} {.code {unsteered}}.",
-      i = "Check the spelling, or use a wildcard, as in \"infla*\". With `embeddings`, a keyword needs a vector."
+      i = "Check the spelling, or use a wildcard: \"infla*\". With `embeddings`, a keyword needs a vector."
     ))
   }
   lapply(found, \(entries) which(terms %in% unlist(entries)))

@@ -28,7 +28,9 @@ match_words <- function(words, lexicon, reader, kind) {
   is_pattern <- stringi::stri_detect_fixed(words, "*")
   stems <- stem_words(words, reader)
   own <- if (kind == "text" && reader$lowercase) lexicon$term else stem_words(spelt, reader)
-  rows <- function(keys, wanted) split(seq_along(keys), factor(keys, unique(wanted)))[match(wanted, unique(wanted))]
+  rows <- function(keys, wanted) {
+    split(seq_along(keys), factor(keys, unique(wanted)))[match(wanted, unique(wanted))]
+  }
   matches <- Map(union, rows(own, stems), rows(spelt, words))
   if (kind != "text") {
     # Tokens may be stems already.

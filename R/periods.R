@@ -25,7 +25,9 @@ is_within_day <- function(unit) {
 
 # For a unit of several days or weeks, and else `NA`.
 days_per_period <- function(unit) {
-  found <- stringi::stri_match_first_regex(unit, "^\\s*0*([2-9]|[1-9]\\d{1,4})\\s*(?:(d|days?)|w|weeks?)\\s*$")
+  found <- stringi::stri_match_first_regex(
+    unit, "^\\s*0*([2-9]|[1-9]\\d{1,4})\\s*(?:(d|days?)|w|weeks?)\\s*$"
+  )
   as.double(found[2]) * if (is.na(found[3])) 7 else 1
 }
 
@@ -35,7 +37,9 @@ period_origin <- function(dates, unit) {
   if (!is.na(days_per_period(unit))) min(local_days(dates), na.rm = TRUE)
 }
 
-local_days <- function(dates) if (inherits(dates, "Date")) .Date(floor(unclass(dates))) else as.Date(as.POSIXlt(dates))
+local_days <- function(dates) {
+  if (inherits(dates, "Date")) .Date(floor(unclass(dates))) else as.Date(as.POSIXlt(dates))
+}
 
 # The start of each date's period, in the dates' own time zone: a `Date`, unless periods are shorter
 # than a day.

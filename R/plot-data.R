@@ -41,7 +41,9 @@ contribution_panels <- function(index, topic) {
   topics <- chosen_topics(index$wdl_model, topic)
   parts <- as.data.frame(tidy.wig(index))
   parts <- parts[parts$topic %in% topics, ]
-  parts$panel <- factor(parts$topic, topics, topic_titles(index$wdl_model, topics, if (length(topics) <= 6) 3 else 1))
+  parts$panel <- factor(
+    parts$topic, topics, topic_titles(index$wdl_model, topics, if (length(topics) <= 6) 3 else 1)
+  )
   parts
 }
 
@@ -92,11 +94,13 @@ contribution_bars <- function(index, topic) {
   cells <- contributions(index)
   parts <- cells$contribution
   moves <- rowSums(abs(parts - rowMeans(parts))) + 1e-9 * rowSums(abs(parts))
-  shown <- if (is.null(topic)) sort(best(moves, if (nrow(parts) > 8) 7 else 8)) else unique(chosen_topics(model, topic))
+  most <- if (nrow(parts) > 8) 7 else 8
+  shown <- if (is.null(topic)) sort(best(moves, most)) else unique(chosen_topics(model, topic))
   names <- topic_titles(model, shown, 2)
   colours <- grDevices::hcl.colors(length(shown), "Dark 3")
   if (length(shown) <= 8) {
-    colours <- unname(grDevices::palette.colors(palette = "Okabe-Ito"))[c(6, 7, 4, 8, 2, 3, 5, 9)][seq_along(shown)]
+    palette <- grDevices::palette.colors(palette = "Okabe-Ito")[c(6, 7, 4, 8, 2, 3, 5, 9)]
+    colours <- unname(palette[seq_along(shown)])
   }
   stack <- parts[shown, , drop = FALSE]
   if (length(shown) < nrow(parts)) {

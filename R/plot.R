@@ -96,7 +96,8 @@ draw_index <- function(index, line_type, ...) {
     graphics::lines(line$ref_date, line$WIG, col = series_colours[[name]], lwd = series_widths[[name]])
   }
   graphics::legend(
-    "bottom", legend = names(series_colours), col = series_colours, lwd = series_widths, horiz = TRUE, bty = "n",
+    "bottom", legend = names(series_colours), col = series_colours,
+    lwd = series_widths, horiz = TRUE, bty = "n",
     inset = c(0, 1), xpd = NA
   )
 }

@@ -22,8 +22,9 @@ print.wdl <- function(x, topic = 0, token_per_topic = 8, ...) {
   bins <- if (inherits(x$cost, "grid_cost")) paste(x$cost$dim, collapse = " x ") else nrow(x$topics)
   unit <- if (inherits(x$cost, "grid_cost")) "pixels (the brightest are listed)" else "terms"
   cat(
-    cli::pluralize(
-      "<wdl> {ncol(x$topics)} topic{?s}, {ncol(x$weights)} document{?s}{cut}, {bins} {unit}"
+    paste0(
+      cli::pluralize("<wdl> {ncol(x$topics)} topic{?s}, {ncol(x$weights)} document{?s}"),
+      cut, ", ", bins, " ", unit
     ),
     sprintf(
       "%s, reg %.3g, approximation error %.3f",
@@ -109,7 +110,8 @@ word_lines <- function(measure) {
     groups = "whether a document has a word of every group"
   )
   hits <- measure$hits[measure$hits$count > 0 & !duplicated(measure$hits$word), ]
-  listed <- if (nrow(hits) > 0) first_few(sprintf("%s (%d)", short_terms(hits$word), hits$count), 8) else "none"
+  listed <- sprintf("%s (%d)", short_terms(hits$word), hits$count)
+  listed <- if (nrow(hits) > 0) first_few(listed, 8) else "none"
   c(paste("Measure:", what[[measure$kind]]), strwrap(paste("Hits:", listed), exdent = 2))
 }
 
@@ -117,9 +119,13 @@ word_lines <- function(measure) {
 # of its mean.
 target_lines <- function(x) {
   sway <- x$loadings * sqrt(Matrix::rowSums(x$wdl_model$docs_dist))
-  leaders <- function(sway) toString(short_terms(x$wdl_model$words[intersect(best(sway, 8), which(sway > 0))]))
+  leaders <- function(sway) {
+    toString(short_terms(x$wdl_model$words[intersect(best(sway, 8), which(sway > 0))]))
+  }
   c(
-    sprintf("Measure: learnt from a target in %d periods, about a constant of %.4g", nrow(x$validation), x$constant),
+    sprintf(
+      "Measure: learnt from a target in %d periods, about a constant of %.4g", nrow(x$validation), x$constant
+    ),
     paste("Held-out correlation with the target:", format_correlation(held_out_correlation(x$validation))),
     paste("Up:  ", leaders(sway)), paste("Down:", leaders(-sway))
   )

@@ -6,9 +6,9 @@
 #'
 #' Text may be UTF-8, Latin-1, or UTF-16 with a byte-order mark, with any line ends, and with spaces
 #' or tabs between fields. Words are kept as written, and may hold spaces. Records that cannot be read
-#' are skipped with a warning, unless they are most of the file or it is truncated. If a word comes twice, its first vector is kept, with a
-#' warning. A line may have at most 1,048,576 bytes, and a vector 20,000 dimensions. The numbers of
-#' words that are not kept are counted but not read.
+#' are skipped with a warning, unless they are most of the file or it is truncated. If a word comes
+#' twice, its first vector is kept, with a warning. A line may have at most 1,048,576 bytes, and a
+#' vector 20,000 dimensions. The numbers of words that are not kept are counted but not read.
 #'
 #' @param path The path of the file.
 #' @param terms The words to keep, or `NULL` for all.
@@ -41,7 +41,7 @@ read_vectors <- function(path, arg, terms, any_case) {
   )
   if (read$skipped > 0) {
     caution("skipped_records", c(
-      "{read$skipped} record{?s} of `{arg}` could not be read, and {cli::qty(read$skipped)}{?is/are} skipped.",
+      "Skipped {read$skipped} record{?s} of `{arg}` that could not be read.",
       x = "{read$first_fault}"
     ))
   }

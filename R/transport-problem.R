@@ -23,7 +23,9 @@ transport_problem <- function(a, b, cost, control, args, single) {
 
 solve_transport <- function(problem, with_plan = FALSE) {
   control <- problem$control
-  start <- starting_potentials(control$init, nrow(problem$a), nrow(problem$b), ncol(problem$a), problem$labels)
+  start <- starting_potentials(
+    control$init, nrow(problem$a), nrow(problem$b), ncol(problem$a), problem$labels
+  )
   solved <- native(
     "sinkhorn",
     a = problem$a, b = problem$b, cost = problem$cost, control = control, start = start,

@@ -30,7 +30,9 @@ fitted.wdl <- function(object, documents = NULL, ...) {
   unusable <- which(!has_weights(weights))
   weights[, unusable] <- 1 / nrow(weights)
   progress <- progress_bar(interactive())
-  reconstructed <- model_call("reconstruct", object, weights = weights, dimnames = labels, progress = progress)
+  reconstructed <- model_call(
+    "reconstruct", object, weights = weights, dimnames = labels, progress = progress
+  )
   if (length(unusable) > 0) {
     reconstructed[, unusable] <- NA
   }

@@ -38,7 +38,9 @@ wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRU
   training <- omit_documents(corpus, aside)
   space <- term_space(training, specs, embeddings, cost, verbose, progress)
   threads <- specs$barycenter_control$n_threads
-  held_out <- base_counts(select_columns(corpus$counts, which(corpus$passages$document %in% aside)), space, threads)
+  held_out <- base_counts(
+    select_columns(corpus$counts, which(corpus$passages$document %in% aside)), space, threads
+  )
   training$counts <- base_counts(training$counts, space, threads)
   training$stream <- NULL
   shared <- c(

@@ -236,7 +236,9 @@ complete_training_control <- function(control) {
   settings$reg <- setting(NULL, check_positive)
   control <- complete_control(control, settings, "barycenter_control")
   if (control$debias || !is.null(control$init) || !is_balanced(control)) {
-    fail("control", "`debias`, `init` and `unbalanced` are for `barycenter()`, and cannot be used in training.")
+    fail(
+      "control", "`debias`, `init` and `unbalanced` are for `barycenter()`, and cannot be used in training."
+    )
   }
   control
 }

@@ -21,7 +21,8 @@ fit_corpus <- function(corpus, space, specs, progress = NULL) {
     "fit_dictionary",
     counts = sparse_slots(counts), sample = sample,
     documents = sparse_slots(select_columns(documents, which(has_terms(documents)))),
-    cost = native_cost(space), guides = as.list(space$guides), emphasis = term_emphasis(rownames(counts), blocks), seeds = as.list(space$seeds),
+    cost = native_cost(space), guides = as.list(space$guides),
+    emphasis = term_emphasis(rownames(counts), blocks), seeds = as.list(space$seeds),
     wdl_control = specs$wdl_control, barycenter_control = specs$barycenter_control,
     optimizer_control = specs$optimizer_control,
     progress = progress, threads = threads, subject = "The cost"

@@ -61,7 +61,9 @@ paper_scores <- function(model, method, loadings, progress) {
     loadings <- loadings %||% tsvd(t(model$topics))[, 1]
     scores[usable] <- crossprod(weights, loadings)
   } else if (any(usable)) {
-    scored <- model_call("document_scores", model, weights = weights, direction = loadings, progress = progress)
+    scored <- model_call(
+      "document_scores", model, weights = weights, direction = loadings, progress = progress
+    )
     loadings <- stats::setNames(scored$direction, rownames(model$topics))
     scores[usable] <- scored$scores
   }
@@ -82,7 +84,7 @@ check_scores <- function(score, documents, arg = "score") {
   }
   if (length(missing) > 0) {
     caution("missing_scores", paste(
-      "{length(missing)} document{?s} {?has/have} no `{arg}`, and {?is/are} left out: {first_few(missing, 20)}."
+      "{length(missing)} document{?s} with no `{arg}` {?is/are} left out: {first_few(missing, 20)}."
     ))
   }
   score

@@ -49,7 +49,8 @@ aggregate_scores <- function(documents, aggregate) {
   scored <- scored_rows(documents)
   sums <- as.vector(rowsum(documents$score[scored$rows], scored$period))
   data.frame(
-    ref_date = scored$periods, WIG = sums / if (aggregate == "mean") scored$sizes else 1, n_docs = scored$sizes
+    ref_date = scored$periods, WIG = sums / if (aggregate == "mean") scored$sizes else 1,
+    n_docs = scored$sizes
   )
 }
 

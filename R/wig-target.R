@@ -12,10 +12,15 @@ as_series <- function(target) {
   } else if (is.data.frame(target) && ncol(target) == 2) {
     series <- series_of_table(target)
   } else {
-    must_be("target", "a data frame with a column of dates and one of values, or a `ts` of one series", target)
+    must_be(
+      "target", "a data frame with a column of dates and one of values, or a `ts` of one series", target
+    )
   }
   if (any(is.infinite(series$value))) {
-    fail("argument", "`target` must hold finite values, but has {first_bad(series$value, is.infinite(series$value))}.")
+    fail(
+      "argument",
+      "`target` must hold finite values, but has {first_bad(series$value, is.infinite(series$value))}."
+    )
   }
   series[!is.na(series$value), ]
 }
@@ -54,7 +59,7 @@ target_by_period <- function(series, periods, control, language) {
   }
   if (known < prod(target_runs)) {
     fail("target", c(
-      "`target` has values for {known} of the index's {length(periods)} periods, and needs {prod(target_runs)}.",
+      "`target` has values for {known} of the {length(periods)} periods, and needs {prod(target_runs)}.",
       i = "The documents run from {format(min(periods))} to {format(max(periods))}, by {control$group_unit}."
     ))
   }

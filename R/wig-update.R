@@ -46,7 +46,9 @@ check_regrouping <- function(dates, control) {
   if (is.null(control$dated_by)) {
     return(invisible())
   }
-  times <- seq(min(dates, na.rm = TRUE), by = if (inherits(dates, "Date")) "day" else "min", length.out = 3000)
+  times <- seq(
+    min(dates, na.rm = TRUE), by = if (inherits(dates, "Date")) "day" else "min", length.out = 3000
+  )
   kept <- period_of(times, list(group_unit = control$dated_by, week_start = control$week_start))
   if (any(period_of(kept, control) != period_of(times, control))) {
     fail("format", c(

@@ -34,19 +34,25 @@ word_parts <- function(model, measure) {
   passages <- tokens$passages
   count <- length(passages$document)
   hits$passage <- run_of(hits$position, tokens$stream$lengths)
-  in_document <- function(values) as.vector(values %*% passage_sums(passages, length(docs)))[passages$document]
+  in_document <- function(values) {
+    as.vector(values %*% passage_sums(passages, length(docs)))[passages$document]
+  }
   parts <- switch(measure$kind,
     words = passage_shares(passages) * (tabulate(hits$passage, count) > 0),
     lexicon = {
       # A word takes one value: that of the entry that names it most exactly.
       hits <- hits[order(-hits$fit), ]
       hits <- hits[!duplicated(hits$position), ]
-      values <- Matrix::sparseMatrix(hits$passage, rep(1L, nrow(hits)), x = measure$values[hits$entry], dims = c(count, 1))
+      values <- Matrix::sparseMatrix(
+        hits$passage, rep(1L, nrow(hits)), x = measure$values[hits$entry], dims = c(count, 1)
+      )
       as.vector(values) / pmax(in_document(passages$length), 1)
     },
     groups = {
       # The document's score goes to the passages with the hits, in equal parts for each group.
-      by_group <- lapply(split(hits$passage, factor(measure$groups[hits$entry], unique(measure$groups))), tabulate, count)
+      by_group <- lapply(
+        split(hits$passage, factor(measure$groups[hits$entry], unique(measure$groups))), tabulate, count
+      )
       totals <- lapply(by_group, in_document)
       shares <- Map(\(own, total) own / pmax(total, 1), by_group, totals)
       Reduce(`+`, shares) / length(shares) * (do.call(pmin, unname(totals)) > 0)

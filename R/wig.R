@@ -92,7 +92,9 @@ wig <- function(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, 
     .data[[columns[["docs"]]]], columns[["docs"]], specs, verbose, ...,
     .omit = which(is.na(dates))
   )
-  warn_weak_measure(new_index(model, dates, measure, control, columns, score$values, progress_bar(verbose, environment())))
+  warn_weak_measure(
+    new_index(model, dates, measure, control, columns, score$values, progress_bar(verbose, environment()))
+  )
 }
 
 index_control <- function(control) {
@@ -110,7 +112,10 @@ score_column <- function(score, data, data_arg) {
     return(NULL)
   }
   name <- if (is_column || is.character(value)) column_name(score, data, "score", data_arg)
-  list(name = name, values = check_scores(if (is.null(name)) value else data[[name]], nrow(data), name %||% "score"))
+  list(
+    name = name,
+    values = check_scores(if (is.null(name)) value else data[[name]], nrow(data), name %||% "score")
+  )
 }
 
 # A bare name means a column if there is one, and else a variable that holds a column's name.

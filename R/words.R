@@ -79,7 +79,9 @@ elisions <- c(
 split_pieces <- function(pieces, reader) {
   words <- as.list(pieces)
   odd <- which(!stringi::stri_detect_regex(pieces, "^[A-Za-z]++$"))
-  found <- stringi::stri_extract_all_regex(tidy_pieces(pieces[odd], reader), word_pattern, omit_no_match = TRUE)
+  found <- stringi::stri_extract_all_regex(
+    tidy_pieces(pieces[odd], reader), word_pattern, omit_no_match = TRUE
+  )
   piece <- rep.int(seq_along(found), lengths(found))
   found <- as.character(unlist(found))
   # "U.S" and "U.S." are one word.

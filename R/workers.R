@@ -11,7 +11,9 @@ map_on_workers <- function(pieces, job, shared) {
   if (length(pieces) == 1 || worker_count() == 1) {
     return(lapply(pieces, job, shared))
   }
-  parent <- list(threads = getOption("wigrs.threads"), host = host_name(), workers = min(worker_count(), length(pieces)))
+  parent <- list(
+    threads = getOption("wigrs.threads"), host = host_name(), workers = min(worker_count(), length(pieces))
+  )
   start <- function(piece) {
     future::future(
       quote(run(job, piece, shared, parent)),

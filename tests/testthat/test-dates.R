@@ -15,7 +15,8 @@ test_that("a year of two digits is at most a year ahead", {
   far <- lubridate::add_with_rollback(Sys.Date(), lubridate::period(13, "months"))
   withr::local_locale(c(LC_TIME = "C"))
   expect_identical(
-    substr(periods_of(format(c(near, far), "%d %b %y")), 1, 4), format(lubridate::year(c(near, far)) - c(0, 100))
+    substr(periods_of(format(c(near, far), "%d %b %y")), 1, 4),
+    format(lubridate::year(c(near, far)) - c(0, 100))
   )
 })
 
@@ -45,7 +46,9 @@ test_that("quarters, months and years are read as economists write them", {
 
 test_that("a month is read in the model's language, and never skipped", {
   dates <- list(
-    russian = c("1 \u043c\u0430\u0440\u0442\u0430 2020", "1 \u0430\u043f\u0440\u0435\u043b\u044f 2020 \u0433."),
+    russian = c(
+      "1 \u043c\u0430\u0440\u0442\u0430 2020", "1 \u0430\u043f\u0440\u0435\u043b\u044f 2020 \u0433."
+    ),
     german = c("3. M\u00e4rz 2020", "Mittwoch, 1. Apr. 2020"),
     french = c("1er mars 2020", "mar. 7 avril 2020"),
     spanish = c("3 de marzo de 2020", "abril de 2020")
@@ -62,7 +65,9 @@ test_that("one instant is in one period, and summer time keeps local dates", {
   expect_identical(periods_of(instant), rep("2020-04-01", 3))
   expect_identical(periods_of(c("2020-01-31T23:30:00-05:00", instant[1])), c("2020-01-01", "2020-03-01"))
   index <- wig(data.frame(date = instant, text = news$text[1:90]), date, text, seed = 1)
-  expect_identical(predict(index, data.frame(date = instant[1], text = "bank"))$ref_date, as.Date("2020-04-01"))
+  expect_identical(
+    predict(index, data.frame(date = instant[1], text = "bank"))$ref_date, as.Date("2020-04-01")
+  )
 })
 
 test_that("several days or weeks make even periods, which predict() continues", {

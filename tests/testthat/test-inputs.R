@@ -42,7 +42,8 @@ test_that("lists of sentences warn, and n-grams do not", {
 
 test_that("more topics than distinct documents warn, and more than terms are refused", {
   expect_warning(
-    wdl(rep(news$text[1:3], 20), num_topics = 6, seed = 1), "3 distinct", class = "wigrs_warning_few_documents"
+    wdl(rep(news$text[1:3], 20), num_topics = 6, seed = 1),
+    "3 distinct", class = "wigrs_warning_few_documents"
   )
   for (copies in c(3, 4, 40)) {
     fit <- quick_fit(rep_len(c("bank", "rain"), copies))

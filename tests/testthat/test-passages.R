@@ -55,6 +55,8 @@ test_that("typical passages are quoted as they were written", {
   expect_true(all(nchar(top$text) < 600))
   expect_near(predict(fit, top$text)[cbind(1:8, top$topic)], top$weight)
   expect_identical(top_documents(news_fit, 1)$text, news$text[top_documents(news_fit, 1)$document])
-  expect_identical(top_documents(quick_fit(count_matrix(list(c("a", "b"), "c"))), 1)$text, c(NA_character_, NA))
+  expect_identical(
+    top_documents(quick_fit(count_matrix(list(c("a", "b"), "c"))), 1)$text, c(NA_character_, NA)
+  )
   expect_refusal(top_documents(1), "argument", "`x`")
 })

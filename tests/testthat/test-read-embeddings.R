@@ -19,7 +19,9 @@ binary <- function(x, newline = NULL) {
   c(charToRaw(sprintf("%d %d\n", nrow(x), ncol(x))), unlist(lapply(seq_len(nrow(x)), record)))
 }
 
-utf16 <- function(text, ends) iconv(paste0("\ufeff", text), "UTF-8", paste0("UTF-16", ends), toRaw = TRUE)[[1]]
+utf16 <- function(text, ends) {
+  iconv(paste0("\ufeff", text), "UTF-8", paste0("UTF-16", ends), toRaw = TRUE)[[1]]
+}
 
 test_that("text reads the same however it was saved", {
   for (lines in list(records, c("7 3", records))) {
@@ -69,7 +71,7 @@ test_that("a record that cannot be read is skipped, with one warning", {
   for (odd in list(" 0.1 0.2 0.3", "short 1.5 2.5", "bad 1.5 NaN 2.5", c("x", "y 1 2 z"))) {
     for (at in c(0, 3)) {
       warnings <- capture_warnings(found <- read_embeddings(saved(append(records, odd, at))))
-      expect_match(warnings, sprintf("%d records? of `path` could not be read", length(odd)))
+      expect_match(warnings, sprintf("%d records? of `path` that could not be read", length(odd)))
       expect_length(warnings, 1)
       expect_identical(found, vectors)
     }

@@ -104,7 +104,9 @@ test_that("tidy() gives logarithms on request", {
 })
 
 test_that("topics on a grid are printed by their pixels, and plotted as images", {
-  images <- t(vapply(c(2, 2.2, 6.8, 7), \(x) as.vector(outer(stats::dnorm(1:8, x), stats::dnorm(1:5, 3))), numeric(40)))
+  images <- t(
+    vapply(c(2, 2.2, 6.8, 7), \(x) as.vector(outer(stats::dnorm(1:8, x), stats::dnorm(1:5, 3))), numeric(40))
+  )
   fit <- wdl(images, num_topics = 2, cost = grid_cost(c(8, 5)), seed = 1)
   expect_setequal(top_terms(fit, 1)$word, c("[2,3]", "[7,3]"))
   expect_false(any(grepl("term", utils::capture.output(print(fit)))))

@@ -1,4 +1,6 @@
-no_advice <- c(SLURM_CPUS_PER_TASK = NA, OMP_NUM_THREADS = NA, OMP_THREAD_LIMIT = NA, "_R_CHECK_LIMIT_CORES_" = NA)
+no_advice <- c(
+  SLURM_CPUS_PER_TASK = NA, OMP_NUM_THREADS = NA, OMP_THREAD_LIMIT = NA, "_R_CHECK_LIMIT_CORES_" = NA
+)
 
 limit_under <- function(..., asked = FALSE) {
   withr::local_envvar(no_advice)

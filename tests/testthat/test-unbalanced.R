@@ -17,7 +17,9 @@ test_that("unbalanced plans and barycenters match POT's", {
     expect_near(plan(pot$each_rho), pot$unbalanced_each)
     expect_near(plan(c(Inf, pot$rho)), pot$unbalanced_one_side)
     control <- tight(reg = pot$reg, unbalanced = pot$rho, method = barycenter_methods[method])
-    expect_near(barycenter(pot$uneven, point_cost(pot$points), pot$w, NULL, control)$b, pot$unbalanced_barycenter)
+    expect_near(
+      barycenter(pot$uneven, point_cost(pot$points), pot$w, NULL, control)$b, pot$unbalanced_barycenter
+    )
   }
 })
 
@@ -101,7 +103,9 @@ test_that("what is not available is refused by name", {
   expect_refusal(mix(unbalanced = 1, with_grad = TRUE), "argument", "`with_grad`.*`unbalanced`")
   expect_refusal(mix(unbalanced = 1, debias = TRUE), "argument", "`debias`.*`unbalanced`")
   expect_refusal(mix(unbalanced = 1:2), "argument", "unbalanced")
-  expect_refusal(sinkhorn(1, 2, 1, list(unbalanced = 1, method = "log", with_grad = TRUE)), "argument", "`with_grad`")
+  expect_refusal(
+    sinkhorn(1, 2, 1, list(unbalanced = 1, method = "log", with_grad = TRUE)), "argument", "`with_grad`"
+  )
   for (bad in list(0, -1, NA_real_, 1:3, "1")) {
     expect_refusal(sinkhorn(1, 2, 1, list(unbalanced = bad)), "argument", "unbalanced")
   }

@@ -41,7 +41,9 @@ test_that("groups and lexicons follow their rules", {
   tokens <- strsplit(news$text, " ")
   by_hand <- vapply(tokens, FUN.VALUE = 1, function(words) {
     goals <- words == "goal"
-    mean(ifelse(words == "storm", -1, 5 * startsWith(words, "s")) + goals * (2 + (c(words[-1], "") == "team")))
+    mean(
+      ifelse(words == "storm", -1, 5 * startsWith(words, "s")) + goals * (2 + (c(words[-1], "") == "team"))
+    )
   })
   expect_near(tone$documents$score, by_hand)
 })
@@ -59,12 +61,16 @@ test_that("a score is a column or a vector, and its mean is the index unless a s
   }
   expect_near(predict(index, data[1:40, ])$WIG, index$index$WIG[1:2])
   expect_near(predict(index, transform(news, mood = data$tone), score = mood)$WIG, index$index$WIG)
-  expect_warning(gapped <- update(index, score = c(NA, data$tone[-1])), class = "wigrs_warning_missing_scores")
+  expect_warning(
+    gapped <- update(index, score = c(NA, data$tone[-1])), class = "wigrs_warning_missing_scores"
+  )
   expect_identical(gapped$index$n_docs[1:2], c(19L, 20L))
 })
 
 long_news <- withr::with_seed(1, with(simulate_corpus(960, doc_length = 40, purity = 1, seed = 1), {
-  data.frame(date = date[c(TRUE, FALSE)], text = paste0(text[c(TRUE, FALSE)], ". ", sample(text[c(FALSE, TRUE)])))
+  data.frame(
+    date = date[c(TRUE, FALSE)], text = paste0(text[c(TRUE, FALSE)], ". ", sample(text[c(FALSE, TRUE)]))
+  )
 }))
 long_index <- wig(long_news, date, text, seed = 1)
 
@@ -76,7 +82,9 @@ test_that("contributions add up under every measure, and by group", {
   )
   source <- rep_len(c("b", "a", NA), 480)
   for (measure in measures) {
-    index <- suppressWarnings(do.call(update, c(list(long_index), measure)), classes = "wigrs_warning_untracked")
+    index <- suppressWarnings(
+      do.call(update, c(list(long_index), measure)), classes = "wigrs_warning_untracked"
+    )
     values <- if (index$wig_control$standardize) raw(index) else index$index$WIG
     expect_near(list(added_up(index), added_up(index, by = source)), rep(values - index$constant, 2))
     expect_near(predict(index, long_news, score = sin(1:480))$WIG, index$index$WIG)
@@ -93,7 +101,9 @@ test_that("a passage's score goes to its own topics, and is quoted", {
   expect_lt(max(index$documents$score[index$documents$score < 1]), 0.85)
   top <- top_documents(index, 2)
   expect_identical(unique(top$ref_date), index$index$ref_date[order(-index$index$WIG)[1:5]])
-  expect_true(all(has("storm", top$text) & stringi::stri_detect_fixed(long_news$text[top$document], top$text)))
+  expect_true(
+    all(has("storm", top$text) & stringi::stri_detect_fixed(long_news$text[top$document], top$text))
+  )
   expect_equal(top$score, rep(1, 10))
   march <- top_documents(index, 1, "2020-03-17")
   expect_identical(format(c(march$ref_date, long_news$date[march$document]), "%Y-%m"), rep("2020-03", 2))

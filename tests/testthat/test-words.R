@@ -35,7 +35,9 @@ test_that("elided articles fall away", {
     raw_terms("L'inflation, d\u2019inflation, qu'il inflation aujourd'hui", language = "french"),
     c("aujourd'hui", "inflation")
   )
-  expect_identical(raw_terms("l'inflazione dell'inflazione un'altra", language = "italian"), c("altra", "inflazione"))
+  expect_identical(
+    raw_terms("l'inflazione dell'inflazione un'altra", language = "italian"), c("altra", "inflazione")
+  )
   expect_identical(raw_terms("l'economia d'economia", language = "catalan"), "economia")
 })
 
@@ -47,7 +49,8 @@ test_that("an at sign always parts words", {
 test_that("stop phrases are removed, and odd stop lists warn", {
   text <- "The Federal Reserve keeps a federal covid-19 reserve"
   expect_identical(
-    raw_terms(text, stopwords = c("federal reserve", "covid-19", "the", "a")), c("federal", "keeps", "reserve")
+    raw_terms(text, stopwords = c("federal reserve", "covid-19", "the", "a")),
+    c("federal", "keeps", "reserve")
   )
   counts <- quick_fit(text, tokenizer_control = list(stopwords = "federal reserve"), num_topics = 1)$docs_dist
   expect_equal(counts["feder", 1], counts["keep", 1], ignore_attr = TRUE)
@@ -70,7 +73,8 @@ test_that("given phrases become one term, the longest first, and never across pu
   phrases <- c("New York", "new york times", "bank of england", "interest rate")
   fit <- quick_fit(text, tokenizer_control = list(phrases = phrases))
   expect_setequal(
-    fit$vocabulary, c("new_york_time", "reader", "new_york", "new", "york", "bank_of_england", "interest_rate")
+    fit$vocabulary,
+    c("new_york_time", "reader", "new_york", "new", "york", "bank_of_england", "interest_rate")
   )
   expect_identical(fit$words[match("new_york", rownames(fit$topics))], "New York")
   expect_identical(predict(fit, text), predict(fit))
