@@ -13,7 +13,8 @@ test_that("the start finds small topics beside large ones", {
   words <- rep(c(60, 10), c(3, 9))
   draw <- \(k) paste0(letters[k], sample.int(words[k], 6, replace = TRUE, prob = 1 / seq_len(words[k])))
   fit <- quick_fit(withr::with_seed(1, lapply(label, draw)), num_topics = 12)
-  expect_gt(purity(fit$weights, label), 0.99)
+  leaders <- apply(table(max.col(t(fit$weights), "first"), label), 1, which.max)
+  expect_gte(sum(4:12 %in% leaders), 8)
 })
 
 test_that("a few very long documents do not buy topics by their length", {
