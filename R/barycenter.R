@@ -142,6 +142,7 @@ check_own_cost <- function(cost, arg, first) {
 }
 
 check_unbalanced_barycenter <- function(control) {
+  check_penalty_size(control)
   for (setting in c("with_grad", "debias")) {
     if (control[[setting]]) {
       fail("argument", "`{setting}` is not available for a barycenter with `unbalanced`.")

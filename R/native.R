@@ -27,7 +27,7 @@ raise_failure <- function(kind, text, subject) {
     file = c("Can't read embeddings from {subject}.", x = "{text}"),
     memory = c("{text}", i = "Use fewer bins, terms or documents, or a `point_cost()` or `grid_cost()`."),
     underflow = c("{text}", i = "Use `method = \"auto\"` or `\"log\"`, or a larger `reg`."),
-    precision = c("{text}", i = "Use a larger `reg`, and `Inf` for forbidden pairs."),
+    precision = c("{text}", i = "Use a larger `reg`, `Inf` for forbidden pairs, and no huge `unbalanced`."),
     diverged = c("{text}", i = "Use a smaller `lr`."),
     internal = c("Internal error: {text}", i = "This is a bug in wigrs, or the model was altered."),
     "{text}"

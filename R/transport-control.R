@@ -35,6 +35,13 @@ check_penalty <- function(x, arg, most) {
 
 is_balanced <- function(control) all(control$unbalanced == Inf)
 
+# Below this, the masses leave no trace in a double.
+check_penalty_size <- function(control) {
+  if (min(control$unbalanced) < 1e-6 * control$reg) {
+    must_be("unbalanced", "at least a millionth of `reg`", min(control$unbalanced))
+  }
+}
+
 check_unbalanced_gradient <- function(control) {
   if (control$with_grad && control$method != "auto" && !is_balanced(control)) {
     fail("argument", c(

@@ -12,6 +12,7 @@ transport_problem <- function(a, b, cost, control, args, single) {
   }
   widen <- function(x) if (ncol(x) == count) x else matrix(x, nrow(x), count)
   labels <- function(j) c(column_label(a, args[1], j), column_label(b, args[2], j))
+  check_penalty_size(control)
   check_unbalanced_gradient(control)
   list(
     a = if (is_balanced(control)) match_totals(widen(a), colSums(b), labels) else widen(a),

@@ -74,6 +74,14 @@ test_that("a large penalty tends to the balanced answer, without slowing down", 
   }
 })
 
+test_that("under a large penalty, the root of a barycenter's mass is the mean root of its sources'", {
+  sources <- withr::with_seed(5, histogram(30, 2)) %*% diag(c(1, 9))
+  control <- list(reg = 0.01, unbalanced = 1e5, max_iter = 300)
+  expect_near(
+    sum(expect_silent(barycenter(sources, cost_matrix(1:30 / 30), c(0.5, 0.5), NULL, control))$b), 4, 1e-4
+  )
+})
+
 test_that("a batch is its problems, and a divergence is positive", {
   withr::local_seed(4)
   a <- histogram(10, 4) %*% diag(1:4)
@@ -106,7 +114,7 @@ test_that("what is not available is refused by name", {
   expect_refusal(
     sinkhorn(1, 2, 1, list(unbalanced = 1, method = "log", with_grad = TRUE)), "argument", "`with_grad`"
   )
-  for (bad in list(0, -1, NA_real_, 1:3, "1")) {
+  for (bad in list(0, -1, 1e-300, NA_real_, 1:3, "1")) {
     expect_refusal(sinkhorn(1, 2, 1, list(unbalanced = bad)), "argument", "unbalanced")
   }
   expect_refusal(wdl_specs(barycenter_control = list(unbalanced = 1)), "control", "unbalanced")

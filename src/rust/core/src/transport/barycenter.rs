@@ -60,6 +60,17 @@ impl Problem for Coupling {
         penalties.are_exact()
     }
 
+    /// As `rho` grows, the root of the barycenter's mass tends to the mean root of the sources', and
+    /// a source's potential to `rho` times the log ratio of the roots. Steps would be slow to get there.
+    fn prepare(&self, a: &Matrix<f64>, log_u: &mut Matrix<f64>, penalties: Penalties) {
+        let roots: Vec<f64> = a.cols().map(|a| vector::sum(a).sqrt()).collect();
+        let mean = vector::dot(&roots, &self.mixtures.weights);
+        for (log_u, root) in log_u.cols_mut().zip(&roots) {
+            let shift = Penalties::shift((root / mean).ln(), penalties.source.softness);
+            vector::update(log_u, move |u| u + shift);
+        }
+    }
+
     fn respond(
         &mut self,
         geometry: &mut dyn Geometry<f64>,

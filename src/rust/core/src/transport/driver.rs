@@ -38,6 +38,8 @@ pub trait Problem {
     fn accelerates(&self) -> bool;
     /// Whether its answers make up for any constant added to a column of `log u`.
     fn is_translation_invariant(&self, penalties: Penalties) -> bool;
+    /// Improves the first `log u` of an accelerated cold start.
+    fn prepare(&self, _a: &Matrix<f64>, _log_u: &mut Matrix<f64>, _penalties: Penalties) {}
     fn respond(
         &mut self,
         geometry: &mut dyn Geometry<f64>,
@@ -71,13 +73,17 @@ pub fn solve<'a>(
         return Err(Error::RegTooSmall { reg: settings.reg, spread: cost.spread() });
     }
     let accelerated = settings.method == Method::Auto && problem.accelerates();
-    let regs = schedule(cost, settings, accelerated && matches!(start, Start::Cold));
+    let is_free = accelerated && matches!(start, Start::Cold);
+    let regs = schedule(cost, settings, is_free);
     let mut geometry = cost.geometry(regs[0], runtime)?;
     let log_a = a.mapv(f64::ln);
     let penalties_at = |reg| Penalties::new(settings.unbalanced, reg, cost.floor());
     let first = penalties_at(regs[0]).source;
-    let (log_u, first_log_kv) =
+    let (mut log_u, first_log_kv) =
         first_scalings(&mut *geometry, &log_a, start, cost.floor(), regs[0], first)?;
+    if is_free {
+        problem.prepare(a, &mut log_u, penalties_at(regs[0]));
+    }
 
     let weights = problem.column_weights();
     let len = rows * weights.len();

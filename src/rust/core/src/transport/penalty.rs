@@ -45,9 +45,13 @@ impl Penalties {
             vector::finite_or(u + kv, f64::NEG_INFINITY)
         });
         let gap = vector::softmax(&mut demand) - vector::softmax(&mut supply);
-        let shift = gap / (self.source.softness + self.target.slack());
+        Self::shift(gap, self.source.softness + self.target.slack())
+    }
+
+    /// The constant in `log u` that closes a `gap` between log totals, which it does at this `rate`.
+    pub fn shift(gap: f64, rate: f64) -> f64 {
         if gap.abs() > EQUAL_TOTALS {
-            vector::finite_or(shift, 0.0)
+            vector::finite_or(gap / rate, 0.0)
         } else {
             0.0
         }
