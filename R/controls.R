@@ -66,6 +66,7 @@ plain_control <- function(control) `attributes<-`(control, list(names = names(co
 #' @export
 `$<-.wigrs_control` <- `[[<-.wigrs_control` # nolint: object_name_linter.
 
+#' @method print wigrs_control
 #' @export
 print.wigrs_control <- function(x, ...) {
   print(plain_control(x), ...)

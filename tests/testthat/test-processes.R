@@ -79,6 +79,8 @@ test_that("no thread outlives an interrupted decomposition", {
       setTimeLimit(elapsed = 0.5, transient = TRUE)
       tsvd(x, 2000)
     })
+    # A thread that has ended stays listed for a moment.
+    Sys.sleep(0.3)
     list(outcome = outcome, left = length(dir("/proc/self/task")) - before)
   })
   expect_match(threads$outcome, "time limit")
