@@ -38,5 +38,5 @@ compare <- function(name) {
   )
 }
 
-show("Five nearest neighbours", lapply(c("bbc_news.csv", "agnews.csv", "stackoverflow_full.csv"), compare))
+show("Five nearest neighbours", lapply(c("bbc_news.csv", "agnews.csv"), compare))
 # nolint end
