@@ -5,7 +5,7 @@
 #' share none. Each pair is solved on its own terms alone, and pairs are solved in parallel.
 #'
 #' @section When it is worth its time:
-#' WORTH
+#' See the figures in `vignette("performance")`.
 #'
 #' @param x A model from [wdl()] or [wig()].
 #' @param from,to Documents in any form that [wdl()] takes. They are read as the training documents were,

@@ -29,12 +29,13 @@ share none. Each pair is solved on its own terms alone, and pairs are solved in 
 }
 \section{When it is worth its time}{
 
-WORTH
+See the figures in \code{vignette("performance")}.
 }
 
 \examples{
 fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)
-document_distances(fit, c(rates = "The bank fears inflation.", loans = "Credit and loans", rain = "Rain and wind"))
+docs <- c(rates = "The bank fears inflation.", loans = "Credit and loans", rain = "Rain and wind")
+document_distances(fit, docs)
 }
 \references{
 Kusner, M., Sun, Y., Kolkin, N. and Weinberger, K. (2015). From word embeddings to

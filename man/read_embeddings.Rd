@@ -22,9 +22,9 @@ follows the words kept and not the size of the file.
 \details{
 Text may be UTF-8, Latin-1, or UTF-16 with a byte-order mark, with any line ends, and with spaces
 or tabs between fields. Words are kept as written, and may hold spaces. Records that cannot be read
-are skipped with a warning, unless they are most of the file or it is truncated. If a word comes twice, its first vector is kept, with a
-warning. A line may have at most 1,048,576 bytes, and a vector 20,000 dimensions. The numbers of
-words that are not kept are counted but not read.
+are skipped with a warning, unless they are most of the file or it is truncated. If a word comes
+twice, its first vector is kept, with a warning. A line may have at most 1,048,576 bytes, and a
+vector 20,000 dimensions. The numbers of words that are not kept are counted but not read.
 }
 \examples{
 path <- tempfile()

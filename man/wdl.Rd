@@ -40,8 +40,8 @@ terms that the corpus uses like it, with a warning if that is half of them or 30
 The cost is that of your vectors; the start also uses the corpus's own.}
 
 \item{cost}{Your own cost between the terms, for histograms that are not text: a square, finite
-matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to the columns of \code{docs}
-by name if both have names, and else by position.}
+matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to the
+columns of \code{docs} by name if both have names, and else by position.}
 
 \item{keywords}{A named list of words and phrases, each entry of which steers one topic that bears
 its name. These topics come first, and the others are free. A word matches all that share its
@@ -62,10 +62,10 @@ blurred by the kernel.}
 sparse; and their reconstructions, which are computed when asked for (see \code{\link[=fitted.wdl]{fitted.wdl()}}).}
 \item{\code{history}}{A data frame with the mean \code{loss} of each \code{epoch}, which includes the
 \code{sparsity} penalty.}
-\item{\code{approximation_error}}{The mean L1 distance, on sampled documents, between the
-reconstruction trained on and the converged barycenter. Above 0.05 there is a warning.}
-\item{\code{reconstruction}}{The \code{engine} that training ended on, with its \code{degree}, \code{steps} and
-\code{precision}.}
+\item{\code{approximation_error}}{The mean L1 distance, on sampled passages, between the
+reconstruction and the converged barycenter. Above 0.05 there is a warning.}
+\item{\code{reconstruction}}{The \code{engine} that \code{\link[=fitted.wdl]{fitted.wdl()}} uses, with its \code{degree}, \code{steps} and
+\code{precision}, and the \code{solver} of the weights.}
 \item{\code{diagonal_share}}{The mean share of a kernel row's mass that stays on its own term.}
 \item{\code{wdl_control}, \code{tokenizer_control}, \code{word2vec_control}, \code{barycenter_control},
 \code{optimizer_control}}{The settings used.}
@@ -105,5 +105,6 @@ Xie, F. (2020). Pruned Wasserstein index generation model and wigpy package.
 \doi{10.48550/arXiv.2004.00999}
 }
 \seealso{
-\code{\link[=top_terms]{top_terms()}}, \code{\link[=top_documents]{top_documents()}}, \code{\link[=predict.wdl]{predict.wdl()}}, \code{\link[=tidy.wdl]{tidy.wdl()}}, \code{\link[=plot.wdl]{plot.wdl()}}, \code{\link[=wdl_search]{wdl_search()}}, \code{\link[=wig]{wig()}}
+\code{\link[=top_terms]{top_terms()}}, \code{\link[=top_documents]{top_documents()}}, \code{\link[=predict.wdl]{predict.wdl()}}, \code{\link[=tidy.wdl]{tidy.wdl()}}, \code{\link[=plot.wdl]{plot.wdl()}},
+\code{\link[=wdl_search]{wdl_search()}}, \code{\link[=document_distances]{document_distances()}}, \code{\link[=wig]{wig()}}
 }

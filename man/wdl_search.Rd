@@ -40,8 +40,8 @@ terms that the corpus uses like it, with a warning if that is half of them or 30
 The cost is that of your vectors; the start also uses the corpus's own.}
 
 \item{cost}{Your own cost between the terms, for histograms that are not text: a square, finite
-matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to the columns of \code{docs}
-by name if both have names, and else by position.}
+matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to the
+columns of \code{docs} by name if both have names, and else by position.}
 
 \item{seed}{The seed for the split and for every fit.}
 
