@@ -3,7 +3,8 @@
 #
 #   Rscript bench/transport.R [case numbers]
 #
-# PEER_SECONDS (120) caps each peer method's time; 0 leaves the peers out.
+# PEER_SECONDS (120) caps each peer method's time; 0 leaves the peers out. PEERS is a pattern for the
+# methods to try. TURNS=false leaves out the three further rounds against the fastest.
 
 # nolint start: object_usage_linter. lintr does not follow source().
 source("bench/common.R")
@@ -51,11 +52,11 @@ time_peers <- function(case, methods) {
 chosen <- as.integer(commandArgs(trailingOnly = TRUE))
 rows <- lapply(if (length(chosen) > 0) cases[chosen] else cases, function(make_case) {
   case <- withr::with_seed(1, make_case())
-  peers <- time_peers(case, case$peers)
+  peers <- time_peers(case, grep(Sys.getenv("PEERS"), case$peers, value = TRUE))
   if (cap > 0) {
     show(paste(case$name, "(NA: failed, or out of time)"), peers)
   }
-  best <- if (is_long(case)) {
+  best <- if (is_long(case) || Sys.getenv("TURNS") == "false") {
     list(time_ours(case), fastest(peers))
   } else {
     in_turns(list(\() time_ours(case), \() time_peers(case, fastest(peers)$method)[[1]]))
