@@ -29,7 +29,10 @@ share none. Each pair is solved on its own terms alone, and pairs are solved in 
 }
 \section{When it is worth its time}{
 
-See the figures in \code{vignette("performance")}.
+For up to a few thousand documents, where each neighbour matters. On news, the nearest neighbours
+have the right label a few points more often than under the cosine of TF-IDF, but take over a hundred
+times as long to find; \code{vignette("performance")} has the figures. To search a large corpus, pick
+candidates by TF-IDF or by topic weights first. More than 100 million pairs are refused.
 }
 
 \examples{
