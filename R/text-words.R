@@ -10,7 +10,8 @@ read_words <- function(text, reader, with_spans = FALSE) {
   }
   scanned <- native(
     "scan_text",
-    texts = text, remove_markup = reader$remove_markup, with_spans = with_spans, threads = reader$threads
+    texts = text, rules = reader$rules, remove_markup = reader$remove_markup, with_spans = with_spans,
+    threads = reader$threads
   )
   found <- words_of_pieces(scanned$pieces, reader)
   # A piece without a word, such as a dash, is a pause.
@@ -75,13 +76,15 @@ elisions <- c(
   catalan = "(?i)\\b[dlmnst]'(?=\\p{L})|(?<=\\p{L})'(?:[lmnst]|[ln]s|hi)\\b"
 )
 
-# A list with the words of each piece.
+# Punctuation that parts two words of a piece, as in "no,good".
+inner_marks <- "(?:[,;:!?.]|--)++(?=\\p{L})|\u2014"
+
+# A list with the words of each piece, and `NA` for a pause.
 split_pieces <- function(pieces, reader) {
   words <- as.list(pieces)
   odd <- which(!stringi::stri_detect_regex(pieces, "^[A-Za-z]++$"))
-  found <- stringi::stri_extract_all_regex(
-    tidy_pieces(pieces[odd], reader), word_pattern, omit_no_match = TRUE
-  )
+  pattern <- paste(c(word_pattern, if (reader$rules > 2) inner_marks), collapse = "|")
+  found <- stringi::stri_extract_all_regex(tidy_pieces(pieces[odd], reader), pattern, omit_no_match = TRUE)
   piece <- rep.int(seq_along(found), lengths(found))
   found <- as.character(unlist(found))
   # "U.S" and "U.S." are one word.
@@ -93,7 +96,12 @@ split_pieces <- function(pieces, reader) {
     piece <- rep.int(piece, lengths(found))
     found <- unlist(found)
   }
-  words[odd] <- split(found, structure(piece, levels = as.character(seq_along(odd)), class = "factor"))
+  if (reader$rules > 2) {
+    # Markdown's emphasis.
+    found <- stringi::stri_trim_both(found, "[^_]")
+    found[!stringi::stri_detect_regex(found, "[\\p{L}\\p{N}]")] <- NA
+  }
+  words[odd] <- split_by(found, piece, length(odd))
   words
 }
 

@@ -3,8 +3,8 @@
 //! A piece is usually a word. The host finds the words in the others, such as "well-known" or a
 //! clause of Chinese.
 
-use super::markup::{Tag, Tags};
-use super::{Stream, PAUSE, STOP};
+use super::markup::{Markup, Role, Tag};
+use super::{Rules, Stream, PAUSE, STOP};
 use crate::{memory, Result, Runtime};
 use rustc_hash::FxHashMap;
 use std::borrow::Cow;
@@ -15,10 +15,14 @@ const PART_BYTES: usize = 1 << 19;
 /// The punctuation of scripts without spaces.
 const WIDE_STOPS: [char; 3] = ['。', '！', '？'];
 const WIDE_PAUSES: [char; 4] = ['、', '，', '；', '：'];
+/// Of Hindi, Arabic, Urdu, Armenian, Amharic, Burmese and Khmer, and in wide or narrow print.
+const OTHER_STOPS: [char; 10] = ['।', '॥', '؟', '۔', '։', '።', '፧', '။', '។', '｡'];
+const OTHER_PAUSES: [char; 6] = ['،', '؛', '፣', '፤', '၊', '､'];
 const HYPHENS: [char; 3] = ['-', '\u{ad}', '\u{2010}'];
 
 #[derive(Debug, Clone, Copy)]
 pub struct Options {
+    pub rules: Rules,
     /// Skip tags, and decode entities.
     pub remove_markup: bool,
     pub with_spans: bool,
@@ -73,34 +77,36 @@ impl<'t> Scanner<'t> {
 
     fn document(&mut self, text: &'t str, options: Options, runtime: Runtime) -> Result<()> {
         let first = self.found.stream.ids.len();
-        let mut cursor = Cursor { text, at: 0, tags: options.remove_markup.then(Tags::default) };
+        let Options { rules, remove_markup, with_spans } = options;
+        let markup = remove_markup.then(|| Markup::new(rules));
+        let mut cursor = Cursor { text, at: 0, rules, markup };
         cursor.skip_gap();
         while cursor.at < text.len() {
             if self.found.stream.ids.len() % 4096 < 2 {
                 runtime.check()?;
             }
             let start = cursor.at;
-            let mut piece = Cow::Borrowed(cursor.take_piece());
+            let mut piece = cursor.take_piece();
             let mut end = cursor.at;
             let mut gap = cursor.skip_gap();
             while let Some(half) = first_half(&piece, gap, &text[cursor.at..]) {
                 let half = half.len();
                 piece.to_mut().replace_range(half.., "-\n");
-                piece.to_mut().push_str(cursor.take_piece());
+                piece.to_mut().push_str(&cursor.take_piece());
                 end = cursor.at;
                 gap = cursor.skip_gap();
             }
-            if options.remove_markup && piece.contains('&') {
-                piece = html_escape::decode_html_entities(&piece).replace('\0', " ").into();
+            if let Some(markup) = cursor.markup.as_ref().filter(|_| piece.contains('&')) {
+                piece = markup.decode(&piece).into();
             }
-            let mark = if gap == Gap::Paragraph { Some(STOP) } else { closing_mark(&piece) };
+            let mark = if gap == Gap::Paragraph { Some(STOP) } else { closing_mark(&piece, rules) };
             let number = self.number(match piece {
                 Cow::Borrowed(piece) => bare_word(piece).unwrap_or(piece).into(),
                 owned => owned,
             });
             for id in [Some(number), mark].into_iter().flatten() {
                 self.found.stream.ids.to_mut().push(id);
-                self.found.spans.extend(options.with_spans.then_some(start..end));
+                self.found.spans.extend(with_spans.then_some(start..end));
             }
         }
         self.found.stream.lengths.push(self.found.stream.ids.len() - first);
@@ -119,12 +125,13 @@ enum Gap {
 struct Cursor<'t> {
     text: &'t str,
     at: usize,
-    tags: Option<Tags>,
+    rules: Rules,
+    markup: Option<Markup>,
 }
 
 impl<'t> Cursor<'t> {
     fn tag(&mut self) -> Option<Tag> {
-        self.tags.as_mut()?.read(&self.text.as_bytes()[self.at..])
+        self.markup.as_mut()?.tag(self.text.as_bytes(), self.at)
     }
 
     fn skip_gap(&mut self) -> Gap {
@@ -136,7 +143,7 @@ impl<'t> Cursor<'t> {
                 lines += usize::from(matches!(next, '\n' | '\r') && !in_crlf);
             } else if let Some(tag) = self.tag() {
                 self.at += tag.len;
-                lines += 2 * usize::from(tag.is_block);
+                lines += 2 * usize::from(tag.role == Role::Block);
             } else {
                 break;
             }
@@ -144,7 +151,36 @@ impl<'t> Cursor<'t> {
         [Gap::Space, Gap::Line, Gap::Paragraph][lines.min(2)]
     }
 
-    fn take_piece(&mut self) -> &'t str {
+    /// A piece goes on across inline tags, unless a sentence ends there.
+    fn take_piece(&mut self) -> Cow<'t, str> {
+        let mut piece = Cow::Borrowed(self.take_fragment());
+        while self.text[self.at..].starts_with(['<', '&'])
+            && !piece.ends_with(['.', '!', '?'])
+            && !piece.ends_with(|last| script_mark(last, self.rules).is_some())
+            && self.skip_inline_tags()
+        {
+            piece.to_mut().push_str(self.take_fragment());
+        }
+        piece
+    }
+
+    /// Moves on only if text follows them at once.
+    fn skip_inline_tags(&mut self) -> bool {
+        let start = self.at;
+        let mut tag = self.tag();
+        while let Some(Tag { len, role: Role::Inline }) = tag {
+            self.at += len;
+            tag = self.tag();
+        }
+        let goes_on =
+            tag.is_none() && self.text[self.at..].starts_with(|next: char| !next.is_whitespace());
+        if !goes_on {
+            self.at = start;
+        }
+        goes_on
+    }
+
+    fn take_fragment(&mut self) -> &'t str {
         let (start, bytes) = (self.at, self.text.as_bytes());
         loop {
             self.at +=
@@ -154,7 +190,7 @@ impl<'t> Cursor<'t> {
                 break;
             }
             self.at += next.len_utf8();
-            if WIDE_STOPS.contains(&next) || WIDE_PAUSES.contains(&next) {
+            if script_mark(next, self.rules).is_some() {
                 break;
             }
         }
@@ -175,14 +211,29 @@ fn bare_word(piece: &str) -> Option<&str> {
     (!word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphabetic())).then_some(word)
 }
 
-fn closing_mark(piece: &str) -> Option<i32> {
+/// The mark of a character that needs no space after it.
+fn script_mark(character: char, rules: Rules) -> Option<i32> {
+    if character.is_ascii() {
+        return None;
+    }
+    let is_among = |wide: &[char], other: &[char]| {
+        wide.contains(&character) || (rules > Rules::Second && other.contains(&character))
+    };
+    if is_among(&WIDE_STOPS, &OTHER_STOPS) {
+        return Some(STOP);
+    }
+    is_among(&WIDE_PAUSES, &OTHER_PAUSES).then_some(PAUSE)
+}
+
+fn closing_mark(piece: &str, rules: Rules) -> Option<i32> {
     let mut letters = piece.trim_end_matches(['"', '\'', '”', '’', '»', ')', ']']).chars();
     match letters.next_back()? {
+        // An answer, or a number's label. Either way it negates nothing that follows.
+        '.' if rules > Rules::Second && letters.as_str() == "No" => Some(STOP),
         '.' if is_abbreviation(letters.as_str()) => None,
         '.' | '!' | '?' => Some(STOP),
         ',' | ';' | ':' => Some(PAUSE),
-        last if WIDE_STOPS.contains(&last) => Some(STOP),
-        last => (WIDE_PAUSES.contains(&last) || piece.ends_with(')')).then_some(PAUSE),
+        last => script_mark(last, rules).or(piece.ends_with(')').then_some(PAUSE)),
     }
 }
 
