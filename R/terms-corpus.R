@@ -5,22 +5,26 @@
 #   lexicon   each `spelling` with its `word`, `term` and `count`, and whether it `is_stop`
 #   learnt    what the reader learnt, for reading other text in the same way
 #   kind      "text", "tokens", "counts", or "bins" for counts without names
+#   bags      the number of documents that stay whole, as they are bags of words
 #   names     the documents' names, and `size`, their number
 
 as_corpus <- function(docs, reader, arg, keywords = NULL) {
   docs <- plain_documents(docs, arg)
   if (is_counts(docs)) {
-    return(corpus_of_counts(docs, arg, reader$threads))
+    corpus <- corpus_of_counts(docs, arg, reader$threads)
+    corpus$keywords <- if (!is.null(keywords)) find_keywords(keywords, terms_as_tokens(corpus), reader)
+    return(corpus)
   }
   tokens <- read_tokens(docs, reader, arg)
+  found <- if (!is.null(keywords)) find_keywords(keywords, tokens, reader)
   learnt <- list(
     rules = reader$rules, compounds = as.character(tokens$stream$compounds), phrase_terms = list()
   )
   if (tokens$kind == "text") {
     tokens <- drop_stop_phrases(tokens, reader)
     learnt$phrase_terms <- reader$phrase_terms %||%
-      unique(c(keyword_phrases(keywords, tokens, reader), phrase_terms(tokens, reader)))
-    tokens <- join_phrases(tokens, learnt$phrase_terms)
+      unique(c(keyword_phrases(found), phrase_terms(tokens, reader)))
+    tokens <- join_phrases(tokens, learnt$phrase_terms, reader$threads)
   }
   lexicon <- tokens$lexicon
   lexicon$spelling <- tokens$stream$terms
@@ -32,8 +36,8 @@ as_corpus <- function(docs, reader, arg, keywords = NULL) {
   stream <- rename_terms(tokens$stream, terms, unique(terms[!is.na(terms)]), reader$threads)
   list(
     counts = count_tokens(stream, reader$threads), passages = tokens$passages, stream = stream,
-    lexicon = lexicon, learnt = learnt, kind = tokens$kind,
-    names = names(docs), size = length(docs)
+    lexicon = lexicon, learnt = learnt, kind = tokens$kind, bags = tokens$bags,
+    names = names(docs), size = length(docs), keywords = found
   )
 }
 
@@ -65,8 +69,17 @@ corpus_of_counts <- function(docs, arg, threads) {
       word = distinct, term = distinct, is_stop = logical(length(distinct)), spelling = distinct,
       count = rep(1L, length(distinct))
     ),
-    learnt = list(rules = 2L, compounds = character(), phrase_terms = list()),
-    kind = kind, names = colnames(counts), size = ncol(counts)
+    learnt = list(rules = text_rules, compounds = character(), phrase_terms = list()),
+    kind = kind, bags = 0L, names = colnames(counts), size = ncol(counts)
+  )
+}
+
+# The terms of counts, each as a document of its own.
+terms_as_tokens <- function(corpus) {
+  terms <- seq_len(nrow(corpus$lexicon))
+  list(
+    stream = list(terms = corpus$lexicon$term, ids = terms, lengths = rep(1L, length(terms))),
+    passages = list(document = terms), lexicon = corpus$lexicon, kind = corpus$kind
   )
 }
 
@@ -107,6 +120,15 @@ usual_spellings <- function(terms, lexicon) {
   ranking <- order(-lexicon$count, lexicon$spelling, method = "radix", decreasing = c(FALSE, TRUE))
   words <- lexicon$spelling[ranking][match(terms, lexicon$term[ranking])]
   ifelse(is.na(words), terms, words)
+}
+
+report_bags <- function(corpus) {
+  if (corpus$bags > 0) {
+    notify("bags", c(
+      "{corpus$bags} document{?s} {?is a bag/are bags} of words, sorted or grouped, and stay{?s/} whole.",
+      i = "Passages need the words in the order of the text."
+    ))
+  }
 }
 
 warn_unusable <- function(documents) {

@@ -3,12 +3,17 @@
 #   passages  each one's `document`, and its `length` in terms
 #   lexicon   for each spelling: its normal `word`, its `term`, and whether it `is_stop`
 #   kind      "text" or "tokens"
+#   bags      the number of long documents that stay whole, as they are bags of words
+
+# The version of the rules by which new models read text.
+text_rules <- 3L
 
 # All that reading depends on. `learnt` is what a model keeps of its corpus: the version of the
-# `rules`, the `compounds` of words.R and the `phrase_terms` of phrases.R.
-new_reader <- function(specs, learnt = list(rules = 2L)) {
+# `rules`, the `compounds` of text-words.R and the `phrase_terms` of text-phrases.R.
+new_reader <- function(specs, learnt = list(rules = text_rules)) {
   c(specs$tokenizer_control, learnt, list(
-    passage_length = specs$wdl_control$passage_length, threads = specs$barycenter_control$n_threads
+    passage_length = specs$wdl_control$passage_length, threads = specs$barycenter_control$n_threads,
+    match = specs$wig_control$match %||% usual_match(FALSE, specs$tokenizer_control)
   ))
 }
 
@@ -20,15 +25,16 @@ read_tokens <- function(docs, reader, arg, with_spans = FALSE) {
     stream <- read_words(as_text(docs, arg), reader, with_spans)
     lexicon <- lexicon_of(stream$terms, reader)
   }
+  ranks <- if (reader$rules > 2) match(lexicon$word, sort(unique(lexicon$word), method = "radix"), 0L)
   cut <- native(
     "cut_passages",
-    stream = stream, is_term = as.integer(!lexicon$is_stop), length = reader$passage_length,
+    stream = stream, is_term = as.integer(!lexicon$is_stop), ranks = ranks, length = reader$passage_length,
     threads = reader$threads
   )
   stream$lengths <- cut$tokens
   list(
     stream = stream, passages = list(document = cut$document, length = cut$terms), lexicon = lexicon,
-    kind = if (is.list(docs)) "tokens" else "text"
+    kind = if (is.list(docs)) "tokens" else "text", bags = cut$bags
   )
 }
 

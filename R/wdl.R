@@ -26,9 +26,9 @@
 #'   matrix, a [point_cost()] or a [grid_cost()]. All of its bins are kept. They are matched to the
 #'   columns of `docs` by name if both have names, and else by position.
 #' @param keywords A named list of words and phrases, each entry of which steers one topic that bears
-#'   its name. These topics come first, and the others are free. A word matches all that share its
-#'   stem, in any case, and `*` is a wildcard. Keywords are never pruned away, and one that the
-#'   corpus lacks gives a warning.
+#'   its name; or a data frame of themes and words. These topics come first, and the others are free.
+#'   A word also matches its inflections, in any case, and `*` is a wildcard; see Matching in [wig()].
+#'   Keywords are never pruned away, and one that the corpus lacks gives a warning.
 #' @return An object of class `wdl`. It is plain R data, which [saveRDS()] stores whole and later
 #'   versions of wigrs will read.
 #' \describe{
@@ -56,8 +56,8 @@
 #'   \item{`reader`}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
 #'   \item{`passages`}{If any document was cut: each passage's `document`, its `length` in terms, its
 #'     histogram in `dist`, and its `weights`.}
-#'   \item{`format`}{The version of this layout, 2. A model of format 1 keeps the tokeniser and the
-#'     whole documents that it was fitted with.}
+#'   \item{`format`}{The version of this layout, 3. An older model keeps the tokeniser that it was
+#'     fitted with, and one of format 1 its whole documents.}
 #' }
 #' @references Schmitz, M. A. et al. (2018). Wasserstein dictionary learning.
 #'   \doi{10.1137/17M1140431}
@@ -97,8 +97,11 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   if (.verbose && corpus$kind == "text" && !has_own_stopwords) {
     report_missing_stopwords(corpus, reader$language)
   }
+  if (.verbose) {
+    report_bags(corpus)
+  }
   corpus <- omit_documents(corpus, .omit)
-  found <- keyword_terms(keywords, corpus, reader)
+  found <- keyword_terms(keywords, corpus)
   space <- term_space(corpus, specs, embeddings, cost, .verbose, progress, kept = unlist(found))
   corpus$stream <- NULL
   free_garbage(corpus$counts)

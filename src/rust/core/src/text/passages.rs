@@ -6,19 +6,25 @@ use crate::{Result, Runtime};
 /// A cut moves to a sentence's end by at most this share of a passage, which keeps lengths even.
 const REACH: f64 = 1.0 / 3.0;
 
+/// So many different words in a row do not fall in order by chance.
+const LEAST_BAG: usize = 20;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Passage {
     pub document: usize,
     /// Its share of the stream, marks and stop words included.
     pub tokens: usize,
     pub terms: usize,
+    /// Whether it is a long document that stays whole, as its words are not in the order of a text.
+    pub is_bag: bool,
 }
 
 /// Passages of about `length` terms, at least one for each document. `is_term` tells for each word
-/// whether it counts.
+/// whether it counts. With the words' alphabetical `ranks`, a bag of words stays whole.
 pub fn cut(
     stream: &Stream,
     is_term: &[bool],
+    ranks: Option<&[i32]>,
     length: f64,
     runtime: Runtime,
 ) -> Result<Vec<Passage>> {
@@ -28,16 +34,33 @@ pub fn cut(
     let parts = runtime.map(4 * stream.ids.len(), blocks, |(block, documents)| {
         let mut passages = Vec::new();
         for (document, tokens) in (block * BLOCK..).zip(documents) {
-            let mut last = Place::default();
-            for end in ends(tokens, is_term, length) {
+            let (mut last, ends) = (Place::default(), ends(tokens, is_term, length));
+            let is_bag = ends.len() > 1 && ranks.is_some_and(|ranks| is_bag(tokens, ranks));
+            for &end in &ends[if is_bag { ends.len() - 1 } else { 0 }..] {
                 let (tokens, terms) = (end.tokens - last.tokens, end.terms - last.terms);
-                passages.push(Passage { document, tokens, terms });
+                passages.push(Passage { document, tokens, terms, is_bag });
                 last = end;
             }
         }
         passages
     })?;
     Ok(parts.concat())
+}
+
+/// Counts that were written out are sorted, or at least have each word's repeats side by side.
+fn is_bag(tokens: &[i32], ranks: &[i32]) -> bool {
+    let mut words: Vec<i32> =
+        tokens.iter().filter(|&&id| id > PAUSE).map(|&id| ranks[id as usize - 1]).collect();
+    let total = words.len();
+    words.dedup();
+    let (runs, falls) = (words.len(), words.windows(2).filter(|pair| pair[1] < pair[0]).count());
+    // Locales differ on the order of a few words.
+    let is_sorted = 10 * falls.min(runs - 1 - falls) < runs;
+    let is_grouped = |words: &mut [i32]| {
+        words.sort_unstable();
+        words.windows(2).all(|pair| pair[0] != pair[1])
+    };
+    runs >= LEAST_BAG && (is_sorted || (20 * (total - runs) >= total && is_grouped(&mut words)))
 }
 
 /// How much of a document lies before a cut.
