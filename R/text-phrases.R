@@ -8,17 +8,18 @@ phrase_rule <- c(count = 5, npmi = 0.5)
 drop_stop_phrases <- function(tokens, reader) {
   phrases <- stop_entries(reader)$phrases
   if (length(phrases) > 0) {
-    starts <- find_phrases(tokens, normalize_words(tokens$lexicon$word, reader, TRUE), phrases)
-    tokens$stream$ids[sequence(rep(lengths(phrases), lengths(starts)), unlist(starts))] <- pause_id
+    found <- find_phrases(tokens, normalize_words(tokens$lexicon$word, reader, TRUE), phrases, reader$threads)
+    tokens$stream$ids[sequence(lengths(phrases)[found$pattern], found$position)] <- pause_id
   }
   tokens
 }
 
 # Where each phrase starts. Its words are matched to `keys`, of which each spelling has one.
-find_phrases <- function(tokens, keys, phrases) {
+find_phrases <- function(tokens, keys, phrases, threads) {
   words <- unique(unlist(phrases))
-  ids <- c(0L, match(keys, words, 0L))[pmax(tokens$stream$ids, pause_id) + 1L]
-  find_patterns(ids, document_lengths(tokens), lapply(phrases, \(phrase) as.list(match(phrase, words))))
+  sets <- split_by(seq_along(keys), match(keys, words), length(words))
+  phrase <- rep(seq_along(phrases), lengths(phrases))
+  find_patterns(tokens, sets, split_by(match(unlist(phrases), words), phrase, length(phrases)), threads)
 }
 
 # The phrases of the settings, each as its words' terms.
@@ -67,18 +68,16 @@ tally_pairs <- function(first, second) {
 
 # Makes one token of each occurrence of the `phrases`. Of two that overlap, the longer wins, and
 # then the earlier.
-join_phrases <- function(tokens, phrases) {
+join_phrases <- function(tokens, phrases, threads) {
   if (length(phrases) == 0) {
     return(tokens)
   }
-  starts <- find_phrases(tokens, tokens$lexicon$term, phrases)
-  phrase <- rep(seq_along(phrases), lengths(starts))
-  starts <- unlist(starts)
-  sizes <- lengths(phrases)[phrase]
+  matches <- find_phrases(tokens, tokens$lexicon$term, phrases, threads)
+  starts <- matches$position
+  sizes <- lengths(phrases)[matches$pattern]
   plain_words <- length(tokens$stream$terms)
   for (size in sort(unique(sizes), decreasing = TRUE)) {
     found <- which(sizes == size)
-    found <- found[order(starts[found])]
     parts <- matrix(tokens$stream$ids[outer(starts[found], seq_len(size) - 1L, `+`)], ncol = size)
     free <- rowSums(parts == pause_id | parts > plain_words) == 0
     free[free] <- without_overlaps(starts[found[free]], size)

@@ -2,6 +2,7 @@
 # `lengths` of its runs, which are documents or passages. An id below 1 marks punctuation.
 
 pause_id <- 0L
+mark_ids <- c(-1L, pause_id)
 
 # Puts the `ids` of run `k` of `replacements` in the place of each term `k`.
 rewrite_stream <- function(stream, terms, replacements, keep_marks, threads) {
@@ -34,22 +35,24 @@ count_tokens <- function(stream, threads) {
   from_slots(slots, stream$terms)
 }
 
-# For each pattern, the positions at which it starts. A pattern is a list with the ids that each of
-# its words may have. No match passes the end of a run.
-find_patterns <- function(ids, lengths, patterns) {
-  leads <- unique(unlist(lapply(patterns, `[[`, 1)))
-  lead <- match(ids, leads)
-  candidates <- which(!is.na(lead))
-  by_lead <- split(candidates, factor(lead[candidates], seq_along(leads)))
-  room <- cumsum(lengths)[run_of(candidates, lengths)] - candidates + 1L
-  room <- split(room, factor(lead[candidates], seq_along(leads)))
-  lapply(patterns, function(pattern) {
-    own <- match(pattern[[1]], leads)
-    starts <- unlist(by_lead[own], use.names = FALSE)
-    starts <- as.integer(starts[unlist(room[own], use.names = FALSE) >= length(pattern)])
-    for (word in seq_along(pattern)[-1]) {
-      starts <- starts[ids[starts + word - 1L] %in% pattern[[word]]]
-    }
-    starts
-  })
+# The `pattern` and the `position` of each match, in the order of the text. `sets` is a list with the
+# ids that a token may have, and `patterns` a list of vectors of numbers of sets. No match passes the
+# end of a document.
+find_patterns <- function(tokens, sets, patterns, threads) {
+  as_stream <- function(runs) list(ids = as.integer(unlist(runs)), lengths = unname(lengths(runs)))
+  native(
+    "find_patterns",
+    stream = list(ids = tokens$stream$ids, lengths = document_lengths(tokens)), sets = as_stream(sets),
+    patterns = as_stream(patterns), threads = threads
+  )
+}
+
+# `split()` into `count` groups, which are numbered.
+split_by <- function(x, group, count) {
+  unname(split(x, structure(as.integer(group), levels = as.character(seq_len(count)), class = "factor")))
+}
+
+# The sums of `x` in `count` groups, which are numbered.
+sum_by <- function(x, group, count) {
+  replace(numeric(count), unique(group), rowsum(as.double(x), group, reorder = FALSE))
 }

@@ -48,6 +48,7 @@ routines! {
     svd::tsvd,
     text::count_tokens,
     text::cut_passages,
+    text::find_patterns,
     text::multiply_sparse,
     text::rewrite_tokens,
     text::scan_text,

@@ -5,18 +5,21 @@ use crate::results::{integers, matrix, sparse, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::numeric::Sparse;
-use wigrs_core::text::{association, passages, scan, Stream};
+use wigrs_core::text::{association, passages, patterns, scan, Rules, Stream};
 
 record! {
     pub struct StopWords { code: String }
 
     pub struct Tokens { ids: Whole, lengths: Whole }
 
-    pub struct Scan { texts: Texts, remove_markup: bool, with_spans: bool }
+    pub struct Scan { texts: Texts, rules: usize, remove_markup: bool, with_spans: bool }
 
     pub struct Rewrite { stream: Tokens, replacements: Tokens, keep_marks: bool }
 
-    pub struct Cut { stream: Tokens, is_term: Whole, length: f64 }
+    pub struct Cut { stream: Tokens, is_term: Whole, ranks: Option<Whole>, length: f64 }
+
+    /// `patterns` holds numbers of `sets`, and each of those the ids that one word may have.
+    pub struct Find { stream: Tokens, sets: Tokens, patterns: Tokens }
 
     pub struct Multiply { a: Sparse<f64>, b: Sparse<f64> }
 
@@ -41,10 +44,11 @@ pub fn stop_words(StopWords { code }: StopWords, _: &Session) -> Outcome<Robj> {
 }
 
 pub fn scan_text(
-    Scan { texts, remove_markup, with_spans }: Scan,
+    Scan { texts, rules, remove_markup, with_spans }: Scan,
     session: &Session,
 ) -> Outcome<Robj> {
-    let (texts, options) = (texts.values(), scan::Options { remove_markup, with_spans });
+    let rules = if rules < 3 { Rules::Second } else { Rules::Third };
+    let (texts, options) = (texts.values(), scan::Options { rules, remove_markup, with_spans });
     let bytes = texts.iter().map(|text| text.len() as f64).sum();
     let scanned = session.run(bytes, |runtime| scan::scan(&texts, options, runtime))?;
     Ok(list!(
@@ -67,13 +71,26 @@ pub fn rewrite_tokens(call: Rewrite, session: &Session) -> Outcome<Robj> {
 pub fn cut_passages(call: Cut, session: &Session) -> Outcome<Robj> {
     let (stream, length) = (call.stream.stream(), call.length);
     let is_term: Vec<bool> = call.is_term.values().iter().map(|&flag| flag != 0).collect();
+    let ranks = call.ranks.as_ref().map(Whole::values);
     let cut = session.run(stream.ids.len() as f64, |runtime| {
-        passages::cut(&stream, &is_term, length, runtime)
+        passages::cut(&stream, &is_term, ranks, length, runtime)
     })?;
     Ok(list!(
         document = integers(cut.iter().map(|passage| passage.document as i32 + 1))?,
         tokens = integers(cut.iter().map(|passage| passage.tokens as i32))?,
-        terms = integers(cut.iter().map(|passage| passage.terms as i32))?
+        terms = integers(cut.iter().map(|passage| passage.terms as i32))?,
+        bags = cut.iter().filter(|passage| passage.is_bag).count() as i32
+    )
+    .into())
+}
+
+pub fn find_patterns(call: Find, session: &Session) -> Outcome<Robj> {
+    let (stream, sets, sought) = (call.stream.stream(), call.sets.stream(), call.patterns.stream());
+    let found = session
+        .run(stream.ids.len() as f64, |runtime| patterns::find(&stream, &sets, &sought, runtime))?;
+    Ok(list!(
+        pattern = integers(found.iter().map(|found| found.pattern as i32 + 1))?,
+        position = integers(found.iter().map(|found| found.position as i32 + 1))?
     )
     .into())
 }
