@@ -7,6 +7,12 @@ plain_documents <- function(docs, arg) {
   if (is_stm(docs)) {
     return(counts_of_stm(docs, arg))
   }
+  if (inherits(docs, "tokens_xptr")) {
+    fail("argument", c(
+      "`{arg}` is a <tokens_xptr>, whose tokens only quanteda can read.",
+      i = "Pass `quanteda::as.tokens({arg})`."
+    ))
+  }
   types <- attr(docs, "types")
   if (inherits(docs, "tokens") && !is.null(types)) {
     # quanteda stores tokens as numbers into its types, with zero for padding.

@@ -50,14 +50,36 @@ report_missing_stopwords <- function(corpus, language) {
       "wigrs has no stop list for {language}, so particles and other grammar may lead the topics.",
       i = remedy
     ))
-  } else if (language == "english") {
-    words <- corpus$lexicon
-    foreign <- !stringi::stri_detect_regex(words$word, "[a-z0-9]", case_insensitive = TRUE)
-    if (sum(words$count[foreign]) > sum(words$count) / 2) {
-      notify("stopwords", c(
-        "Most of the text is not in Latin script, so the English stop list leaves its grammar in.",
-        i = "Set `language` in `tokenizer_control`.", i = remedy
-      ))
-    }
+    return(invisible())
   }
+  words <- corpus$lexicon
+  likely <- likely_language(words, language)
+  foreign <- !stringi::stri_detect_regex(words$word, "[a-z0-9]", case_insensitive = TRUE)
+  if (likely != language) {
+    notify("stopwords", c(
+      "The text looks like {likely}, but is read as {language}, so its grammar may lead the topics.",
+      i = "Set `language = \"{likely}\"` in `tokenizer_control`."
+    ))
+  } else if (language == "english" && sum(words$count[foreign]) > sum(words$count) / 2) {
+    notify("stopwords", c(
+      "Most of the text is not in Latin script, so the English stop list leaves its grammar in.",
+      i = "Set `language` in `tokenizer_control`.", i = remedy
+    ))
+  }
+}
+
+# A language's stop words are about 40% of its prose. Another is likelier than the one `given` if
+# several of its own make up a good share of the text, and far more than the given one's do.
+likely_language <- function(lexicon, given) {
+  if (given == "none") {
+    return(given)
+  }
+  lexicon <- lexicon[best(lexicon$count, 500), ]
+  words <- stringi::stri_trans_tolower(lexicon$word, "en")
+  covered <- vapply(names(language_codes), FUN.VALUE = 1, function(language) {
+    is_listed <- words %in% default_stopwords(language)
+    if (language == given || length(unique(words[is_listed])) >= 4) sum(lexicon$count[is_listed]) else 0
+  })
+  is_likelier <- max(covered) > max(2 * covered[[given]], 0.15 * sum(lexicon$count))
+  if (is_likelier) names(which.max(covered)) else given
 }
