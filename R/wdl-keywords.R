@@ -4,6 +4,9 @@ check_keywords <- function(keywords) {
   if (is.null(keywords)) {
     return(NULL)
   }
+  if (is.data.frame(keywords)) {
+    keywords <- entry_groups(entry_table(keywords, "keywords"))
+  }
   # quanteda's dictionaries are lists underneath.
   if (!is.list(keywords) || length(keywords) == 0) {
     must_be("keywords", "a named list with the words of each topic", keywords)
@@ -34,37 +37,49 @@ admit_keywords <- function(specs, keywords, is_count_given) {
   specs
 }
 
-# A keyword of several words needs a term of its own, for each way in which the text completes it.
-keyword_phrases <- function(keywords, tokens, reader) {
-  entries <- entry_words(as.character(unlist(keywords)), reader)
-  patterns <- lapply(entries[lengths(entries) > 1], match_words, tokens$lexicon, reader, "text")
-  if (length(patterns) == 0) {
-    return(list())
+# The `hits` of the keywords in `tokens`, each with its `theme`, and the `runs` of terms that they found:
+# for each entry, a list of vectors.
+find_keywords <- function(keywords, tokens, reader) {
+  entries <- unlist(keywords, use.names = FALSE)
+  themes <- rep(seq_along(keywords), lengths(keywords))
+  if (tokens$kind == "text") {
+    warn_symbolic(entries, "keywords")
   }
-  starts <- find_patterns(tokens$stream$ids, document_lengths(tokens), patterns)
-  spell_out <- function(starts, size) {
-    terms <- tokens$lexicon$term[tokens$stream$ids[sequence(rep(size, length(starts)), starts)]]
-    unique(unname(split(terms, rep(starts, each = size))))
+  found <- find_hits(tokens, entries, reader$match, reader)
+  warn_lost_capitals(lost_capitals(found, entries, tokens), "keywords")
+  spell_out <- function(hits) {
+    ids <- matrix(tokens$stream$ids[outer(hits$position, seq_len(hits$size[1]) - 1L, `+`)], nrow(hits))
+    ids <- ids[!duplicated(key_numbers(as.data.frame(ids))), , drop = FALSE]
+    lapply(seq_len(nrow(ids)), \(row) tokens$lexicon$term[ids[row, ids[row, ] > pause_id]])
   }
-  unlist(Map(spell_out, starts, lengths(patterns)), recursive = FALSE)
+  of_entry <- function(rows) {
+    unique(do.call(c, c(list(list()), lapply(unname(split(found[rows, ], found$size[rows])), spell_out))))
+  }
+  hits <- without_rivals(found, themes)
+  list(
+    hits = cbind(hits, theme = themes[hits$entry]),
+    runs = lapply(split_by(seq_len(nrow(found)), found$entry, length(entries)), of_entry)
+  )
 }
+
+# A keyword of several words needs a term of its own, for each way in which the text completes it.
+keyword_phrases <- function(found) Filter(\(run) length(run) > 1, do.call(c, as.list(found$runs)))
 
 # For each topic, a list with the terms of each of its keywords. A keyword also stands for the
 # phrases that it is part of.
-keyword_terms <- function(keywords, corpus, reader) {
-  lexicon <- corpus$lexicon[!corpus$lexicon$is_stop & corpus$lexicon$count > 0, ]
+keyword_terms <- function(keywords, corpus) {
   phrases <- corpus$learnt$phrase_terms
   joined <- vapply(phrases, paste, "", collapse = "_")
-  terms_of <- function(entry, words) {
-    stems <- ifelse(stringi::stri_detect_fixed(words, "*"), words, stem_words(words, reader))
-    forms <- c(
-      normalize_words(entry, reader, TRUE), paste(words, collapse = "_"), paste(stems, collapse = "_")
-    )
-    terms <- lexicon$term[unlist(match_words(unique(forms), lexicon, reader, corpus$kind))]
-    is_part <- vapply(phrases, \(phrase) any(phrase %in% c(terms, forms)), TRUE)
-    intersect(c(terms, joined[is_part]), lexicon$term)
+  terms_of <- function(runs) {
+    terms <- vapply(runs, paste, "", collapse = "_")
+    if (corpus$kind != "text") {
+      terms <- unlist(runs)
+    }
+    unique(c(terms, joined[vapply(phrases, \(phrase) any(phrase %in% terms), TRUE)]))
   }
-  lapply(keywords, \(entries) Map(terms_of, entries, entry_words(entries, reader)))
+  terms <- stats::setNames(lapply(corpus$keywords$runs, terms_of), unlist(keywords))
+  themes <- rep(seq_along(keywords), lengths(keywords))
+  stats::setNames(split_by(terms, themes, length(keywords)), names(keywords))
 }
 
 # For each topic, the positions of its keywords among the `terms` in use.
@@ -80,18 +95,4 @@ keyword_positions <- function(found, terms) {
     ))
   }
   lapply(found, \(entries) which(terms %in% unlist(entries)))
-}
-
-topic_names <- function(count, labels) {
-  names <- paste0("topic", seq_len(count))
-  names[seq_along(labels)] <- labels
-  make.unique(names)
-}
-
-# Tables of a model with named topics gain a `label`.
-with_labels <- function(table, model, topic = table$topic, column = "label") {
-  if (!is.null(model$keywords)) {
-    table[[column]] <- colnames(model$topics)[topic]
-  }
-  table
 }

@@ -1,29 +1,38 @@
-# Words as people write them, with `*` as a wildcard, matched to the words of a corpus.
+# The matching of format 2, which its indices keep: a word matches all that share its stem, and hits may
+# overlap.
 
-# A letter that no language uses, which carries a wildcard through the tokeniser.
-wildcard <- "\u02ad"
-
-check_entries <- function(x, arg) {
-  if (!is_text(x) || length(x) == 0) {
-    must_be(arg, "a character vector of words", x)
+# Like `spelt_hits()`. In a lexicon a word takes one value: that of the longest phrase that it starts, and
+# then that of the very word.
+stem_hits <- function(tokens, measure, reader) {
+  entries <- measure$entries
+  words <- split_entries(stringi::stri_replace_all_fixed(entries, "*", wildcard), reader)
+  words <- lapply(words, stringi::stri_replace_all_fixed, wildcard, "*")
+  entry <- seq_along(entries)
+  if (tokens$kind == "tokens") {
+    odd <- which(lengths(words) != 1)
+    whole <- c(normalize_words(entries[odd], reader, TRUE), vapply(words[odd], paste, "", collapse = "_"))
+    words <- c(words, as.list(whole))
+    entry <- c(entry, odd, odd)
   }
-  x <- stringi::stri_trim_both(as_text(x, arg))
-  blank <- which(is.na(x) | !stringi::stri_detect_regex(x, "[^\\s*]"))
-  if (length(blank) > 0) {
-    fail("argument", "Element {blank[1]} of `{arg}` is {quoted(x[blank[1]])}, which is not a word.")
+  sizes <- lengths(words)
+  sets <- match_stems(as.character(unlist(words)), tokens$lexicon, reader, tokens$kind)
+  patterns <- split_by(seq_along(sets), rep(seq_along(words), sizes), length(words))
+  found <- find_patterns(tokens, sets, patterns, reader$threads)
+  size <- sizes[found$pattern]
+  word <- tokens$lexicon$word[tokens$stream$ids[found$position]]
+  is_exact <- normalize_words(word, reader, TRUE) == vapply(words, `[`, "", 1)[found$pattern]
+  for (later in seq_len(max(size, 1) - 1)) {
+    long <- size > later
+    word[long] <- paste(word[long], tokens$lexicon$word[tokens$stream$ids[found$position[long] + later]])
   }
-  x
+  hits <- data.frame(entry = entry[found$pattern], position = found$position, size, word)
+  hits <- hits[order(-size, !is_exact, found$pattern), ]
+  kept <- measure$kind != "lexicon" | !duplicated(hits$position)
+  structure(hits[kept, ], absent = setdiff(seq_along(entries), hits$entry))
 }
 
-# The words of each entry. A lone `*` inside an entry stands for any word.
-entry_words <- function(entries, reader) {
-  split <- split_entries(stringi::stri_replace_all_fixed(entries, "*", wildcard), reader)
-  lapply(split, stringi::stri_replace_all_fixed, wildcard, "*")
-}
-
-# For each of `words`, the rows of the lexicon that it matches: by its pattern if it has a wildcard,
-# and else by its stem. Case does not count.
-match_words <- function(words, lexicon, reader, kind) {
+# For each of `words`, the rows of the lexicon that it matches.
+match_stems <- function(words, lexicon, reader, kind) {
   spelt <- normalize_words(lexicon$word, reader, TRUE)
   is_pattern <- stringi::stri_detect_fixed(words, "*")
   stems <- stem_words(words, reader)

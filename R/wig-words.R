@@ -1,113 +1,121 @@
 # Measures that count words: a list, groups that must all occur, or a lexicon of values.
 
-word_measure <- function(words) {
-  if (is.numeric(words)) {
-    if (is.null(names(words))) {
-      must_be("words", "words, a list of groups of words, or numbers named by words", words)
-    }
-    values <- as.vector(check_finite(as_numbers(words, "words"), "words"))
-    return(list(kind = "lexicon", entries = check_entries(names(words), "names(words)"), values = values))
-  }
-  if (is.data.frame(words)) {
-    fail("argument", c(
-      "`words` must be words, a list of groups of words, or numbers named by words, not a data frame.",
-      i = "For a lexicon, pass `setNames(table$value, table$word)`."
-    ))
-  }
-  if (!is.list(words) || length(words) == 0) {
-    return(list(kind = "words", entries = unique(check_entries(words, "words"))))
-  }
-  groups <- lapply(seq_along(words), \(g) unique(check_entries(words[[g]], sprintf("words[[%d]]", g))))
-  list(kind = "groups", entries = unlist(groups), groups = rep(seq_along(groups), lengths(groups)))
+# Says what can be said before any text is read, and returns the documents that have none.
+check_counted_documents <- function(docs, measure, control) {
+  docs <- countable_documents(docs)
+  check_counted_words(measure, control, !is.list(docs))
+  warn_blank(docs)
 }
 
-# The text is read again, so that stop words and rare words count too.
-word_parts <- function(model, measure) {
-  docs <- plain_documents(model$docs, "docs")
+countable_documents <- function(docs) {
+  docs <- plain_documents(docs, "docs")
   if (is_counts(docs)) {
     fail("argument", "`words` are matched in text or tokens, but the documents are counts.")
   }
-  reader <- model_reader(model)
-  tokens <- read_tokens(docs, reader, "docs")
-  hits <- find_hits(tokens, measure$entries, reader)
-  found <- tally_hits(hits, measure$entries, tokens)
-  passages <- tokens$passages
-  count <- length(passages$document)
-  hits$passage <- run_of(hits$position, tokens$stream$lengths)
-  in_document <- function(values) {
-    as.vector(values %*% passage_sums(passages, length(docs)))[passages$document]
-  }
-  parts <- switch(measure$kind,
-    words = passage_shares(passages) * (tabulate(hits$passage, count) > 0),
-    lexicon = {
-      # A word takes one value: that of the entry that names it most exactly.
-      hits <- hits[order(-hits$fit), ]
-      hits <- hits[!duplicated(hits$position), ]
-      values <- Matrix::sparseMatrix(
-        hits$passage, rep(1L, nrow(hits)), x = measure$values[hits$entry], dims = c(count, 1)
-      )
-      as.vector(values) / pmax(in_document(passages$length), 1)
-    },
-    groups = {
-      # The document's score goes to the passages with the hits, in equal parts for each group.
-      by_group <- lapply(
-        split(hits$passage, factor(measure$groups[hits$entry], unique(measure$groups))), tabulate, count
-      )
-      totals <- lapply(by_group, in_document)
-      shares <- Map(\(own, total) own / pmax(total, 1), by_group, totals)
-      Reduce(`+`, shares) / length(shares) * (do.call(pmin, unname(totals)) > 0)
-    }
-  )
-  list(parts = parts, hits = found, density = if (measure$kind == "words") tabulate(hits$passage, count))
+  docs
 }
 
-# A row for each match: the `entry`, its `position` and `size` in the stream, and how exact its
-# `fit` is: a longer phrase before a shorter, and the very word before a stem or a wildcard.
-find_hits <- function(tokens, entries, reader) {
-  words <- entry_words(entries, reader)
-  whole <- normalize_words(entries, reader, TRUE)
-  entry <- seq_along(entries)
-  if (tokens$kind == "tokens") {
-    # Another tokeniser may have kept a phrase or a hyphenated word as one token.
-    odd <- which(lengths(words) != 1)
-    words <- c(words, as.list(c(whole[odd], vapply(words[odd], paste, "", collapse = "_"))))
-    entry <- c(entry, odd, odd)
+# The text is read again, so that stop words and rare words count too.
+word_parts <- function(model, measure, control) {
+  docs <- countable_documents(model$docs)
+  reader <- model_reader(model)
+  tokens <- read_tokens(docs, reader, "docs")
+  hits <- if (control$match == "stems") {
+    stem_hits(tokens, measure, reader)
+  } else {
+    spelt_hits(tokens, measure, control, reader)
   }
-  entry <- entry[lengths(words) > 0]
-  words <- words[lengths(words) > 0]
-  matches <- match_words(as.character(unlist(words)), tokens$lexicon, reader, tokens$kind)
-  patterns <- unname(split(matches, rep(seq_along(words), lengths(words))))
-  starts <- find_patterns(tokens$stream$ids, document_lengths(tokens), patterns)
-  pattern <- rep(seq_along(starts), lengths(starts))
-  position <- as.integer(unlist(starts))
-  spelt <- normalize_words(tokens$lexicon$word, reader, TRUE)[tokens$stream$ids[position]]
-  is_exact <- spelt == vapply(words, `[`, "", 1)[pattern]
-  size <- lengths(words)[pattern]
-  data.frame(entry = entry[pattern], position = position, size = size, fit = size + is_exact / 2)
+  passages <- tokens$passages
+  hits$passage <- run_of(hits$position, tokens$stream$lengths)
+  parts <- switch(measure$kind,
+    words = passage_shares(passages) * (tabulate(hits$passage, length(passages$document)) > 0),
+    lexicon = lexicon_parts(hits, measure$values, passages),
+    groups = group_parts(hits, measure$groups, passages)
+  )
+  if (control$match != "stems") {
+    parts[passages$document %in% which(is_blank(docs))] <- NA
+  }
+  list(
+    parts = parts, lengths = sum_by(passages$length, passages$document, length(docs)),
+    hits = tally_hits(hits, measure$entries), absent = measure$entries[attr(hits, "absent")],
+    lost_capitals = attr(hits, "lost_capitals"),
+    density = if (measure$kind == "words") tabulate(hits$passage, length(parts))
+  )
+}
+
+spelt_hits <- function(tokens, measure, control, reader) {
+  found <- find_hits(tokens, measure$entries, control$match, reader)
+  # Each group is a search of its own, so a phrase in one leaves its words to the others.
+  by_group <- if (measure$kind == "groups") split(found, measure$groups[found$entry])
+  hits <- do.call(rbind, lapply(if (length(by_group) > 0) unname(by_group) else list(found), without_rivals))
+  if (measure$kind == "lexicon" && !isFALSE(control$negation)) {
+    hits$negated <- is_negated(hits, tokens, control$negation, reader)
+  }
+  is_sought <- tokens$kind != "text" | !is_symbolic(measure$entries)
+  structure(
+    hits, absent = setdiff(which(is_sought), found$entry),
+    lost_capitals = lost_capitals(hits, measure$entries, tokens)
+  )
+}
+
+lexicon_parts <- function(hits, values, passages) {
+  values <- values[hits$entry] * (1 - 2 * (hits$negated %||% 0))
+  sum_by(values, hits$passage, length(passages$document)) / pmax(in_document(passages$length, passages), 1)
+}
+
+# A document's score goes to the passages with the hits, in equal parts for each group.
+group_parts <- function(hits, groups, passages) {
+  by_group <- split_by(hits$passage, groups[hits$entry], max(groups))
+  by_group <- lapply(by_group, tabulate, length(passages$document))
+  totals <- lapply(by_group, in_document, passages)
+  shares <- Map(\(own, total) own / pmax(total, 1), by_group, totals)
+  Reduce(`+`, shares) / length(shares) * (do.call(pmin, totals) > 0)
+}
+
+# For each passage, the sum over its document.
+in_document <- function(values, passages) {
+  sum_by(values, passages$document, max(passages$document))[passages$document]
+}
+
+is_blank <- function(docs) {
+  if (is.list(docs)) {
+    return(vapply(unclass(docs), \(tokens) all(is.na(tokens) | tokens == ""), TRUE, USE.NAMES = FALSE))
+  }
+  is.na(docs) | !grepl("[^ \t\r\n]", docs, useBytes = TRUE)
 }
 
 # The words that brought the hits, most frequent first. An entry that brought none has `NA`.
-tally_hits <- function(hits, entries, tokens) {
-  word <- tokens$lexicon$word[tokens$stream$ids[hits$position]]
-  for (later in seq_len(max(hits$size, 1) - 1)) {
-    long <- hits$size > later
-    word[long] <- paste(word[long], tokens$lexicon$word[tokens$stream$ids[hits$position[long] + later]])
-  }
-  pairs <- tally_pairs(hits$entry, match(word, unique(word)))
-  absent <- setdiff(seq_along(entries), hits$entry)
+tally_hits <- function(hits, entries) {
+  words <- unique(hits$word)
+  pairs <- tally_pairs(hits$entry, match(hits$word, words))
+  idle <- setdiff(seq_along(entries), hits$entry)
   table <- data.frame(
-    entry = entries[c(pairs$first, absent)], word = c(unique(word)[pairs$second], rep(NA, length(absent))),
-    count = c(pairs$count, integer(length(absent)))
+    entry = entries[c(pairs$first, idle)], word = c(words[pairs$second], rep(NA_character_, length(idle))),
+    count = c(pairs$count, integer(length(idle)))
   )
+  if (!is.null(hits$negated)) {
+    table$negated <- tabulate(pairs$of[hits$negated], nrow(table))
+  }
   `rownames<-`(table[order(-table$count, table$word, method = "radix"), ], NULL)
 }
 
-warn_absent_words <- function(hits) {
-  absent <- hits$entry[hits$count == 0]
-  if (length(absent) > 0) {
+# Much of a long list is expected to be missing, and `print()` says how much.
+warn_absent_words <- function(absent, entries) {
+  if (length(absent) > 0 && (length(entries) <= 100 || length(absent) == length(entries))) {
     caution("absent_words", c(
       "{length(absent)} of the `words` never occur{?s/}: {first_few(quoted(absent))}.",
       i = "Check the spelling, or use a wildcard, as in \"uncertain*\"."
     ))
   }
+}
+
+warn_blank <- function(docs) {
+  documents <- which(is_blank(docs))
+  if (length(documents) > 0) {
+    caution(c("missing_text", "empty_documents"), paste(
+      "{length(documents)} document{?s} {?has/have} no text, and {?is/are} left out:",
+      "{first_few(documents, 20)}."
+    ))
+  }
+  documents
 }
