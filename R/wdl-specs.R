@@ -10,7 +10,8 @@
 #'   \item{`passage_length` (40)}{Text and token lists are cut into passages of about this many terms,
 #'     at the end of a sentence where one is near, and topics are learnt from those. A document's
 #'     weights are the mean of its passages', by length. `Inf` keeps documents whole, as in the paper.
-#'     Counts and histograms stay whole. The settings below count passages as documents.}
+#'     Counts, histograms and bags of words that were written out in order stay whole. The settings below
+#'     count passages as documents.}
 #'   \item{`loss` (`"kl"`)}{The Kullback-Leibler divergence, or `"quadratic"` as in the paper.}
 #'   \item{`init` (`"kmeans"`)}{Start from clusters of documents, or at `"random"`. A random start
 #'     can end in a poor optimum, so compare the losses of a few seeds.}
@@ -47,7 +48,8 @@
 #'   \item{`stopwords`}{Words and phrases to drop, before stemming. By default NLTK's list for the language,
 #'     where it has one. `character()` keeps all.}
 #'   \item{`stem` (`TRUE`), `lowercase` (`TRUE`)}{}
-#'   \item{`remove_markup` (`TRUE`)}{Drop HTML tags, links and e-mail addresses, and decode entities.}
+#'   \item{`remove_markup` (`TRUE`)}{Drop HTML tags, links and e-mail addresses, and decode entities. As in
+#'     a browser, a word goes on across an inline tag. A comparison such as "x<y and z>2" stays text.}
 #'   \item{`remove_numbers` (`FALSE`)}{Drop words that have no letter.}
 #'   \item{`phrases` (`FALSE`)}{Phrases to keep as one term, which is their words' terms joined by `_`.
 #'     `TRUE` finds them: pairs of words seen five times with an NPMI of 0.5, and the triples they make.}
@@ -79,10 +81,20 @@
 #'   \item{`group_unit` (`"month"`)}{Any unit of [lubridate::floor_date()]. Several days or weeks,
 #'     such as `"14 days"`, make even periods from the first date.}
 #'   \item{`svd_method` (`"docs"`)}{How documents are scored; see [wig()].}
-#'   \item{`aggregate` (`"sum"`)}{Whether a period takes the `"sum"` or `"mean"` of its scores.
-#'     With a measure, the default is the mean.}
+#'   \item{`aggregate` (`"sum"`)}{Whether a period takes the `"sum"` or `"mean"` of its scores, or is
+#'     `"pooled"`: the mean weighted by length in terms. A lexicon is pooled by default, and other
+#'     measures take the mean.}
 #'   \item{`standardize` (`TRUE`)}{Scale the index to mean 100 and standard deviation 1. With a
 #'     `target`, the default is to keep its units.}
+#'   \item{`base`}{Two dates. The index is multiplied so that its mean between them is 100, in place of
+#'     `standardize`. A last year, quarter or month counts in full. The index must not be negative.}
+#'   \item{`match`}{For `words` and `keywords`. `"exact"` is the very word in any case, and the default for
+#'     a lexicon or with `stem = FALSE`. `"forms"`, the default otherwise, adds its regular inflections, but
+#'     no stop word. Those are told from derived words in English, Catalan, Danish, Dutch, French, German,
+#'     Italian, Norwegian, Portuguese, Spanish and Swedish; in other languages the stem decides. `"case"` is
+#'     exact, and an entry's capitals must be in the text.}
+#'   \item{`negation` (`FALSE`)}{`TRUE` for the language's negators, or your own. A lexicon's value changes
+#'     sign within three words after one, unless punctuation or a word such as "but" or "only" comes first.}
 #' }
 #' @return A list of the completed control lists, for the `specs` of [wdl()] or [wig()].
 #' @examples
@@ -110,13 +122,7 @@ wdl_specs <- function(wdl_control = list(), tokenizer_control = list(), word2vec
 wig_specs <- function(wig_control = list(), wdl_control = list(), tokenizer_control = list(),
                       word2vec_control = list(), barycenter_control = list(),
                       optimizer_control = list()) {
-  settings <- list(
-    group_unit = setting("month", check_unit),
-    svd_method = one_of("docs", "topics"),
-    standardize = setting(TRUE, check_flag),
-    aggregate = one_of("sum", "mean")
-  )
-  completed <- complete_control(wig_control, settings, "wig_control")
+  completed <- complete_control(wig_control, index_settings(), "wig_control")
   c(
     list(wig_control = mark_unset(completed, wig_control, c("standardize", "aggregate"))),
     wdl_specs(

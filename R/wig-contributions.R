@@ -1,47 +1,41 @@
 # Splits an index among the topics.
 
-# Topics by cells: the `contribution` and the `share`. A cell is a `period`, or a period's `group`.
-contributions <- function(x, group = NULL) {
-  model <- x$wdl_model
-  scored <- scored_rows(x$documents)
-  groups <- if (!is.null(group)) sort(unique(group[scored$rows]), na.last = TRUE, method = "radix")
-  width <- max(length(groups), 1)
-  cell <- (scored$period - 1) * width + if (is.null(group)) 1 else match(group[scored$rows], groups)
-  cells <- sort(unique(cell))
-  period <- (cells - 1) %/% width + 1
+# Topics by cells: the `contribution`, the `share` and the `score`. A cell here is a `period`, or a
+# period's `group`.
+contributions <- function(x, group = NULL, cells = sum_cells(x, by_topic = TRUE, group)) {
+  cells <- weigh_cells(cells, x)
+  columns <- function(name) cells$sums[, paste0(name, seq_len(ncol(x$wdl_model$topics))), drop = FALSE]
+  # A document without weights is split as the others of its period are, or else as all are.
+  usual <- rowsum(columns("mass"), cells$period)
+  is_unknown <- rowSums(usual) == 0
+  usual[is_unknown, ] <- rep(topic_shares(x$wdl_model), each = sum(is_unknown))
+  usual <- proportions(usual, 1)[cells$period, , drop = FALSE]
+  part <- columns("part") + usual * cells$sums[, "loose_part"]
+  mass <- columns("mass") + usual * cells$sums[, "loose_mass"]
 
-  weights <- document_weights_or_usual(model$weights[, scored$rows, drop = FALSE], scored$period, model)
-  parts <- if (x$measure$kind == "paper" && x$wig_control$svd_method == "topics") {
-    weights * x$loadings
-  } else {
-    split_parts(x, scored$rows, weights)
-  }
-  sizes <- if (x$wig_control$aggregate == "mean") scored$sizes[period] else 1
+  keys <- cells$keys[names(cells$keys) != "source"]
+  joined <- function(sums) t(unname(add_cells(keys, sums)$sums))
+  contribution <- add_cells(keys, part * cells$factor)
+  mass <- joined(mass)
   list(
-    period = scored$periods[period], group = groups[(cells - 1) %% width + 1],
-    contribution = t(rowsum(t(parts), cell) / sizes),
-    share = t(rowsum(t(weights), cell) / tabulate(match(cell, cells)))
+    period = contribution$keys$ref_date, group = contribution$keys$group,
+    contribution = t(unname(contribution$sums)), share = proportions(mass, 2),
+    score = x$constant + ifelse(mass > 0, joined(part) / mass, NA)
   )
 }
 
-# A document without weights is split as the others of its period are, or else as all are.
-document_weights_or_usual <- function(weights, period, model) {
-  missing <- !has_weights(weights)
-  if (any(missing)) {
-    weights[, missing] <- 0
-    usual <- t(rowsum(t(weights), period))
-    usual[, colSums(usual) == 0] <- topic_shares(model)
-    weights[, missing] <- proportions(usual, 2)[, period[missing]]
+# Topics by the documents in `rows`: their `part` of the score, and their weights as `mass`. Both are zero
+# for a document without weights. A passage's part goes to its own topics, or else to its document's.
+topic_parts <- function(x, rows) {
+  mass <- x$wdl_model$weights[, rows, drop = FALSE]
+  mass[is.na(mass)] <- 0
+  if (x$measure$kind == "paper" && x$wig_control$svd_method == "topics") {
+    return(list(part = mass * x$loadings, mass = mass))
   }
-  weights
-}
-
-# Topics by the documents in `rows`. A passage's part goes to its own topics, or if it has none, to
-# its document's `weights`.
-split_parts <- function(x, rows, weights) {
   passages <- model_passages(x$wdl_model)
   parts <- replace(x$parts, is.na(x$parts), 0)
   sums <- select_columns(passage_sums(passages, nrow(x$documents), parts), rows)
   unplaced <- as.vector(as.double(!has_weights(passages$weights)) %*% sums)
-  as.matrix(sparse_weights(passages$weights) %*% sums) + weights * rep(unplaced, each = nrow(weights))
+  part <- as.matrix(sparse_weights(passages$weights) %*% sums) + mass * rep(unplaced, each = nrow(mass))
+  list(part = part, mass = mass)
 }

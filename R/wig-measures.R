@@ -20,22 +20,6 @@ new_measure <- function(words, score, target) {
   }
 }
 
-# The settings that a measure changes, unless the user has `given` them.
-measure_control <- function(control, measure) {
-  usual <- list(
-    aggregate = if (measure$kind == "paper") "sum" else "mean", standardize = measure$kind != "target"
-  )
-  unset <- setdiff(names(usual), control$given)
-  control[unset] <- usual[unset]
-  if (measure$kind == "target" && control$aggregate == "sum") {
-    fail("control", c(
-      "With a `target`, the index is a mean of its documents, so `aggregate` cannot be \"sum\".",
-      i = "Leave `aggregate` out, or set it to \"mean\"."
-    ))
-  }
-  control
-}
-
 # Returns the passages' `parts`, which are `NA` where a document has no score, and the `loadings`
 # and `hits` of the measures that have them. `score` is the user's, with one value per document.
 measure_passages <- function(model, measure, control, score = NULL, loadings = NULL, progress = NULL) {
@@ -48,7 +32,7 @@ measure_passages <- function(model, measure, control, score = NULL, loadings = N
     },
     score = list(parts = by_length(score)),
     target = list(parts = target_parts(model, loadings), loadings = loadings),
-    word_parts(model, measure)
+    word_parts(model, measure, control)
   )
 }
 

@@ -4,7 +4,8 @@
 #' scale of the fitted index. Nothing is learnt from them, so earlier values never change.
 #'
 #' @param object An index from [wig()].
-#' @param newdata A data frame of dated documents. By default the fitted index is returned.
+#' @param newdata A data frame of dated documents. By default the fitted index is returned. An
+#'   index with sources needs their column too, under its name in the fit, or else `source`.
 #' @param date_col,docs_col Its columns, if their names differ from those of the fit.
 #' @param score For an index of your own scores: their column in `newdata`, if its name differs from
 #'   that of the fit, or a vector.
@@ -23,24 +24,41 @@ predict.wig <- function(object, newdata = NULL, date_col = object$columns[["date
   if (is.null(newdata)) {
     return(object$index)
   }
-  control <- object$wig_control
-  measure <- object$measure
-  date_col <- column_name(rlang::enquo(date_col), newdata, "date_col", "newdata")
-  docs_col <- column_name(rlang::enquo(docs_col), newdata, "docs_col", "newdata")
-  score <- if (measure$kind == "score") new_scores(rlang::enquo(score), newdata, measure)
-  dates <- document_dates(newdata, date_col, object$wdl_model$tokenizer_control$language, control)
+  columns <- c(
+    date = column_name(rlang::enquo(date_col), newdata, "date_col", "newdata"),
+    docs = column_name(rlang::enquo(docs_col), newdata, "docs_col", "newdata")
+  )
+  rows <- new_rows(object, newdata, columns, rlang::enquo(score))
+  scored <- score_new_documents(object, newdata[[columns[["docs"]]]], columns[["docs"]], rows, verbose)
+  scaled_index(sum_cells(scored), object)
+}
+
+# The `dates` of new documents, and the `score` and `source` of each if the index has those.
+new_rows <- function(x, newdata, columns, score) {
+  if (x$measure$kind != "score" && !is.null(optional_column(score, newdata, "score", "newdata"))) {
+    fail("argument", c(
+      "`score` is for an index of your own scores, but the measure of this one is {quoted(x$measure$kind)}.",
+      i = "To change the measure, use `update()`."
+    ))
+  }
+  dates <- document_dates(newdata, columns[["date"]], x$wdl_model$tokenizer_control$language, x$wig_control)
+  list(
+    dates = `attr<-`(dates, "order", NULL),
+    score = if (x$measure$kind == "score") new_scores(score, newdata, x$measure),
+    source = if (!is.null(x$sources)) new_sources(x, newdata)
+  )
+}
+
+score_new_documents <- function(x, docs, arg, rows, verbose) {
   # Words and scores count whatever the vocabulary knows.
-  needs_terms <- measure$kind %in% c("paper", "target")
-  verbose <- check_flag(verbose, "verbose") && needs_terms
-  model <- place_documents(object$wdl_model, newdata[[docs_col]], docs_col, verbose)
+  needs_terms <- x$measure$kind %in% c("paper", "target")
+  model <- place_documents(x$wdl_model, docs, arg, check_flag(verbose, "verbose") && needs_terms)
   if (needs_terms) {
     warn_unusable(which(!has_weights(model$weights)))
+  } else if (x$measure$kind %in% word_kinds && x$wig_control$match != "stems") {
+    warn_blank(countable_documents(docs))
   }
-  parts <- measure_passages(model, measure, control, score, object$loadings)$parts
-  documents <- score_documents(model, parts, period_of(dates, control), object$constant)
-  index <- aggregate_scores(documents, control$aggregate)
-  index$WIG <- on_fitted_scale(index$WIG, object)
-  index
+  score_documents(x, model, rows)
 }
 
 new_scores <- function(score, newdata, measure) {
@@ -50,5 +68,18 @@ new_scores <- function(score, newdata, measure) {
     }
     score <- rlang::quo(!!measure$column)
   }
-  score_column(score, newdata, "newdata")$values
+  optional_column(score, newdata, "score", "newdata")$values
+}
+
+new_sources <- function(x, newdata) {
+  column <- c(x$columns, source = "source")[["source"]]
+  source <- optional_column(rlang::quo(!!column), newdata, "source", "newdata")$values
+  unknown <- setdiff(source, c(names(x$sources), NA))
+  if (length(unknown) > 0) {
+    fail("argument", c(
+      "Row {match(unknown[1], source)} of `newdata` has a new source, {quoted(unknown[1])}.",
+      i = "A source needs its standard deviation. Leave its rows out, or fit again with them."
+    ))
+  }
+  source
 }

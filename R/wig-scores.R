@@ -1,66 +1,116 @@
 # From the passages' parts to an index: a score for each document, aggregated by period and scaled.
 
-# `dates` are the documents'. Those without one take no part.
-new_index <- function(model, dates, measure, control, columns, score = NULL, progress = NULL) {
-  periods <- period_of(dates, control)
-  learnt <- if (measure$kind == "target") learn_target(model, periods, measure$series, control)
+# `rows` holds the documents' `dates`, and any `score` and `source`. Those without a date take no part.
+new_index <- function(model, rows, measure, control, columns, progress = NULL) {
+  x <- list(
+    format = model_format, index = NULL, wdl_model = model, documents = NULL, wig_control = control,
+    columns = columns, loadings = NULL, scale = NULL, measure = measure, constant = 0, validation = NULL,
+    parts = NULL, dates = rows$dates, sources = NULL
+  )
+  if (measure$kind == "target") {
+    learnt <- learn_target(model, period_of(rows$dates, control), measure$series, control, progress)
+    x[c("loadings", "constant", "validation")] <- learnt[c("loadings", "constant", "validation")]
+    x$measure$p_value <- learnt$p_value
+  }
   announce(progress, "score")
-  measured <- measure_passages(model, measure, control, score, learnt$loadings, progress)
-  constant <- learnt$constant %||% 0
-  documents <- score_documents(model, measured$parts, periods, constant)
-  index <- aggregate_scores(documents, control$aggregate)
-  if (nrow(index) == 0) {
+  x <- score_documents(x, model, rows, progress)
+  cells <- sum_cells(x)
+  if (nrow(cells$keys) == 0) {
     fail("argument", "No document has both a date and a score.")
   }
-  measure$hits <- measured$hits
-  measure$density <- measured$density
-  result <- list(
-    format = model_format, index = index, wdl_model = model, documents = documents,
-    wig_control = control, columns = columns, loadings = measured$loadings,
-    scale = index_scale(index$WIG), measure = measure, constant = constant,
-    validation = learnt$validation, parts = measured$parts, dates = dates
+  x["sources"] <- list(if (measure$kind != "target") source_spreads(cells, control$aggregate))
+  x$scale <- index_scale(raw_index(cells, x), x)
+  x$index <- scaled_index(cells, x)
+  structure(x, class = "wig")
+}
+
+# The index `x` with the documents of `model` in the place of its own, and their scores.
+score_documents <- function(x, model, rows, progress = NULL) {
+  control <- x$wig_control
+  measured <- measure_passages(model, x$measure, control, rows$score, x$loadings, progress)
+  scores <- x$constant + as.vector(rowsum(measured$parts, model_passages(model)$document, reorder = FALSE))
+  documents <- data.frame(ref_date = period_of(rows$dates, control), score = scores)
+  documents$score[is.na(documents$ref_date)] <- NA
+  if (control$aggregate == "pooled") {
+    # A document of stop words alone has no length, but a lexicon may still have a value in it.
+    documents$length <- pmax(
+      measured$lengths %||% term_counts(model), scores != 0 & x$measure$kind == "lexicon"
+    )
+  }
+  documents$source <- rows$source
+  for (name in c("hits", "absent", "lost_capitals", "density")) {
+    x$measure[[name]] <- measured[[name]]
+  }
+  x[c("wdl_model", "documents", "loadings", "parts", "dates")] <- list(
+    model, documents, measured$loadings, measured$parts, rows$dates
   )
-  result$index$WIG <- on_fitted_scale(index$WIG, result)
-  structure(result, class = "wig")
+  x
+}
+
+# The number of terms in each of a model's documents.
+term_counts <- function(model) {
+  docs <- plain_documents(model$docs, "docs")
+  if (is_counts(docs)) {
+    return(Matrix::colSums(corpus_of_counts(docs, "docs", model$barycenter_control$n_threads)$counts))
+  }
+  passages <- model$passages %||% read_tokens(docs, model_reader(model), "docs")$passages
+  sum_by(passages$length, passages$document, length(docs))
 }
 
 warn_weak_measure <- function(index) {
-  warn_absent_words(index$measure$hits)
-  if (!is.null(index$validation)) {
-    warn_untracked(index$validation)
+  warn_absent_words(index$measure$absent, index$measure$entries)
+  warn_lost_capitals(index$measure$lost_capitals, "words")
+  if (index$measure$kind == "target") {
+    warn_untracked(index)
   }
   index
 }
 
-score_documents <- function(model, parts, periods, constant) {
-  scores <- constant + as.vector(rowsum(parts, model_passages(model)$document, reorder = FALSE))
-  data.frame(ref_date = periods, score = replace(scores, is.na(periods), NA))
+scaled_index <- function(cells, x) {
+  index <- raw_index(cells, x)
+  index$WIG <- on_fitted_scale(index$WIG, x)
+  if (!is.null(x$validation$forward)) {
+    index$in_sample <- unclass(index$ref_date) %in% unclass(x$validation$ref_date)
+  }
+  index
 }
 
-# The rows of `documents` that count, their `periods` in order, and each row's `period` among those.
-scored_rows <- function(documents) {
-  rows <- which(!is.na(documents$score) & !is.na(documents$ref_date))
-  periods <- sort(unique(documents$ref_date[rows]))
-  period <- match(unclass(documents$ref_date[rows]), unclass(periods))
-  list(rows = rows, periods = periods, period = period, sizes = tabulate(period, length(periods)))
+index_scale <- function(index, x) {
+  spread <- spread_of(index$WIG)
+  scale <- c(center = mean(index$WIG), spread = if (is.na(spread)) 1 else spread)
+  if (is.null(x$wig_control$base)) scale else c(scale, base = base_level(index, x))
 }
 
-aggregate_scores <- function(documents, aggregate) {
-  scored <- scored_rows(documents)
-  sums <- as.vector(rowsum(documents$score[scored$rows], scored$period))
-  data.frame(
-    ref_date = scored$periods, WIG = sums / if (aggregate == "mean") scored$sizes else 1,
-    n_docs = scored$sizes
-  )
+base_level <- function(index, x) {
+  ends <- x$wig_control$base
+  if (any(x$documents$score < 0, na.rm = TRUE)) {
+    refuse_base("some scores are negative")
+  }
+  days <- local_days(index$ref_date)
+  inside <- days >= local_days(period_of(ends[1], x$wig_control)) & days <= ends[2]
+  if (!any(inside)) {
+    fail("date", c(
+      "The index has no period in its `base`, from {ends[1]} to {ends[2]}.",
+      i = "It runs from {format(min(index$ref_date))} to {format(max(index$ref_date))}."
+    ))
+  }
+  if (all(index$WIG[inside] == 0)) {
+    fail("control", "The index is zero throughout its `base`, so no factor makes that 100.")
+  }
+  mean(index$WIG[inside])
 }
 
-# A single period, or equal ones, have no spread to divide by.
-index_scale <- function(values) {
-  spread <- stats::sd(values)
-  c(center = mean(values), spread = if (isTRUE(spread > 1e-12 * abs(mean(values)))) spread else 1)
+refuse_base <- function(cause) {
+  fail("control", c(
+    "`base` needs an index that cannot be negative, but {cause}.",
+    i = "Use `standardize` in its place."
+  ))
 }
 
 on_fitted_scale <- function(values, index) {
+  if (!is.null(index$wig_control$base)) {
+    return(100 * values / index$scale[["base"]])
+  }
   if (!index$wig_control$standardize) {
     return(values)
   }

@@ -3,7 +3,7 @@ monthly <- function(values, dates = news$date) as.vector(tapply(values, format(d
 has <- function(pattern, text = news$text) grepl(pattern, text, perl = TRUE)
 added_up <- function(index, ...) with(tidy(index, ...), as.vector(tapply(contribution, ref_date, sum)))
 
-test_that("words are matched by stem, wildcard and phrase, and counted by hand", {
+test_that("words are matched by form, wildcard and phrase, and counted by hand", {
   index <- wig(news, date, text, seed = 1, words = c("Storms", "infla*", "bank loan"))
   hit <- has("storm|inflation|bank loan")
   expect_identical(index$documents$score, as.double(hit))
@@ -78,7 +78,8 @@ test_that("contributions add up under every measure, and by group", {
   target <- data.frame(long_index$index$ref_date, monthly(has("rain", long_news$text), long_news$date))
   measures <- list(
     list(), list(words = "storm"), list(words = list("storm", "bank")), list(words = c(storm = -1, bank = 2)),
-    list(score = sin(1:480)), list(words = "storm", aggregate = "sum"), list(target = target)
+    list(score = sin(1:480)), list(words = "storm", aggregate = "sum"), list(target = target),
+    list(aggregate = "pooled"), list(target = target, aggregate = "pooled")
   )
   source <- rep_len(c("b", "a", NA), 480)
   for (measure in measures) {
@@ -87,7 +88,7 @@ test_that("contributions add up under every measure, and by group", {
     )
     values <- if (index$wig_control$standardize) raw(index) else index$index$WIG
     expect_near(list(added_up(index), added_up(index, by = source)), rep(values - index$constant, 2))
-    expect_near(predict(index, long_news, score = sin(1:480))$WIG, index$index$WIG)
+    expect_near(predict(index, long_news, score = measure$score)$WIG, index$index$WIG)
     expect_near(as.vector(as.ts(index)), index$index$WIG)
     expect_true(with(confint(index, seed = 1, replicates = 100), all(lower <= WIG & WIG <= upper)))
   }
@@ -109,7 +110,7 @@ test_that("a passage's score goes to its own topics, and is quoted", {
   expect_identical(format(c(march$ref_date, long_news$date[march$document]), "%Y-%m"), rep("2020-03", 2))
 })
 
-test_that("bands draw whole documents", {
+test_that("bands are those of whole documents", {
   index <- update(long_index, score = rep(0:1, 240))
   width <- with(confint(index, level = 0.9, seed = 1), mean(upper - lower)) * index$scale[["spread"]]
   expect_equal(width, 2 * stats::qnorm(0.95) * 0.5 / sqrt(20), tolerance = 0.08)
@@ -137,6 +138,7 @@ test_that("bad measures get a clear error", {
     update(news_index, words = list("bank", character()))
     update(news_index, score = 1:3)
     predict(update(news_index, score = news$topic), news)
+    predict(news_index, news, score = topic)
     tidy(news_index, by = 1:2)
     top_documents(news_index, ref_date = "1999-01-01")
   })
