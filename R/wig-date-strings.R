@@ -8,7 +8,10 @@ parse_dates <- function(text, arg, language, control) {
   clock <- split_clock(stringi::stri_trans_tolower(stringi::stri_trans_nfkc(distinct), "en"))
   fields <- date_fields(spell_out_quarters(clock$date, arg, control$group_unit, place), language)
   readings <- lapply(date_orders, read_fields, fields = fields)
-  complete <- unique(Filter(Negate(anyNA), readings))
+  orders <- names(Filter(Negate(anyNA), readings))
+  # Dates that leave their order open take the one that the fit's dates showed.
+  orders <- if (any(orders %in% control$date_order)) intersect(orders, control$date_order) else orders
+  complete <- unique(readings[orders])
   if (length(complete) == 0) {
     unread <- lapply(readings, \(dates) which(is.na(dates)))
     at <- unread[[which.min(lengths(unread))]][1]
@@ -21,7 +24,7 @@ parse_dates <- function(text, arg, language, control) {
   in_utc <- is_in_utc(clock$offset, control)
   seconds <- clock$seconds - if (in_utc) ifelse(is.na(clock$offset), 0, clock$offset) else 0
   times <- .POSIXct(86400 * unclass(complete[[1]]) + seconds, "UTC")[match(text, distinct)]
-  structure(times, in_utc = if (in_utc) TRUE)
+  structure(times, in_utc = if (in_utc) TRUE, order = if (length(orders) == 1) orders)
 }
 
 # Offsets an hour apart are one place's summer and winter, whose own dates are the ones meant. An

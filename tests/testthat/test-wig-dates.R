@@ -89,3 +89,14 @@ test_that("other programs' numbers get advice that fits them", {
   expect_refusal(periods_of(21915), "date", "1960-01-01.*2020-01-01")
   expect_refusal(periods_of(1577836800), "date", "as_datetime")
 })
+
+test_that("new dates are read in the order that the fit's dates showed", {
+  for (order in c("%d/%m/%Y", "%m/%d/%Y")) {
+    index <- wig(transform(news, date = format(date, order)), date, text, seed = 1)
+    later <- data.frame(date = "03/01/2022", text = "bank")
+    expect_identical(
+      predict(index, later)$ref_date, lubridate::floor_date(as.Date(later$date, order), "month")
+    )
+  }
+  expect_refusal(predict(news_index, later), "date", "more than one way")
+})
