@@ -5,7 +5,7 @@ stage_names <- c(
   read = "Reading the text", embed = "Embedding the terms", prune = "Choosing base terms",
   start = "Finding first topics", train = "Training", measure = "Checking the barycenters",
   infer = "Solving the weights", rank = "Ranking the terms", reconstruct = "Solving barycenters",
-  score = "Scoring the documents", distances = "Comparing documents"
+  score = "Scoring the documents", distances = "Comparing documents", track = "Learning the target"
 )
 
 # What Rust may report before it starts on a slow fit.
@@ -57,9 +57,9 @@ progress_bar <- function(verbose, frame = parent.frame()) {
   }
 }
 
-announce <- function(progress, task) {
+announce <- function(progress, task, done = 0, total = 0) {
   if (!is.null(progress)) {
-    progress(list(task = task, done = 0, total = 0))
+    progress(list(task = task, done = done, total = total))
   }
 }
 

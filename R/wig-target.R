@@ -5,82 +5,6 @@
 # held-out correlation says nothing.
 target_runs <- c(count = 5, least = 4)
 
-# A data frame of `date` and `value`, without missing ones.
-as_series <- function(target) {
-  if (stats::is.ts(target) && NCOL(target) == 1 && is.numeric(target)) {
-    series <- data.frame(date = dates_of_ts(target), value = as.double(target))
-  } else if (is.data.frame(target) && ncol(target) == 2) {
-    series <- series_of_table(target)
-  } else {
-    must_be(
-      "target", "a data frame with a column of dates and one of values, or a `ts` of one series", target
-    )
-  }
-  if (any(is.infinite(series$value))) {
-    fail(
-      "argument",
-      "`target` must hold finite values, but has {first_bad(series$value, is.infinite(series$value))}."
-    )
-  }
-  series[!is.na(series$value), ]
-}
-
-dates_of_ts <- function(series) {
-  load_lubridate()
-  times <- as.vector(stats::time(series))
-  frequency <- stats::frequency(series)
-  if (12 %% frequency == 0) {
-    return(month_starts(round(12 * times)))
-  }
-  # Rounding must not move the first day of a week into the week before.
-  as.Date(lubridate::date_decimal(times + min(0.5 / frequency, 3 / 365)))
-}
-
-series_of_table <- function(table) {
-  is_value <- vapply(table, \(column) is.numeric(column) && !inherits(column, c("yearmon", "yearqtr")), TRUE)
-  if (all(is_value)) {
-    is_value <- seq_along(is_value) != c(which(vapply(table, is_years, TRUE)), 1)[1]
-  }
-  if (sum(is_value) != 1) {
-    fail("argument", "`target` needs a column of numbers, but {.code {names(table)}} hold none.")
-  }
-  data.frame(date = table[[which(!is_value)]], value = as.double(table[[which(is_value)]]))
-}
-
-# The target's mean in each of the `periods`, or `NA`.
-target_by_period <- function(series, periods, control, language) {
-  dates <- if (nrow(series) > 0) as_dates(series$date, "target", language, control) else periods[0]
-  own <- period_of(dates, control)
-  period <- factor(match(unclass(own), unclass(periods)), seq_along(periods))
-  values <- as.vector(tapply(series$value, period, mean))
-  known <- sum(!is.na(values))
-  if (known > 0) {
-    check_target_unit(sort(unique(own)), periods, known, control)
-  }
-  if (known < prod(target_runs)) {
-    fail("target", c(
-      "`target` has values for {known} of the {length(periods)} periods, and needs {prod(target_runs)}.",
-      i = "The documents run from {format(min(periods))} to {format(max(periods))}, by {control$group_unit}."
-    ))
-  }
-  if (length(unique(values[!is.na(values)])) == 1) {
-    fail("target", "`target` has the same value in all of the index's periods.")
-  }
-  values
-}
-
-# A quarterly series would be taken for the values of each quarter's first month.
-check_target_unit <- function(own, periods, known, control) {
-  spanned <- sum(periods >= min(own) & periods <= max(own))
-  days <- as.double(diff(own), units = "days")
-  if (length(own) > 2 && known < 0.6 * spanned && max(days) < 1.2 * min(days)) {
-    fail("target", c(
-      "`target` has a value every {round(mean(days))} days, but `group_unit` is \"{control$group_unit}\".",
-      i = "Set `group_unit` to the target's own, such as \"quarter\" or \"year\"."
-    ))
-  }
-}
-
 # Terms by passages, with a column for each that sums to its share of its document.
 shared_passages <- function(model) {
   passages <- model_passages(model)
@@ -95,16 +19,22 @@ target_parts <- function(model, loadings) {
   replace(parts, !has_weights(model$weights)[passages$document], NA)
 }
 
-# Returns the terms' `loadings`, the `constant` beside them, and the `validation`.
-learn_target <- function(model, periods, series, control) {
-  scored <- scored_rows(data.frame(ref_date = periods, score = model$weights[1, ]))
-  target <- target_by_period(series, scored$periods, control, model$tokenizer_control$language)
+# Returns the terms' `loadings`, the `constant` beside them, the `validation` and its `p_value`.
+learn_target <- function(model, periods, series, control, progress = NULL) {
+  announce(progress, "track")
+  rows <- scored_rows(data.frame(ref_date = periods, score = model$weights[1, ]))
+  scored <- sort(unique(periods[rows]))
+  target <- target_by_period(series, scored, control, model$tokenizer_control$language)
   known <- which(!is.na(target))
+  period <- match(unclass(periods), unclass(scored[known]))
+  rows <- rows[!is.na(period[rows])]
+  weight <- if (control$aggregate == "pooled") term_counts(model) else rep(1, length(period))
+  weight <- weight / sum_by(weight[rows], period[rows], length(known))[period]
   passages <- shared_passages(model)
-  period <- match(scored$period[match(passages$document, scored$rows)], known)
-  used <- which(!is.na(period))
+  used <- which(passages$document %in% rows)
+  document <- passages$document[used]
   means <- Matrix::sparseMatrix(
-    used, period[used], x = 1 / scored$sizes[known][period[used]], dims = c(length(period), length(known))
+    used, period[document], x = weight[document], dims = c(ncol(passages$dist), length(known))
   )
   shares <- multiply_sparse(passages$dist, means, model$barycenter_control$n_threads)
 
@@ -115,15 +45,20 @@ learn_target <- function(model, periods, series, control) {
   gram <- gram_matrix(shares)
   target <- target[known]
   runs <- even_runs(length(known))
-  held_out <- unlist(use.names = FALSE, lapply(runs, function(run) {
+  held_out <- numeric(length(known))
+  for (done in seq_along(runs)) {
+    run <- runs[[done]]
     fit <- fit_ridge(gram[-run, -run], target[-run])
-    fit$constant + as.vector(gram[run, -run] %*% fit$weights)
-  }))
+    held_out[run] <- fit$constant + gram[run, -run] %*% fit$weights
+    announce(progress, "track", done, length(runs) + 2)
+  }
   fit <- fit_ridge(gram, target)
+  announce(progress, "track", length(runs) + 1, length(runs) + 2)
+  forward <- validate_forward(gram, target)
   list(
     loadings = stats::setNames(scale * as.vector(shares %*% fit$weights), rownames(model$topics)),
-    constant = fit$constant,
-    validation = data.frame(ref_date = scored$periods[known], target = target, held_out = held_out)
+    constant = fit$constant, p_value = forward$p_value,
+    validation = data.frame(ref_date = scored[known], target, held_out, forward = forward$predicted)
   )
 }
 
@@ -132,9 +67,12 @@ gram_matrix <- function(x) {
   if (length(x@x) > prod(dim(x)) / 20) crossprod(as.matrix(x)) else as.matrix(Matrix::crossprod(x))
 }
 
-even_runs <- function(count) {
-  unname(split(seq_len(count), ceiling(seq_len(count) * target_runs[["count"]] / count)))
+even_runs <- function(count, runs = target_runs[["count"]]) {
+  unname(split(seq_len(count), ceiling(seq_len(count) * runs / count)))
 }
+
+# The mean squared distance of the rows from their mean, which penalties are measured in.
+gram_size <- function(gram) max(mean(diag(gram)) - mean(gram), 1e-9 * mean(diag(gram)))
 
 # Ridge regression with a constant, from the `gram` matrix of its rows. The penalty is the one that
 # best predicts each run of rows from the others. A prediction is `constant + gram %*% weights`.
@@ -142,38 +80,23 @@ fit_ridge <- function(gram, y) {
   count <- length(y)
   # The shift sends the constant to the last eigenvector, which is dropped and so goes unpenalised.
   centred <- gram - rowMeans(gram) - rep(colMeans(gram), each = count) + mean(gram)
-  size <- max(mean(diag(centred)), 1e-9 * mean(diag(gram)))
+  size <- gram_size(gram)
   spectrum <- eigen(centred - size / count, symmetric = TRUE)
   contrasts <- spectrum$vectors[, -count, drop = FALSE]
   values <- pmax(spectrum$values[-count], 0)
   projected <- as.vector(crossprod(contrasts, y))
-  weights_at <- function(penalty) as.vector(contrasts %*% (projected / (values + penalty)))
   # The residuals of a run that was left out follow from the fit to all rows.
+  runs <- lapply(even_runs(count), \(run) t(contrasts[run, , drop = FALSE]))
   error_at <- function(penalty) {
-    weights <- weights_at(penalty)
-    of_run <- function(run) {
-      own <- contrasts[run, , drop = FALSE] * rep(1 / sqrt(values + penalty), each = length(run))
-      sum(solve(tcrossprod(own), weights[run])^2)
+    of_run <- function(own) {
+      root <- chol(crossprod(own / sqrt(values + penalty)))
+      weights <- crossprod(own, projected / (values + penalty))
+      sum(backsolve(root, backsolve(root, weights, transpose = TRUE))^2)
     }
-    sum(vapply(even_runs(count), of_run, 1))
+    sum(vapply(runs, of_run, 1))
   }
   penalties <- size * 10^seq(-2, 3, by = 0.25)
   penalty <- penalties[which.min(vapply(penalties, error_at, 1))]
-  weights <- weights_at(penalty)
+  weights <- as.vector(contrasts %*% (projected / (values + penalty)))
   list(weights = weights, constant = mean(y - gram %*% weights), penalty = penalty)
-}
-
-held_out_correlation <- function(validation) {
-  if (is.null(validation)) NA_real_ else correlation(validation$target, validation$held_out)
-}
-
-# Chance gives a correlation above 2.5 / sqrt(n) about once in 150 times.
-warn_untracked <- function(validation) {
-  found <- held_out_correlation(validation)
-  if (!isTRUE(found >= max(0.2, 2.5 / sqrt(nrow(validation))))) {
-    caution("untracked", c(
-      "The text does not track `target`: their held-out correlation is {round(found, 2)}.",
-      i = "The index may still follow the target where it was fitted, but that is no evidence."
-    ))
-  }
 }
