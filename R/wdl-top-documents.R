@@ -9,6 +9,8 @@
 #' @param n The number of passages for each topic or period.
 #' @param ref_date Dates in the periods to explain; by default the index's five highest.
 #' @param ... Must be empty.
+#' @param lowest Whether to quote the passages that pull the index down, by default in its five lowest
+#'   periods. Those have a negative score, or if none has, one below the mean.
 #' @return A data frame. For a model: `topic`, `rank`, `document` (its position in the input), the
 #'   topic's `weight` in the passage, and `text`. For an index: `ref_date`, `rank`, `document`, the
 #'   passage's `score`, and `text`. The text is as it was written; for tokens it is those, and for
@@ -43,40 +45,6 @@ top_documents.wdl <- function(x, n = 3, ...) {
     topic = topic, rank = sequence(lengths(chosen)), document = passages$document[passage],
     weight = passages$weights[cbind(topic, passage)], text = passage_text(x, passage)
   ))
-}
-
-#' @rdname top_documents
-#' @export
-top_documents.wig <- function(x, n = 3, ref_date = NULL, ...) {
-  check_no_dots(...)
-  x <- check_model(x, "wig", "x")
-  n <- check_limit(n, "n")
-  periods <- x$index$ref_date[if (is.null(ref_date)) best(x$index$WIG, 5) else index_rows(x, ref_date)]
-  passages <- model_passages(x$wdl_model)
-  period <- match(unclass(x$documents$ref_date), unclass(periods))[passages$document]
-  candidates <- which(!is.na(period) & x$parts != 0)
-  strength <- (x$measure$density %||% x$parts)[candidates]
-  candidates <- candidates[order(period[candidates], -strength, -x$parts[candidates])]
-  rank <- sequence(tabulate(period[candidates]))
-  chosen <- candidates[rank <= n]
-  needs_terms <- x$measure$kind %in% c("paper", "target")
-  shares <- passage_shares(passages, !needs_terms | has_weights(passages$weights))
-  data.frame(
-    ref_date = periods[period[chosen]], rank = rank[rank <= n], document = passages$document[chosen],
-    score = x$constant + x$parts[chosen] / shares[chosen], text = passage_text(x$wdl_model, chosen)
-  )
-}
-
-index_rows <- function(x, ref_date) {
-  dates <- as_dates(ref_date, "ref_date", x$wdl_model$tokenizer_control$language, x$wig_control)
-  rows <- match(unclass(period_of(dates, x$wig_control)), unclass(x$index$ref_date))
-  if (anyNA(rows)) {
-    fail("date", c(
-      "Element {which(is.na(rows))[1]} of `ref_date` is in no period of the index.",
-      i = "It runs from {format(min(x$index$ref_date))} to {format(max(x$index$ref_date))}."
-    ))
-  }
-  unique(rows)
 }
 
 # A model keeps no positions in its text. Only the documents that are quoted are read again.
