@@ -63,12 +63,12 @@ test_that("every plot draws, with few topics or many, and restores the device", 
     simulate_corpus(400, num_topics = 20, purity = 1, seed = 1), date, text, num_topics = 20,
     seed = 1
   )
-  tracker <- update(news_index, target = data.frame(news_index$index$ref_date, attr(news, "shares")[, 1]))
+  tracker <- update(news_index, target = data.frame(news_index$index$ref_date, attr(news, "shares")[, 4]))
   for (index in list(news_index, many)) {
     views <- list(
       list(index, "index"), list(index, "topics"), list(index$wdl_model, "terms"),
       list(index$wdl_model, "loss"), list(update(index, words = c(bank = 1, rain = -1)), "contributions"),
-      list(tracker, "index")
+      list(tracker, "index"), list(index, "shares")
     )
     for (view in views) {
       expect_identical(plot(view[[1]], view[[2]]), view[[1]])
@@ -78,6 +78,31 @@ test_that("every plot draws, with few topics or many, and restores the device", 
       }
     }
   }
+})
+
+test_that("an index's plots have gaps where documents lack, and bands on request", {
+  withr::local_pdf(NULL)
+  kept <- !format(news$date, "%Y-%m") %in% c("2020-03", "2020-05")
+  index <- wig(news[kept, ], date, text, seed = 1, words = "storm")
+  line <- index_series(index, 0.9)
+  expect_identical(list(which(is.na(line$WIG)), which(line$is_lone)), list(c(3L, 5L), 4L))
+  expect_identical(line$upper[-c(3, 5)], confint(index, level = 0.9)$upper)
+  shares <- topic_series(index, "shares", 2, 0.9)
+  expect_identical(shares$share[-c(3, 5)], with(tidy(index), share[topic == 2]))
+  expect_true(with(shares, all(lower < share & share < upper, na.rm = TRUE)))
+  for (type in c("index", "topics", "contributions", "shares")) {
+    expect_silent(plot(index, type, level = 0.9))
+    if (requireNamespace("ggplot2", quietly = TRUE)) {
+      expect_silent(print(ggplot2::autoplot(index, type, level = 0.9)))
+    }
+  }
+})
+
+test_that("a topic's name serves for its number", {
+  fit <- wdl(news$text, seed = 1, keywords = list(sport = "goal", money = "bank"))
+  expect_identical(summary(fit, "money"), summary(fit, 2))
+  expect_identical(topic_lines(fit, c("money", "topic3")), topic_lines(fit, 2:3))
+  expect_refusal(print(fit, topic = "covid"), "argument", "\"sport\", \"money\"")
 })
 
 test_that("stacked contributions reach the index, however many topics are joined", {
