@@ -1,7 +1,7 @@
 # A fitted model as stored: its format, and the way back into Rust.
 
 # Raise this when the meaning of a stored field changes, and add a step to `migrate()`.
-model_format <- 2L
+model_format <- 3L
 
 # The fields that depend on the passages' weights are still empty.
 new_model <- function(trained, corpus, space, specs) {
@@ -59,30 +59,7 @@ check_model <- function(x, class, arg) {
       i = if (is_number(format)) "Update wigrs to open it." else "Fit it again with wigrs."
     ))
   }
-  if (format == 1) migrate(x, arg) else x
-}
-
-# From format 1, with the settings under which today's code does what it did.
-migrate <- function(x, arg) {
-  x$format <- 2L
-  if (inherits(x, "wig")) {
-    x$wdl_model <- check_model(x$wdl_model, "wdl", arg)
-    # Its defaults cannot be told from choices, so only a departure from them counts as given.
-    given <- c("standardize", "aggregate")[c(!x$wig_control$standardize, x$wig_control$aggregate != "sum")]
-    x$wig_control[c("given", "dated_by")] <- list(given, x$wig_control$group_unit)
-    x[c("measure", "constant", "validation", "parts", "dates")] <- list(
-      list(kind = "paper"), 0, NULL, x$documents$score, x$documents$ref_date
-    )
-    return(x)
-  }
-  x$wdl_control[c("precision", "passage_length")] <- list(x$reconstruction$precision, Inf)
-  x$reconstruction$solver <- x$reconstruction[names(x$reconstruction) != "precision"]
-  x$tokenizer_control[c("remove_markup", "remove_numbers", "phrases")] <- FALSE
-  x[c("words", "keywords", "reader", "passages")] <- list(
-    pixel_names(x$cost) %||% rownames(x$topics), NULL,
-    list(rules = 1L, compounds = character(), phrase_terms = list()), NULL
-  )
-  x
+  if (format < model_format) migrate(x, format, arg) else x
 }
 
 model_reader <- function(model) {

@@ -5,6 +5,7 @@ library(wigrs)
 
 news <- simulate_corpus(60, num_topics = 3, num_months = 4, purity = 0.7, seed = 1)
 later <- simulate_corpus(6, num_topics = 3, num_months = 2, start = "2021-01-01", seed = 2)
+news$paper <- later$paper <- c("Post", "Times")
 images <- withr::with_seed(1, matrix(stats::runif(72), 6))
 
 topic_case <- function(model, newdata) {
@@ -44,6 +45,8 @@ cases <- list(
     index_case(), index_case(list(svd_method = "topics")),
     index_case(list(group_unit = "14 days"), words = c("bank*", "inflation")),
     index_case(words = c(bank = 1, inflation = -2)),
+    index_case(list(negation = "week", match = "forms"), words = c(banks = 1, inflation = -2)),
+    index_case(list(base = c(2020, 2020)), words = list(c("bank", "rain"), "*a*"), source = "paper"),
     index_case(list(group_unit = "day"), target = data.frame(days, sin(seq_along(days))))
   )
 )

@@ -14,7 +14,7 @@ test_that("models saved in each format open whole", {
     expect_near(tidy(case$model)$contribution, case$contributions)
     expect_output(print(case$model), "<wig>")
   }
-  expect_identical(lengths(saved), c(wdl = 6L, wig = 7L))
+  expect_identical(lengths(saved), c(wdl = 10L, wig = 14L))
 })
 
 test_that("a model of format 1 keeps its tokens, whole documents and periods", {
@@ -28,11 +28,23 @@ test_that("a model of format 1 keeps its tokens, whole documents and periods", {
   expect_identical(top_documents(model)$text, model$docs[top_documents(model)$document])
 })
 
+test_that("a model of format 2 keeps its markup, and an index its matching and its mean", {
+  saved <- readRDS(test_path("fixtures", "format-2-raw.rds"))
+  for (case in saved$cases) {
+    expect_near(predict(case$model$wdl_model, saved$newdata$text[-2], verbose = FALSE), case$weights, 5e-3)
+    expect_equal(predict(case$model, saved$newdata), case$index)
+    expect_equal(suppressWarnings(update(case$model, group_unit = "quarter"))$index, case$quarters)
+    expect_identical(top_documents(case$model$wdl_model, 1)$text, case$quotations)
+  }
+  renewed <- update(case$model, words = c(good = 1))
+  expect_identical(renewed$wig_control[c("aggregate", "match")], list(aggregate = "pooled", match = "exact"))
+})
+
 test_that("a model of a later format gets a clear error", {
-  news_fit$format <- news_index$format <- 3L
+  news_fit$format <- news_index$format <- 99L
   for (use in list(print, summary, predict, plot, tidy, glance, augment, top_terms, top_documents)) {
-    expect_refusal(use(news_fit), "format", "format 3.*Update wigrs")
-    expect_refusal(use(news_index), "format", "format 3.*Update wigrs")
+    expect_refusal(use(news_fit), "format", "format 99.*Update wigrs")
+    expect_refusal(use(news_index), "format", "format 99.*Update wigrs")
   }
 })
 

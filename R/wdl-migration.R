@@ -1,0 +1,42 @@
+# Saved models of earlier formats gain the settings under which today's code does what they did.
+
+migrate <- function(x, format, arg) {
+  if (inherits(x, "wig")) {
+    x$wdl_model <- check_model(x$wdl_model, "wdl", arg)
+  }
+  steps <- if (inherits(x, "wig")) list(index_from_1, index_from_2) else list(model_from_1, model_from_2)
+  for (step in steps[format:length(steps)]) {
+    x <- step(x)
+  }
+  x$format <- model_format
+  x
+}
+
+model_from_1 <- function(x) {
+  x$wdl_control[c("precision", "passage_length")] <- list(x$reconstruction$precision, Inf)
+  x$reconstruction$solver <- x$reconstruction[names(x$reconstruction) != "precision"]
+  x$tokenizer_control[c("remove_markup", "remove_numbers", "phrases")] <- FALSE
+  x[c("words", "keywords", "reader", "passages")] <- list(
+    pixel_names(x$cost) %||% rownames(x$topics), NULL,
+    list(rules = 1L, compounds = character(), phrase_terms = list()), NULL
+  )
+  x
+}
+
+model_from_2 <- function(x) x
+
+index_from_1 <- function(x) {
+  # Its defaults cannot be told from choices, so only a departure from them counts as given.
+  given <- c("standardize", "aggregate")[c(!x$wig_control$standardize, x$wig_control$aggregate != "sum")]
+  x$wig_control[c("given", "dated_by")] <- list(given, x$wig_control$group_unit)
+  x[c("measure", "constant", "validation", "parts", "dates")] <- list(
+    list(kind = "paper"), 0, NULL, x$documents$score, x$documents$ref_date
+  )
+  x
+}
+
+index_from_2 <- function(x) {
+  x$wig_control[c("match", "negation", "base")] <- list("stems", FALSE, NULL)
+  x["sources"] <- list(NULL)
+  x
+}
