@@ -129,3 +129,38 @@ tracking <- function(index, name) {
   series <- reference_series(name)
   stats::cor(index$index$WIG, series$value[match(index$index$ref_date, series$month)], use = "complete.obs")
 }
+
+# The quarterly tone of the ECB's press conferences, against a count by hand and the policy rate.
+ecb_tone <- function(lexicon) {
+  paragraphs <- read_data("ecb_press_conferences.csv.xz")
+  quarter <- function(dates) format(lubridate::floor_date(as.Date(dates), "quarter"))
+  specs <- wig_specs(list(group_unit = "quarter"))
+  index <- quietly(wig(paragraphs, "date", "text", specs, FALSE, seed = 1, words = lexicon))
+  by_hand <- tone_by_hand(
+    paragraphs$text, quarter(paragraphs$date), stats::setNames(lexicon$value, lexicon$word)
+  )
+  rates <- read_data("ecb_rates.csv")
+  changes <- tapply(as.double(rates$delta_MRR_t), quarter(rates$date), sum)[names(by_hand)]
+  list(
+    index = index, by_hand = stats::cor(index$index$WIG, by_hand),
+    rate_changes = stats::cor(index$index$WIG, changes, use = "complete.obs"),
+    only_its_words = all(index$measure$hits$word %in% c(lexicon$word, NA))
+  )
+}
+
+# The largest difference between the EPU rule on US news and the same in plain R.
+epu_rule_error <- function() {
+  news <- read_data("usnews.csv.xz")
+  rule <- list(
+    c("economic", "economy"), c("uncertain", "uncertainty"),
+    c("congress", "deficit", "federal reserve", "legislation", "regulation", "white house")
+  )
+  specs <- wig_specs(list(base = c(1995, 2009), match = "exact"))
+  index <- quietly(wig(news, "date", "text", specs, FALSE, seed = 1, words = rule, source = "source"))
+  has <- function(words) grepl(
+    paste0("(?i)\\b(", paste(words, collapse = "|"), ")\\b"), news$text, perl = TRUE
+  )
+  shares <- tapply(Reduce(`&`, lapply(rule, has)), list(substr(news$date, 1, 7), news$source), mean)
+  means <- rowMeans(sweep(shares, 2, apply(shares, 2, stats::sd, na.rm = TRUE), "/"), na.rm = TRUE)
+  max(abs(index$index$WIG - 100 * means / mean(means[names(means) < "2010"])))
+}

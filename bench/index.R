@@ -17,36 +17,28 @@ show("Words", list(
 
 show("Targets", lapply(c("payrolls_yoy", "indpro_yoy", "michigan_sentiment", "cpi_yoy"), function(name) {
   series <- reference_series(name)
-  run <- timed(update(beige, target = series))
+  run <- timed(suppressWarnings(update(beige, target = series), classes = "wigrs_warning_untracked"))
   known <- run$value$validation$ref_date
   split <- known[floor(0.6 * length(known))]
   early <- suppressWarnings(update(beige, target = series[series$month <= split, ]))
   early$index <- early$index[early$index$ref_date > split, ]
-  list(
-    target = name, held_out = glance(run$value)$held_out_correlation, last_40 = tracking(early, name),
+  c(
+    target = name, glance(run$value)[c("held_out_correlation", "forward_correlation", "p_value")],
+    last_40 = tracking(early, name),
     share_of_fit_time = run$seconds / fit$seconds
   )
 }))
+lexicon <- utils::read.csv(shared("data", "loughran_mcdonald.csv"))
 cat(
-  "Words took", signif(tariffs$seconds / fit$seconds, 2), "of the fit's", signif(fit$seconds, 2), "seconds.\n"
+  "The lexicon took", signif(best_of(3, \() update(beige, words = lexicon))$seconds / fit$seconds, 2),
+  "of the fit's", signif(fit$seconds, 2), "seconds.\n"
 )
 
-noise <- vapply(1:20, FUN.VALUE = numeric(2), function(seed) {
-  months <- beige$index$ref_date
-  warned <- FALSE
-  index <- withCallingHandlers(
-    update(beige, target = data.frame(months, withr::with_seed(seed, stats::rnorm(length(months))))),
-    wigrs_warning_untracked = function(warning) {
-      warned <<- TRUE
-      invokeRestart("muffleWarning")
-    }
-  )
-  c(glance(index)$held_out_correlation, warned)
-})
-cat(
-  "White noise: mean held-out correlation", signif(mean(noise[1, ]), 2),
-  "and", sum(noise[2, ]), "of 20 warn.\n"
-)
+tone <- ecb_tone(lexicon)
+show("The ECB's tone", list(tone[c("by_hand", "rate_changes", "only_its_words")]))
+lowest <- top_documents(tone$index, 3, lowest = TRUE)[1:3, ]
+cat(strwrap(paste0(lowest$ref_date, ": ", lowest$text), prefix = "> "), sep = "\n")
+cat("The EPU rule differs from the same by hand by", epu_rule_error(), "\n")
 
 parts <- tidy(beige)
 in_year <- \(year) with(parts[format(parts$ref_date, "%Y") == year, ], tapply(contribution, topic, mean))
