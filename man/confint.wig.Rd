@@ -2,7 +2,7 @@
 % Please edit documentation in R/wig-confint.R
 \name{confint.wig}
 \alias{confint.wig}
-\title{Bootstrap bands for an index}
+\title{Confidence bands for an index}
 \usage{
 \method{confint}{wig}(object, parm = NULL, level = 0.95, ..., replicates = 1000, seed = NULL)
 }
@@ -15,20 +15,26 @@
 
 \item{...}{Must be empty.}
 
-\item{replicates}{The number of draws.}
-
-\item{seed}{A seed for the draws. Without one, R's generator is used.}
+\item{replicates, seed}{Have no effect, as the bands draw no random numbers.}
 }
 \value{
-A data frame: \code{ref_date}, \code{WIG}, \code{lower} and \code{upper}.
+A data frame: \code{ref_date}, \code{WIG}, \code{lower} and \code{upper}. A period of one document has \code{NA}.
 }
 \description{
-Draws whole documents again with replacement, aggregates their scores, and gives each period's
-percentile interval on the fitted scale. The bands show how much the index depends on which
-documents happened to be written, their number in a period included. The topics and the measure stay
-fixed, so the model's own uncertainty is not in them.
+The bands show how much a period's value depends on which documents happened to be written, and for a
+sum on how many. They take a period's documents as independent. The topics, the measure and the scales
+stay fixed, so the model's own uncertainty is not in them.
 }
+\section{Method}{
+
+Where a tenth or more of all scores are the same, as zero is for a rare word, a period's own spread says
+too little. Each limit then allows for one more document, of a typical score above or below that one.
+For scores of 0 and 1 this is the exact interval of Clopper and Pearson, so a period without a hit has
+a band above zero. Other scores get Student's interval, which is widened on the side to which they are
+skewed. A sum gets the gamma interval for a weighted count. Sources' errors add in squares.
+}
+
 \examples{
-index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)
-head(confint(index, seed = 1))
+index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1, words = "storm")
+head(confint(index))
 }

@@ -17,7 +17,8 @@
 \arguments{
 \item{object}{An index from \code{\link[=wig]{wig()}}.}
 
-\item{newdata}{A data frame of dated documents. By default the fitted index is returned.}
+\item{newdata}{A data frame of dated documents. By default the fitted index is returned. An
+index with sources needs their column too, under its name in the fit, or else \code{source}.}
 
 \item{date_col, docs_col}{Its columns, if their names differ from those of the fit.}
 

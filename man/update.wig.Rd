@@ -11,7 +11,11 @@
   target = NULL,
   group_unit = NULL,
   aggregate = NULL,
-  ...
+  ...,
+  match = NULL,
+  negation = NULL,
+  standardize = NULL,
+  base = NULL
 )
 }
 \arguments{
@@ -21,7 +25,8 @@
 
 \item{score}{A vector with a number for each document.}
 
-\item{group_unit, aggregate}{As in \code{\link[=wig_specs]{wig_specs()}}.}
+\item{group_unit, aggregate, match, negation, standardize, base}{As in \code{\link[=wig_specs]{wig_specs()}}. \code{standardize} takes the
+place of an earlier \code{base}.}
 
 \item{...}{Must be empty.}
 }
@@ -30,8 +35,8 @@ An index.
 }
 \description{
 Changes an index's measure or its periods, without fitting the topics again. What is left out
-stays as it was, except that \code{aggregate} and \code{standardize} follow a new measure unless you have
-set them.
+stays as it was, except that \code{aggregate}, \code{standardize} and \code{match} follow a new measure unless
+you have set them.
 }
 \examples{
 index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)

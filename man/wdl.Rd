@@ -44,9 +44,9 @@ matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{g
 columns of \code{docs} by name if both have names, and else by position.}
 
 \item{keywords}{A named list of words and phrases, each entry of which steers one topic that bears
-its name. These topics come first, and the others are free. A word matches all that share its
-stem, in any case, and \code{*} is a wildcard. Keywords are never pruned away, and one that the
-corpus lacks gives a warning.}
+its name; or a data frame of themes and words. These topics come first, and the others are free.
+A word also matches its inflections, in any case, and \code{*} is a wildcard; see Matching in \code{\link[=wig]{wig()}}.
+Keywords are never pruned away, and one that the corpus lacks gives a warning.}
 }
 \value{
 An object of class \code{wdl}. It is plain R data, which \code{\link[=saveRDS]{saveRDS()}} stores whole and later
@@ -76,8 +76,8 @@ or your cost; and the kind of the input.}
 \item{\code{reader}}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
 \item{\code{passages}}{If any document was cut: each passage's \code{document}, its \code{length} in terms, its
 histogram in \code{dist}, and its \code{weights}.}
-\item{\code{format}}{The version of this layout, 2. A model of format 1 keeps the tokeniser and the
-whole documents that it was fitted with.}
+\item{\code{format}}{The version of this layout, 3. An older model keeps the tokeniser that it was
+fitted with, and one of format 1 its whole documents.}
 }
 }
 \description{

@@ -29,7 +29,8 @@ wig_specs(
 \item{\code{passage_length} (40)}{Text and token lists are cut into passages of about this many terms,
 at the end of a sentence where one is near, and topics are learnt from those. A document's
 weights are the mean of its passages', by length. \code{Inf} keeps documents whole, as in the paper.
-Counts and histograms stay whole. The settings below count passages as documents.}
+Counts, histograms and bags of words that were written out in order stay whole. The settings below
+count passages as documents.}
 \item{\code{loss} (\code{"kl"})}{The Kullback-Leibler divergence, or \code{"quadratic"} as in the paper.}
 \item{\code{init} (\code{"kmeans"})}{Start from clusters of documents, or at \code{"random"}. A random start
 can end in a poor optimum, so compare the losses of a few seeds.}
@@ -67,7 +68,8 @@ Catalan lose their elided articles. Chinese, Japanese and Thai are split by ICU'
 \item{\code{stopwords}}{Words and phrases to drop, before stemming. By default NLTK's list for the language,
 where it has one. \code{character()} keeps all.}
 \item{\code{stem} (\code{TRUE}), \code{lowercase} (\code{TRUE})}{}
-\item{\code{remove_markup} (\code{TRUE})}{Drop HTML tags, links and e-mail addresses, and decode entities.}
+\item{\code{remove_markup} (\code{TRUE})}{Drop HTML tags, links and e-mail addresses, and decode entities. As in
+a browser, a word goes on across an inline tag. A comparison such as "x\if{html}{\out{<y and z>}}2" stays text.}
 \item{\code{remove_numbers} (\code{FALSE})}{Drop words that have no letter.}
 \item{\code{phrases} (\code{FALSE})}{Phrases to keep as one term, which is their words' terms joined by \verb{_}.
 \code{TRUE} finds them: pairs of words seen five times with an NPMI of 0.5, and the triples they make.}
@@ -103,10 +105,20 @@ weights take one step an epoch, so their rate is six times \code{lr}.}
 \item{\code{group_unit} (\code{"month"})}{Any unit of \code{\link[lubridate:round_date]{lubridate::floor_date()}}. Several days or weeks,
 such as \code{"14 days"}, make even periods from the first date.}
 \item{\code{svd_method} (\code{"docs"})}{How documents are scored; see \code{\link[=wig]{wig()}}.}
-\item{\code{aggregate} (\code{"sum"})}{Whether a period takes the \code{"sum"} or \code{"mean"} of its scores.
-With a measure, the default is the mean.}
+\item{\code{aggregate} (\code{"sum"})}{Whether a period takes the \code{"sum"} or \code{"mean"} of its scores, or is
+\code{"pooled"}: the mean weighted by length in terms. A lexicon is pooled by default, and other
+measures take the mean.}
 \item{\code{standardize} (\code{TRUE})}{Scale the index to mean 100 and standard deviation 1. With a
 \code{target}, the default is to keep its units.}
+\item{\code{base}}{Two dates. The index is multiplied so that its mean between them is 100, in place of
+\code{standardize}. A last year, quarter or month counts in full. The index must not be negative.}
+\item{\code{match}}{For \code{words} and \code{keywords}. \code{"exact"} is the very word in any case, and the default for
+a lexicon or with \code{stem = FALSE}. \code{"forms"}, the default otherwise, adds its regular inflections, but
+no stop word. Those are told from derived words in English, Catalan, Danish, Dutch, French, German,
+Italian, Norwegian, Portuguese, Spanish and Swedish; in other languages the stem decides. \code{"case"} is
+exact, and an entry's capitals must be in the text.}
+\item{\code{negation} (\code{FALSE})}{\code{TRUE} for the language's negators, or your own. A lexicon's value changes
+sign within three words after one, unless punctuation or a word such as "but" or "only" comes first.}
 }}
 }
 \value{

@@ -13,7 +13,8 @@ wig(
   ...,
   words = NULL,
   score = NULL,
-  target = NULL
+  target = NULL,
+  source = NULL
 )
 }
 \arguments{
@@ -28,26 +29,34 @@ text, or a list of token vectors. See Dates. Rows without a date are left out, w
 
 \item{...}{Passed to \code{\link[=wdl]{wdl()}}: \code{num_topics}, \code{seed}, \code{embeddings}, \code{cost} or \code{keywords}.}
 
-\item{words, score, target}{At most one measure; see Measures. \code{score} is a column, bare or as a
-string. \code{target} is a data frame with a column of dates and one of values, or a \code{ts}.}
+\item{words, score, target}{At most one measure; see Measures. \code{words} may also be a data frame of two
+columns: words with values, or words with groups. \code{score} is a column, bare or as a string. \code{target}
+is a \code{ts}, a zoo or xts series, or a data frame with a column of dates and one of values, which among
+others are best named \code{date} and \code{value}. The weeks or days of a \code{ts} are taken as consecutive.}
+
+\item{source}{A column, such as the newspaper. Each source's series is divided by its standard
+deviation, and a period is the mean of the sources that it has.}
 }
 \value{
 An object of class \code{wig}, which is plain R data.
 \describe{
 \item{\code{index}}{A data frame with a row for each period that has scored documents, in order: its
-first day \code{ref_date}, the index \code{WIG}, and the number of those documents, \code{n_docs}.}
+first day \code{ref_date}, the index \code{WIG}, and the number of those documents, \code{n_docs}. With a
+\code{target}, \code{in_sample} says whether the fit saw its value in that period.}
 \item{\code{wdl_model}}{The topic model. Its documents are the rows of \code{.data}.}
-\item{\code{documents}}{A data frame with each row's period \code{ref_date} and its \code{score}.}
-\item{\code{wig_control}, \code{columns}, \code{loadings}, \code{scale}}{What \code{\link[=predict.wig]{predict.wig()}} needs: the settings,
-the two columns' names, the scores of the terms or topics, and the \code{center} and \code{spread} of
-the index before standardising.}
+\item{\code{documents}}{A data frame with each row's period \code{ref_date} and its \code{score}, and
+its \code{length} and \code{source} where those count.}
+\item{\code{wig_control}, \code{columns}, \code{loadings}, \code{scale}, \code{sources}}{What \code{\link[=predict.wig]{predict.wig()}} needs: the
+settings; the columns' names; the scores of the terms or topics; the \code{center} and \code{spread} of the
+index before scaling, and its mean in any \code{base}; and each source's standard deviation.}
 \item{\code{measure}}{Its \code{kind} and settings. For words, \code{hits} counts each word that matched,
 and \code{density} the hits in each passage.}
 \item{\code{constant}}{The part of every score that no topic accounts for; 0 except with a \code{target}.}
-\item{\code{validation}}{With a \code{target}: \code{ref_date}, \code{target}, and \code{held_out}, the prediction from a
-fit that saw none of the target in that run of periods.}
+\item{\code{validation}}{With a \code{target}: \code{ref_date}, \code{target}, and the \code{held_out} and \code{forward}
+predictions. The latter is \code{NA} in the first three runs.}
 \item{\code{parts}, \code{dates}}{Each passage's part of its document's score, and each document's date.}
-\item{\code{format}}{The version of this layout, 2.}
+\item{\code{format}}{The version of this layout, 3. An index of format 2 keeps its matching by stems,
+and its aggregation.}
 }
 }
 \description{
@@ -59,24 +68,52 @@ see \code{\link[=tidy.wig]{tidy.wig()}} and \code{\link[=top_documents]{top_docu
 
 \describe{
 \item{\code{words = c("uncertain*", "trade war")}}{The share of a document's passages, by length,
-that hold one of these. A word matches all that share its stem, in any case, and \code{*} is a
-wildcard. All of the text counts, stop words and rare words too.}
-\item{\code{words = list(c(...), c(...))}}{1 if a document holds a word of every group, and else 0:
-the rule of the EPU index.}
-\item{\code{words = c(strong = 1, weak = -1)}}{A lexicon: the sum of the values in a document, over
-its number of terms. Where entries overlap, the longest phrase counts, and then the very word.}
+that hold one of these.}
+\item{\code{words = list(c(...), c(...))}}{1 if a document holds a word of every group, and else 0. With
+\code{source}, and \code{base} in \code{\link[=wig_specs]{wig_specs()}}, this is the rule of the EPU index.}
+\item{\code{words = c(strong = 1, weak = -1)}}{A lexicon: the sum of the values in a document, over its
+number of terms, which leaves out stop words. A period is pooled, as if it were one text. See
+\code{negation} in \code{\link[=wig_specs]{wig_specs()}}.}
 \item{\code{score = column}}{Your own, such as a classifier's.}
 \item{\code{target = series}}{Learnt by ridge regression on each period's term shares, so that the
 index tracks the series, in its units. The series may cover only some periods, and needs 20.
-Several values in a period are averaged. Five runs of periods are held out in turn, each with
-a penalty chosen without it, and a series that the text cannot track gives a warning.}
+Several values in a period are averaged. See Validation.}
 \item{none}{The index of Xie (2020). With \code{svd_method = "docs"}, the scores are
 \code{tsvd(t(docs_pred))}, found without holding that matrix; where that would take a barycenter
 for each document, one-step barycenters serve. With \code{"topics"}, the topics get the scores
 \code{tsvd(t(topics))}, and a document their mean under its weights. These scores are positive and
 much alike, so their sum follows the number of documents closely, as \code{print()} shows.}
 }
-With a measure, a period takes the mean of its scores unless \code{aggregate} is given.
+}
+
+\section{Matching}{
+
+\code{words} and \code{keywords} are matched to the words as they are spelt, stop words and rare words too.
+\code{match} in \code{\link[=wig_specs]{wig_specs()}} says how closely, and \code{print()} shows what each entry found.
+\itemize{
+\item \code{*} stands for any letters, and alone in a phrase for any word.
+\item A word is also found before an apostrophe or a number, as in "Fed's" and "COVID-19".
+\item A phrase uses up its words, and crosses only the punctuation that it is written with. Of other
+entries that overlap, the very word wins, then a form of it, then the wildcard with most letters.
+\item Text is read without its symbols, so entries such as ":D" and "$CAT" are dropped with a warning.
+In a list of tokens they are matched as written.
+\item Documents that are \code{NA} or blank are left out, with a warning.
+}
+}
+
+\section{Validation}{
+
+There are far more terms than periods, so the index all but copies any \code{target} where it saw it.
+\code{print()} and \code{\link[=glance]{glance()}} give two tests.
+\itemize{
+\item Forward: the periods are cut into ten runs, and each of the last seven is predicted from earlier ones
+alone, under a penalty that the text sets. \code{forward_correlation} is taken after removing each run's
+means. \code{p_value} is the share of 999 series that behave like the target and do as well. They come
+from its autoregression about its mean, about its trend, or of its changes, whichever gives the
+largest share. Above 0.05 there is a warning.
+\item Held out: each of five runs is predicted from the other four, with a penalty chosen without it.
+This looks both ways, so a slow trend flatters it.
+}
 }
 
 \section{Dates}{
@@ -86,7 +123,7 @@ or text that allows only one reading: \code{"2020-03-25"}, \code{"25/03/2020"}, 
 \code{"3 March 2020"}, with months in English or in the tokeniser's \code{language}. A year of two digits
 gets the century that puts it at most a year ahead. \code{"2019:1"} to \code{"2019:4"} are quarters if
 \code{group_unit} is. Times whose offsets from UTC differ by more than an hour are grouped in UTC,
-and others as they are written.
+and others as they are written. \code{\link[=predict.wig]{predict.wig()}} reads \code{"03/01/2022"} in the order of the fit's dates.
 }
 
 \examples{
@@ -94,6 +131,7 @@ news <- simulate_corpus(600, seed = 1)
 index <- wig(news, date, text, seed = 1, words = c("inflation", "price*"))
 index
 head(index$index)
+wig(news, date, text, seed = 1, words = c(profit = 1, debt = -1))
 }
 \references{
 Xie, F. (2020). Wasserstein index generation model: automatic generation of
