@@ -181,16 +181,16 @@ impl<'a> Search<'a> {
     /// Sets `b`, and returns the loss less a constant.
     fn evaluate(&mut self, topics: &[usize], weights: &[f64]) -> f64 {
         let parts = topics.iter().zip(weights).filter(|part| *part.1 > 0.0);
-        let recipe: Vec<(usize, f32)> =
+        let blend: Vec<(usize, f32)> =
             parts.map(|(&topic, &weight)| (topic, weight as f32)).collect();
         let fit: f64 =
-            recipe.iter().map(|&(topic, weight)| f64::from(weight * self.seen[topic])).sum();
+            blend.iter().map(|&(topic, weight)| f64::from(weight * self.seen[topic])).sum();
         let (b, root, log) = (&mut self.b[..], &mut self.root[..], self.profiles.log.values());
         b.fill(0.0);
         vector::vectorized(
             #[inline(always)]
             move || {
-                add_columns(b, log, recipe.into_iter());
+                add_columns(b, log, blend.into_iter());
                 // A mean of log shares neither overflows nor underflows, so it needs no shift.
                 for (b, root) in b.iter_mut().zip(root) {
                     *root = (0.5 * *b).exp_fast();

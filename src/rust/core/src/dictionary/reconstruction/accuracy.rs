@@ -1,6 +1,6 @@
 //! Measures how far a reconstruction is from the converged barycenter, on sampled documents.
 
-use super::barycenters::{recipe, Atoms, Barycenters, Recipe, Steps};
+use super::barycenters::{blend, Atoms, Barycenters, Blend, Steps};
 use super::engine::{Dictionary, Engine};
 use super::scheme::{step_work, Scheme};
 use crate::geometry::Precise;
@@ -62,11 +62,11 @@ impl<T: Precise> Reference<T> {
         weights: Matrix<T>,
         patience: usize,
     ) -> Result<Option<Self>> {
-        let recipes: Vec<Recipe<T>> = weights.cols().map(recipe).collect();
-        let width = recipes.iter().map(Vec::len).sum::<usize>().div_ceil(recipes.len());
+        let blends: Vec<Blend<T>> = weights.cols().map(blend).collect();
+        let width = blends.iter().map(Vec::len).sum::<usize>().div_ceil(blends.len());
         let (mut solved, mut steps) = (Vec::new(), 1);
-        for recipes in recipes.chunks(atoms.batch_size(width)) {
-            let mut barycenters = Barycenters::start(atoms, recipes, false);
+        for blends in blends.chunks(atoms.batch_size(width)) {
+            let mut barycenters = Barycenters::start(atoms, blends, false);
             let (mut b, mut moves) = (normalized(&barycenters.log_b), Vec::new());
             while remaining(&moves) > 0.1 * STEP_ERROR && moves.len() < REFERENCE_STEPS {
                 // Scalings near the end of their range must be repaired one by one, which is slow.
@@ -77,9 +77,8 @@ impl<T: Precise> Reference<T> {
                 engine.runtime.check()?;
                 barycenters.step(&mut *engine.geometry, 0.0)?;
                 let previous = std::mem::replace(&mut b, normalized(&barycenters.log_b));
-                moves.push(
-                    vector::l1_distance(b.values(), previous.values()) / recipes.len() as f64,
-                );
+                moves
+                    .push(vector::l1_distance(b.values(), previous.values()) / blends.len() as f64);
             }
             if barycenters.unsent_mass(&mut *engine.geometry)? > 3.0 * STEP_ERROR {
                 return Ok(None);

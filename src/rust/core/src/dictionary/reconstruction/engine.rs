@@ -1,6 +1,6 @@
 //! Reconstructs documents from topics and weights, exactly or by interpolation.
 
-use super::barycenters::{recipe, AtomAdjoint, Atoms, Barycenters, Recipe, Steps};
+use super::barycenters::{blend, AtomAdjoint, Atoms, Barycenters, Blend, Steps};
 use super::batch::Batch;
 use super::interpolated::{Nodes, Scratch, Table};
 use super::lattice::Lattice;
@@ -139,12 +139,11 @@ impl<'a, T: Precise> Engine<'a, T> {
         for ((documents, weights), gradient) in parts.zip(gradient.chunks_mut(size * topics)) {
             self.runtime.check()?;
             // Topics of no weight stay in, as their weights have a gradient.
-            let recipes: Vec<Recipe<T>> = weights
+            let blends: Vec<Blend<T>> = weights
                 .chunks(topics)
                 .map(|weights| weights.iter().copied().enumerate().collect())
                 .collect();
-            let barycenters =
-                Barycenters::solve(&mut *self.geometry, atoms, &recipes, steps, true)?;
+            let barycenters = Barycenters::solve(&mut *self.geometry, atoms, &blends, steps, true)?;
             let mut b_adjoint = barycenters.log_b.clone();
             for (log_b, &document) in b_adjoint.cols_mut().zip(documents) {
                 loss += batch.loss.differentiate(log_b, batch.corpus.column(document));
@@ -193,11 +192,11 @@ impl<'a, T: Precise> Engine<'a, T> {
                 for (weights, out) in
                     weights.chunks(size * topics).zip(out.chunks_mut(size * terms))
                 {
-                    let recipes: Vec<Recipe<T>> = weights.chunks(topics).map(recipe).collect();
+                    let blends: Vec<Blend<T>> = weights.chunks(topics).map(blend).collect();
                     let solved = Barycenters::solve(
                         &mut *self.geometry,
                         &dictionary.atoms,
-                        &recipes,
+                        &blends,
                         *steps,
                         false,
                     )?;
@@ -206,7 +205,7 @@ impl<'a, T: Precise> Engine<'a, T> {
                         .cols()
                         .zip(out.chunks_mut(terms))
                         .for_each(|(log_b, out)| write(log_b, out));
-                    tally.advance(recipes.len())?;
+                    tally.advance(blends.len())?;
                 }
             }
             Route::Converged(steps) => {
@@ -215,7 +214,7 @@ impl<'a, T: Precise> Engine<'a, T> {
                 let weights = to_histograms(&from_columns(topics, [weights]));
                 for (weights, out) in weights.cols().zip(out.chunks_mut(terms)) {
                     let (members, weights): (Vec<usize>, Vec<f64>) =
-                        recipe(weights).into_iter().unzip();
+                        blend(weights).into_iter().unzip();
                     let a = from_columns(terms, members.iter().map(|&topic| all.col(topic)));
                     let sources = Sources { a: &a, weights: &weights, target: None, debias: false };
                     let cost = self.cost.as_kernels();

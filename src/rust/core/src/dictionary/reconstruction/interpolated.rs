@@ -9,7 +9,7 @@
 //!
 //! `T` holds the topics' log profiles. `T w` alone is degree one, and is the one-step barycenter.
 
-use super::barycenters::{recipe, AtomAdjoint, Atoms, Barycenters, Recipe, Steps};
+use super::barycenters::{blend, AtomAdjoint, Atoms, Barycenters, Blend, Steps};
 use super::batch::Batch;
 use super::lattice::{Lattice, Term};
 use crate::dictionary::Loss;
@@ -43,7 +43,7 @@ pub struct Table<T> {
     log_profiles: Matrix<T>,
     /// Terms by nodes: the log barycenter less the linear part.
     residuals: Matrix<T>,
-    recipes: Vec<Recipe<T>>,
+    blends: Vec<Blend<T>>,
     /// Each node's column, unless all are there in order.
     places: Option<FxHashMap<usize, usize>>,
     histories: Vec<Barycenters<T>>,
@@ -72,28 +72,28 @@ impl<T: Real> Table<T> {
     ) -> Result<Self> {
         let (terms, topics) = atoms.a.dim();
         let (lattice, steps) = (Lattice { topics, degree }, Steps { max: steps, tolerance: 0.0 });
-        let (recipes, places) = match nodes {
+        let (blends, places) = match nodes {
             Nodes::TouchedBy(weights) => {
-                let (recipes, places) = lattice.touched(weights);
-                (recipes, Some(places))
+                let (blends, places) = lattice.touched(weights);
+                (blends, Some(places))
             }
             _ => {
                 memory::ensure_values::<T>(terms as f64 * lattice.nodes())?;
-                (lattice.recipes(), None)
+                (lattice.blends(), None)
             }
         };
-        let mut residuals = try_zeros(terms, recipes.len())?;
+        let mut residuals = try_zeros(terms, blends.len())?;
         let keep = matches!(nodes, Nodes::ForTraining)
             && lattice.columns() * ((2 * steps.max + 1) * terms * size_of::<T>()) as f64
                 <= HISTORY_BYTES;
         let (size, mut histories) = (atoms.batch_size(degree), Vec::new());
-        for (recipes, residuals) in
-            recipes.chunks(size).zip(residuals.values_mut().chunks_mut(size * terms))
+        for (blends, residuals) in
+            blends.chunks(size).zip(residuals.values_mut().chunks_mut(size * terms))
         {
-            let nodes = Barycenters::solve(geometry, atoms, recipes, steps, keep)?;
+            let nodes = Barycenters::solve(geometry, atoms, blends, steps, keep)?;
             residuals.copy_from_slice(nodes.log_b.values());
-            for (residual, recipe) in residuals.chunks_mut(terms).zip(recipes) {
-                recipe.iter().for_each(|&(topic, weight)| {
+            for (residual, blend) in residuals.chunks_mut(terms).zip(blends) {
+                blend.iter().for_each(|&(topic, weight)| {
                     vector::add_scaled(residual, -weight, atoms.log_profiles().col(topic))
                 });
             }
@@ -104,7 +104,7 @@ impl<T: Real> Table<T> {
             steps,
             log_profiles: atoms.log_profiles().clone(),
             residuals,
-            recipes,
+            blends,
             places,
             histories,
         })
@@ -132,7 +132,7 @@ impl<T: Real> Table<T> {
             if let Some(places) = &self.places {
                 terms.iter_mut().for_each(|term| term.node = places[&term.node]);
             }
-            let linear = if dense { Vec::new() } else { recipe(weights) };
+            let linear = if dense { Vec::new() } else { blend(weights) };
             vector::vectorized(
                 #[inline(always)]
                 || {
@@ -188,19 +188,19 @@ impl<T: Real> Table<T> {
     ) -> Result<f64> {
         let (loss, adjoint) = self.table_adjoint(batch, gradient, runtime)?;
         total.log_profiles += &adjoint.log_profiles;
-        for (recipe, adjoint) in self.recipes.iter().zip(adjoint.residuals.cols()) {
-            recipe.iter().for_each(|&(topic, weight)| {
+        for (blend, adjoint) in self.blends.iter().zip(adjoint.residuals.cols()) {
+            blend.iter().for_each(|&(topic, weight)| {
                 vector::add_scaled(total.log_profiles.col_mut(topic), -weight, adjoint)
             });
         }
         let (len, size) = (atoms.a.nrows(), atoms.batch_size(self.lattice.degree));
-        for (index, (recipes, b_adjoint)) in
-            self.recipes.chunks(size).zip(adjoint.residuals.values().chunks(size * len)).enumerate()
+        for (index, (blends, b_adjoint)) in
+            self.blends.chunks(size).zip(adjoint.residuals.values().chunks(size * len)).enumerate()
         {
             let b_adjoint = from_columns(len, [b_adjoint]);
             match self.histories.get(index) {
                 Some(nodes) => nodes.backward(geometry, atoms, b_adjoint, total)?,
-                None => Barycenters::solve(geometry, atoms, recipes, self.steps, true)?
+                None => Barycenters::solve(geometry, atoms, blends, self.steps, true)?
                     .backward(geometry, atoms, b_adjoint, total)?,
             };
         }
@@ -295,7 +295,7 @@ impl<T: Real> Table<T> {
     ) -> f64 {
         let log_b = self.log_b(weights, scratch);
         let loss = one.loss.differentiate(log_b, one.corpus.column(one.documents[0]));
-        for (topic, weight) in recipe(weights) {
+        for (topic, weight) in blend(weights) {
             gradient[topic] = vector::dot(self.log_profiles.col(topic), log_b);
             vector::add_scaled(sum.log_profiles.col_mut(topic), weight, log_b);
         }

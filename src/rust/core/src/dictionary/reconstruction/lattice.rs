@@ -5,7 +5,7 @@
 //! polynomial is `prod_s choose(degree * w_s, k_s)`, which is zero unless all of its topics have
 //! weight. Vertices are left out: they are the linear part, which is handled apart.
 
-use super::barycenters::Recipe;
+use super::barycenters::Blend;
 use crate::numeric::{Columns, Matrix, Real};
 use rustc_hash::FxHashMap;
 
@@ -40,15 +40,15 @@ impl Lattice {
     }
 
     /// The nodes, in the order of their numbers.
-    pub fn recipes<T: Real>(&self) -> Vec<Recipe<T>> {
-        let mut recipes = vec![Vec::new(); self.nodes() as usize];
+    pub fn blends<T: Real>(&self) -> Vec<Blend<T>> {
+        let mut blends = vec![Vec::new(); self.nodes() as usize];
         self.for_each_node(self.topics, |members| {
-            recipes[Self::number(members)] = Self::recipe(members);
+            blends[Self::number(members)] = Self::blend(members);
         });
-        recipes
+        blends
     }
 
-    fn recipe<T: Real>(members: &[usize]) -> Recipe<T> {
+    fn blend<T: Real>(members: &[usize]) -> Blend<T> {
         let runs = members.chunk_by(|a, b| a == b);
         runs.map(|run| (run[0], T::of(run.len() as f64 / members.len() as f64))).collect()
     }
@@ -57,18 +57,18 @@ impl Lattice {
     pub fn touched<T: Real>(
         &self,
         weights: &Matrix<T>,
-    ) -> (Vec<Recipe<T>>, FxHashMap<usize, usize>) {
-        let (mut recipes, mut places, mut terms) = (Vec::new(), FxHashMap::default(), Vec::new());
+    ) -> (Vec<Blend<T>>, FxHashMap<usize, usize>) {
+        let (mut blends, mut places, mut terms) = (Vec::new(), FxHashMap::default(), Vec::new());
         for weights in weights.cols() {
             self.terms(weights, &mut terms);
             for term in &terms {
                 places.entry(term.node).or_insert_with(|| {
-                    recipes.push(Self::recipe(&term.slopes.map(|slope| slope.0)[..self.degree]));
-                    recipes.len() - 1
+                    blends.push(Self::blend(&term.slopes.map(|slope| slope.0)[..self.degree]));
+                    blends.len() - 1
                 });
             }
         }
-        (recipes, places)
+        (blends, places)
     }
 
     /// A bound on the topics in all nodes that `weights` touch, which lists none of them.
@@ -154,11 +154,11 @@ mod tests {
     fn each_polynomial_is_one_at_its_node_and_zero_at_the_others() {
         for (topics, degree) in [(1, 2), (2, 2), (5, 2), (4, 3), (3, 4), (6, 4)] {
             let lattice = Lattice { topics, degree };
-            let recipes = lattice.recipes::<f64>();
-            assert_eq!(recipes.iter().map(Vec::len).sum::<usize>() as f64, lattice.columns());
-            for (node, recipe) in recipes.iter().enumerate() {
+            let blends = lattice.blends::<f64>();
+            assert_eq!(blends.iter().map(Vec::len).sum::<usize>() as f64, lattice.columns());
+            for (node, blend) in blends.iter().enumerate() {
                 let (mut weights, mut terms) = (vec![0.0; topics], Vec::new());
-                recipe.iter().for_each(|&(topic, weight)| weights[topic] = weight);
+                blend.iter().for_each(|&(topic, weight)| weights[topic] = weight);
                 lattice.terms(&weights, &mut terms);
                 assert!(terms.iter().any(|term| term.node == node));
                 assert!(terms
