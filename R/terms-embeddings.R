@@ -19,23 +19,31 @@ embedding_defaults <- function(control, corpus) {
   control
 }
 
-learn_embeddings <- function(corpus, control, seed, threads, progress) {
-  stream <- corpus$stream
+# For the `vocabulary`, from some `passages`.
+learn_embeddings <- function(corpus, vocabulary, passages, control, specs, progress) {
+  threads <- specs$barycenter_control$n_threads
+  counts <- corpus$counts
+  if (needs_order(control)) {
+    stream <- rename_terms(keep_runs(corpus$stream, passages), corpus$stream$terms, vocabulary, threads)
+  }
+  if (control$type == "ppmi" && !is.null(control$window)) {
+    counts <- count_runs(stream, control$window, threads)
+    passages <- seq_len(ncol(counts))
+  }
   vectors <- if (control$type == "ppmi") {
-    counts <- if (is.null(control$window)) corpus$counts else count_runs(stream, control$window, threads)
     native(
       "embed_ppmi",
-      counts = sparse_slots(counts), dim = control$dim, seed = seed, threads = threads
+      counts = sparse_slots(counts), terms = match(vocabulary, rownames(counts)), documents = passages,
+      dim = control$dim, seed = specs$wdl_control$seed, threads = threads
     )
   } else {
     native(
       "embed_word2vec",
-      stream = stream, terms = length(stream$terms),
-      skip_gram = control$type == "skip-gram", control = control, seed = seed,
-      threads = threads, progress = progress
+      stream = stream, terms = length(vocabulary), skip_gram = control$type == "skip-gram", control = control,
+      seed = specs$wdl_control$seed, threads = threads, progress = progress
     )
   }
-  label_matrix(t(vectors), rownames(corpus$counts), NULL)
+  label_matrix(t(vectors), vocabulary, NULL)
 }
 
 # Counts in consecutive runs of tokens, as if each run were a document.
@@ -46,8 +54,8 @@ count_runs <- function(stream, window, threads) {
 }
 
 # The user's vectors for as many of the corpus's terms as have one.
-given_embeddings <- function(embeddings, corpus, specs, verbose) {
-  terms <- rownames(corpus$counts)
+given_embeddings <- function(embeddings, corpus, masses, specs, verbose) {
+  terms <- names(masses)
   lexicon <- corpus$lexicon[!corpus$lexicon$is_stop & corpus$lexicon$term %in% terms, ]
   stems <- stats::setNames(lexicon$term, lexicon$word)
   if (rlang::is_string(embeddings)) {
@@ -67,7 +75,7 @@ given_embeddings <- function(embeddings, corpus, specs, verbose) {
   term[loose] <- match(related[loose], terms)
   used <- !is.na(term)
   found <- sort(unique(term[used]))
-  report_coverage(corpus$counts, found, verbose)
+  report_coverage(masses, found, verbose)
   vectors <- rowsum(embeddings[used, , drop = FALSE], term[used]) / tabulate(term[used])[found]
   vectors <- check_points(
     label_matrix(vectors, terms[found], NULL), "embeddings", specs$word2vec_control$metric
@@ -98,21 +106,20 @@ check_embeddings <- function(embeddings, kind) {
   label_matrix(embeddings, as_text(words, "embeddings", \(i) paste("Row name", i)), NULL)
 }
 
-report_coverage <- function(counts, found, verbose) {
+report_coverage <- function(masses, found, verbose) {
   if (length(found) == 0) {
     fail("corpus", c(
-      "`embeddings` has no vector for any of the {nrow(counts)} terms.",
-      i = "The most frequent are {first_few(quoted(rownames(counts)))}."
+      "`embeddings` has no vector for any of the {length(masses)} terms.",
+      i = "The most frequent are {first_few(quoted(names(masses)))}."
     ))
   }
-  mass <- Matrix::rowSums(counts)
-  share <- sum(mass[found]) / sum(mass)
+  share <- sum(masses[found]) / sum(masses)
   coverage <- paste(
-    "`embeddings` covers {length(found)} of {nrow(counts)} terms, and {round(100 * share)}% of the",
+    "`embeddings` covers {length(found)} of {length(masses)} terms, and {round(100 * share)}% of the",
     "tokens."
   )
-  if (share < 0.7 || length(found) < nrow(counts) / 2) {
-    missing <- "The others' mass moves to terms near them: {first_few(quoted(rownames(counts)[-found]))}."
+  if (share < 0.7 || length(found) < length(masses) / 2) {
+    missing <- "The others' mass moves to terms near them: {first_few(quoted(names(masses)[-found]))}."
     caution("coverage", c(coverage, i = missing))
   } else if (verbose) {
     notify("coverage", coverage)

@@ -1,17 +1,17 @@
 //! Routines for vocabularies and their embeddings. An embedding has one column per term.
 
-use crate::arguments::{record, Numbers, Seed, Texts};
+use crate::arguments::{record, Numbers, Seed, SparseSlots, Texts, Whole};
 use crate::results::{filled_matrix, matrix, sparse, Outcome};
 use crate::session::Session;
 use crate::text::Tokens;
 use extendr_api::prelude::*;
 use wigrs_core::embedding::file::{self, Wanted};
 use wigrs_core::embedding::{ppmi, prune, word2vec};
-use wigrs_core::numeric::{cast, Matrix, Sparse};
+use wigrs_core::numeric::{cast, Matrix};
 use wigrs_core::{Error, Rng};
 
 record! {
-    pub struct Ppmi { counts: Sparse<f64>, dim: usize, seed: Seed }
+    pub struct Ppmi { counts: SparseSlots, terms: Whole, documents: Whole, dim: usize, seed: Seed }
 
     pub struct Word2vec {
         stream: Tokens, terms: usize, skip_gram: bool, control: Word2vecControl,
@@ -27,9 +27,12 @@ record! {
     pub struct ReadFile { path: String, terms: Option<Texts>, any_case: bool }
 }
 
-pub fn embed_ppmi(Ppmi { counts, dim, seed }: Ppmi, session: &Session) -> Outcome<Robj> {
-    matrix(&session.run((counts.nrows as f64).powi(2), |runtime| {
-        ppmi::embed(&counts, dim, &mut Rng::with_seed(seed.0), runtime)
+pub fn embed_ppmi(call: Ppmi, session: &Session) -> Outcome<Robj> {
+    let (terms, documents) = (&call.terms.positions(), &call.documents.positions());
+    let source = ppmi::Source { counts: call.counts.view(), terms, documents };
+    let (dim, mut rng) = (call.dim, Rng::with_seed(call.seed.0));
+    matrix(&session.run((terms.len() as f64).powi(2), |runtime| {
+        ppmi::embed(&source, dim, &mut rng, runtime)
     })?)
 }
 
@@ -59,7 +62,7 @@ pub fn prune_terms(call: Prune, session: &Session) -> Outcome<Robj> {
     })?;
     Ok(list!(
         base = pruning.base.iter().map(|&term| term as i32 + 1).collect::<Vec<_>>(),
-        shares = sparse(&pruning.shares)?
+        shares = sparse(vec![pruning.shares])?
     )
     .into())
 }

@@ -60,7 +60,7 @@ fn base_terms(
     runtime: Runtime,
 ) -> Result<Vec<usize>> {
     let clusters = keep.div_ceil(TERMS_PER_CLUSTER);
-    let labels = kmeans(points, &zeros(points.nrows(), 0), clusters, 1, rng, runtime)?.labels;
+    let labels = kmeans(points, clusters, rng, runtime)?;
     let mut places = vec![(keep / clusters).div_ceil(10); clusters];
     let (mut base, others): (Vec<usize>, Vec<usize>) =
         vector::ranked(counts).into_iter().partition(|&term| {

@@ -30,6 +30,11 @@ pub fn from_columns<'a, T: Real>(
     from_vec(rows, values.len() / rows, values)
 }
 
+/// Borrowed values as a matrix of so many `rows`.
+pub fn view_of<T>(values: &[T], rows: usize) -> MatRef<'_, T> {
+    MatRef::from_column_major_slice(values, rows, values.len() / rows.max(1))
+}
+
 pub fn zeros<T: Real>(rows: usize, columns: usize) -> Matrix<T> {
     from_vec(rows, columns, vec![T::ZERO; rows * columns])
 }

@@ -77,7 +77,7 @@ fn full_work(matrix: &Matrix<f64>) -> f64 {
 }
 
 /// All singular values and right singular vectors.
-fn full(matrix: &Matrix<f64>, runtime: Runtime) -> Result<Spectrum> {
+pub fn full(matrix: &Matrix<f64>, runtime: Runtime) -> Result<Spectrum> {
     memory::ensure_values::<f64>(12.0 * matrix.len() as f64)?;
     if full_work(matrix) > UNINTERRUPTED {
         return by_rotations(matrix, runtime);

@@ -1,7 +1,9 @@
 use crate::{assert_close, sparse, uniform};
 use wigrs_core::numeric::kmeans::kmeans;
 use wigrs_core::numeric::products::{product, transposed_product};
-use wigrs_core::numeric::{cast, from_fn, svd, vector, zeros, Columns, Matrix, Real, Sparse};
+use wigrs_core::numeric::{
+    cast, from_fn, subspace, svd, vector, zeros, Columns, Matrix, Real, Sparse,
+};
 use wigrs_core::{memory, Error, Rng, Runtime};
 
 #[test]
@@ -70,6 +72,20 @@ fn products_match_the_plain_one_in_every_shape() {
         let mut sparse = Sparse::new(inner);
         x.cols().for_each(|column| sparse.push_column(column.iter().copied().enumerate()));
         assert_close(sparse.combine(&a, runtime).unwrap().values(), expected.values(), 1e-13);
+        let (single, wide) =
+            (sparse.map(|_, x| x as f32).unwrap(), uniform(rows, columns, &mut rng));
+        assert_close(
+            cast(&single.combine(&cast(&a), runtime).unwrap()).values(),
+            expected.values(),
+            1e-5,
+        );
+        let spread =
+            from_fn(inner, rows, |k, i| (0..columns).map(|j| x[[k, j]] * wide[[i, j]]).sum());
+        assert_close(
+            sparse.spread(wide.mat(), 0.0, runtime).unwrap().values(),
+            spread.values(),
+            1e-13,
+        );
         assert_eq!(sparse.transpose().unwrap().transpose().unwrap(), sparse);
     }
 }
@@ -84,8 +100,10 @@ fn the_sparse_product_matches_the_dense_one() {
         let (a, x) = (thinned(rows, inner), thinned(inner, columns));
         let mut expected = zeros(rows, columns);
         product(runtime, &a, &x, &mut expected).unwrap();
-        let (found, expected) =
-            (sparse(&a).multiply(&sparse(&x), runtime).unwrap(), sparse(&expected));
+        let (found, expected) = (
+            Sparse::concat(rows, sparse(&a).multiply(sparse(&x).view(), runtime).unwrap()),
+            sparse(&expected),
+        );
         assert_eq!((&found.starts, &found.rows), (&expected.starts, &expected.rows));
         assert_close(&found.values, &expected.values, 1e-14);
     }
@@ -109,10 +127,32 @@ fn rotations_give_the_decomposition_that_faer_does() {
 }
 
 #[test]
+fn filtered_iteration_finds_the_leading_singular_values() {
+    let (mut rng, runtime) = (Rng::with_seed(7), Runtime::default());
+    for (len, rank) in [(300, 300), (300, 5), (10, 10), (1, 1)] {
+        let factors = uniform(len, rank, &mut rng) - 0.5;
+        let weight = |k: usize| if k % 3 == 2 { -1.0 } else { 1.0 } / (1.0 + k as f64).sqrt();
+        let entry = |i, j| (0..rank).map(|k| weight(k) * factors[[i, k]] * factors[[j, k]]).sum();
+        let matrix = from_fn(len, len, entry);
+        let single = sparse(&matrix).map(|_, x| x as f32).unwrap();
+        let found = subspace::leading(&single, 16, &mut rng, runtime).unwrap();
+        assert!(found.values.len() <= rank.min(16));
+        let count = rank.min(8);
+        assert_close(
+            &found.values[..count],
+            &svd::full(&matrix, runtime).unwrap().values[..count],
+            2e-3,
+        );
+        let images = cast(&single.combine(&found.vectors, runtime).unwrap());
+        assert_close(cast(&found.images).values(), images.values(), 1e-4);
+    }
+}
+
+#[test]
 fn kmeans_finds_separate_clouds() {
     let mut rng = Rng::with_seed(4);
     let points = from_fn(5, 200, |i, j| f32::from(i == j % 5) + 0.2 * rng.f32());
-    let labels = kmeans(&points, &zeros(5, 0), 5, 2, &mut rng, Runtime::default()).unwrap().labels;
+    let labels = kmeans(&points, 5, &mut rng, Runtime::default()).unwrap();
     assert!((0..200).all(|j| (0..5).all(|other| (labels[j] == labels[other]) == (j % 5 == other))));
 }
 
