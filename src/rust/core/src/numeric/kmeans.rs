@@ -4,6 +4,7 @@ use super::products::set_product;
 use super::{from_columns, vector, zeros, Columns, Matrix};
 use crate::runtime::ranges;
 use crate::{Result, Runtime};
+use faer::MatRef;
 use fastrand::Rng;
 use std::ops::Range;
 
@@ -19,47 +20,67 @@ pub struct Clustering {
     pub inertia: f64,
 }
 
-/// The best of `restarts` runs. Clusters stay empty if there are too few distinct points.
-///
-/// The first clusters start at the `anchors`, and their members count by their [`affinity`] with those,
-/// so that unrelated points cannot draw them away. An anchor has length one, or zero for none.
+/// Labels from one run. Clusters stay empty if there are too few distinct points.
 pub fn kmeans(
     points: &Matrix<f32>,
-    anchors: &Matrix<f32>,
     k: usize,
-    restarts: usize,
     rng: &mut Rng,
     runtime: Runtime,
-) -> Result<Clustering> {
-    let squares: Vec<f32> = points.cols().map(|point| vector::dot(point, point)).collect();
-    let cloud = Cloud { points, anchors, squares, runtime };
-    let rngs: Vec<Rng> = (0..restarts).map(|_| rng.fork()).collect();
-    let runs = runtime.try_map(points.len() * k * restarts, rngs, |mut rng| {
-        cloud.lloyd(cloud.seeds(k, &mut rng)?)
-    })?;
-    Ok(runs.into_iter().min_by(|a, b| a.inertia.total_cmp(&b.inertia)).expect("at least one run"))
+) -> Result<Vec<usize>> {
+    let squares = squares(points);
+    let cloud = Cloud::new(points, &squares, runtime);
+    Ok(cloud.lloyd(&mut cloud.seeds(k, rng)?, MAX_ITERATIONS)?.labels)
 }
 
-struct Cloud<'a> {
-    points: &'a Matrix<f32>,
-    anchors: &'a Matrix<f32>,
-    squares: Vec<f32>,
+/// Each point's squared length.
+pub fn squares(points: &Matrix<f32>) -> Vec<f32> {
+    points.cols().map(|point| vector::dot(point, point)).collect()
+}
+
+#[derive(Clone, Copy)]
+pub struct Cloud<'a> {
+    values: &'a [f32],
+    dim: usize,
+    squares: &'a [f32],
     runtime: Runtime<'a>,
 }
 
-impl Cloud<'_> {
+impl<'a> Cloud<'a> {
+    pub fn new(points: &'a Matrix<f32>, squares: &'a [f32], runtime: Runtime<'a>) -> Self {
+        Self { values: points.values(), dim: points.nrows(), squares, runtime }
+    }
+
+    pub fn count(&self) -> usize {
+        self.squares.len()
+    }
+
+    /// At most `count` neighbouring points, from anywhere.
+    pub fn window(&self, count: usize, rng: &mut Rng) -> Self {
+        let count = count.min(self.squares.len());
+        let first = rng.usize(..=self.squares.len() - count);
+        Self {
+            values: &self.values[first * self.dim..][..count * self.dim],
+            squares: &self.squares[first..][..count],
+            ..*self
+        }
+    }
+
+    fn point(&self, at: usize) -> &'a [f32] {
+        &self.values[at * self.dim..][..self.dim]
+    }
+
     /// Calls `job` with each block of points and its squared distances, points by centres.
     fn for_blocks<R: Send>(
         &self,
         centres: &Matrix<f32>,
         job: impl Fn(Range<usize>, Matrix<f32>) -> R + Sync,
     ) -> Result<Vec<R>> {
-        let squares: Vec<f32> = centres.cols().map(|centre| vector::dot(centre, centre)).collect();
-        let work = self.points.len() * centres.ncols() / 4;
-        self.runtime.map(work, ranges(self.points.ncols(), BLOCK), |block| {
+        let (squares, work) = (squares(centres), self.values.len() * centres.ncols() / 4);
+        self.runtime.map(work, ranges(self.squares.len(), BLOCK), |block| {
             let mut distances = zeros(block.len(), centres.ncols());
-            let points = self.points.mat().subcols(block.start, block.len());
-            set_product(points.transpose(), centres.mat(), distances.mat_mut());
+            let points = &self.values[block.start * self.dim..block.end * self.dim];
+            let points = MatRef::from_row_major_slice(points, block.len(), self.dim);
+            set_product(points, centres.mat(), distances.mat_mut());
             for (distances, &square) in distances.cols_mut().zip(&squares) {
                 vector::update_with(distances, &self.squares[block.clone()], move |dot, other| {
                     vector::larger(0.0, square + other - 2.0 * dot)
@@ -69,17 +90,12 @@ impl Cloud<'_> {
         })
     }
 
-    fn seeds(&self, k: usize, rng: &mut Rng) -> Result<Matrix<f32>> {
-        let (dim, count) = self.points.dim();
-        let (mut centres, mut nearest) = (zeros(dim, k), vec![f32::INFINITY; count]);
-        let is_anchored = |&cluster: &usize| self.anchor(cluster).is_some();
-        let (anchored, free): (Vec<usize>, Vec<usize>) = (0..k).partition(is_anchored);
-        for cluster in anchored.into_iter().chain(free) {
-            let drawn = (0..2 + k.ilog2()).map(|_| self.points.col(draw(&nearest, rng)));
-            let candidates = match self.anchor(cluster) {
-                Some(anchor) => from_columns(dim, [anchor]),
-                None => from_columns(dim, drawn),
-            };
+    pub fn seeds(&self, k: usize, rng: &mut Rng) -> Result<Matrix<f32>> {
+        let mut centres = zeros(self.dim, k);
+        let mut nearest = vec![f32::INFINITY; self.squares.len()];
+        for centre in centres.cols_mut() {
+            let drawn = (0..2 + k.ilog2()).map(|_| self.point(draw(&nearest, rng)));
+            let candidates = from_columns(self.dim, drawn);
             let blocks = self.for_blocks(&candidates, |block, mut distances| {
                 distances
                     .cols_mut()
@@ -90,7 +106,7 @@ impl Cloud<'_> {
                 -blocks.iter().map(|block| vector::sum(block.col(candidate))).sum::<f32>()
             };
             let best = vector::argmax(&(0..candidates.ncols()).map(gain).collect::<Vec<_>>());
-            centres.col_mut(cluster).copy_from_slice(candidates.col(best));
+            centre.copy_from_slice(candidates.col(best));
             for (nearest, block) in nearest.chunks_mut(BLOCK).zip(&blocks) {
                 nearest.copy_from_slice(block.col(best));
             }
@@ -98,11 +114,7 @@ impl Cloud<'_> {
         Ok(centres)
     }
 
-    fn anchor(&self, cluster: usize) -> Option<&[f32]> {
-        self.anchors.cols().nth(cluster).filter(|anchor| anchor.iter().any(|&x| x != 0.0))
-    }
-
-    fn assign(&self, centres: &Matrix<f32>) -> Result<Clustering> {
+    pub fn assign(&self, centres: &Matrix<f32>) -> Result<Clustering> {
         let blocks = self.for_blocks(centres, |block, distances| {
             let (mut nearest, mut labels) =
                 (vec![f32::INFINITY; block.len()], vec![0u32; block.len()]);
@@ -123,43 +135,46 @@ impl Cloud<'_> {
         })
     }
 
-    fn lloyd(&self, mut centres: Matrix<f32>) -> Result<Clustering> {
-        let (dim, k) = centres.dim();
-        let (mut sums, mut sizes) = (vec![0.0; dim * k], vec![0.0; k]);
+    /// Moves the `centres` at most so many times.
+    pub fn lloyd(&self, centres: &mut Matrix<f32>, iterations: usize) -> Result<Clustering> {
+        let (mut sums, mut sizes) = (zeros(self.dim, centres.ncols()), vec![0.0; centres.ncols()]);
         let mut clustering = Clustering { labels: Vec::new(), inertia: f64::INFINITY };
-        for _ in 0..MAX_ITERATIONS {
-            let previous = std::mem::replace(&mut clustering, self.assign(&centres)?);
+        for _ in 0..iterations {
+            let previous = std::mem::replace(&mut clustering, self.assign(centres)?);
             if (previous.inertia - clustering.inertia).abs() <= TOLERANCE * clustering.inertia {
                 break;
             }
             // Only the points that changed sides change the sums.
-            for (at, (point, &label)) in self.points.cols().zip(&clustering.labels).enumerate() {
+            for (at, &label) in clustering.labels.iter().enumerate() {
                 let old = previous.labels.get(at).copied();
                 if old != Some(label) {
                     for (cluster, sign) in
                         old.map(|old| (old, -1.0)).into_iter().chain([(label, 1.0)])
                     {
-                        let pull =
-                            self.anchor(cluster).map_or(1.0, |anchor| affinity(anchor, point));
-                        vector::add_scaled(&mut sums[cluster * dim..][..dim], sign * pull, point);
-                        sizes[cluster] += sign * pull;
+                        vector::add_scaled(sums.col_mut(cluster), sign, self.point(at));
+                        sizes[cluster] += sign;
                     }
                 }
             }
-            for cluster in (0..k).filter(|&cluster| sizes[cluster] > 1e-3) {
-                let (centre, size) = (centres.col_mut(cluster), sizes[cluster]);
-                vector::update_with(centre, &sums[cluster * dim..][..dim], move |_, sum| {
-                    sum / size
-                });
+            for ((centre, sum), &size) in centres.cols_mut().zip(sums.cols()).zip(&sizes) {
+                if size > 0.0 {
+                    vector::update_with(centre, sum, move |_, sum| sum / size);
+                }
             }
         }
         Ok(clustering)
     }
 }
 
-/// The squared cosine of unit vectors that point the same way, and else zero.
-pub fn affinity(anchor: &[f32], point: &[f32]) -> f32 {
-    vector::dot(anchor, point).max(0.0).powi(2)
+/// Each cluster's mean point, or zero if it has none.
+pub fn means(points: &Matrix<f32>, labels: &[usize], k: usize) -> Matrix<f32> {
+    let (mut means, mut sizes) = (zeros(points.nrows(), k), vec![0.0f32; k]);
+    for (point, &label) in points.cols().zip(labels) {
+        vector::add_scaled(means.col_mut(label), 1.0, point);
+        sizes[label] += 1.0;
+    }
+    means.cols_mut().zip(sizes).for_each(|(mean, size)| vector::scale(mean, size.max(1.0).recip()));
+    means
 }
 
 /// An index, with chances in proportion to `weights`, or even ones if those are infinite.

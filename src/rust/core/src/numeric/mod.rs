@@ -1,20 +1,25 @@
 //! Numerical building blocks: scalars, vectors, matrices and their decompositions.
 
 mod cache;
+mod gather;
 mod interleaved;
 pub mod jacobi;
 pub mod kmeans;
+pub mod lbfgs;
 mod matrix;
 pub mod products;
 mod real;
 mod reduce;
 mod skinny;
 mod sparse;
+pub mod subspace;
 pub mod svd;
 pub mod vector;
 
+pub use cache::prefetch;
 pub use matrix::{
-    cast, from_columns, from_fn, from_vec, to_histograms, try_zeros, zeros, Columns, Matrix,
+    cast, from_columns, from_fn, from_vec, to_histograms, try_zeros, view_of, zeros, Columns,
+    Matrix,
 };
 pub use real::Real;
-pub use sparse::{add_columns, take_bits, Sparse};
+pub use sparse::{add_columns, Sparse, SparseView};

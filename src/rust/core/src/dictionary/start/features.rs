@@ -1,7 +1,7 @@
 //! Documents as clustering sees them.
 
-use super::Hints;
-use crate::numeric::{cast, from_fn, vector, Columns, Matrix, Sparse};
+use super::Training;
+use crate::numeric::{cast, from_columns, from_fn, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
@@ -12,104 +12,130 @@ const SAMPLE: usize = 30_000;
 /// refinement afterwards knows the corpus alone.
 const GIVEN_SHARE: f32 = 0.6;
 
-/// Terms by documents.
-pub struct Documents {
-    /// Times each term's emphasis.
-    pub counts: Sparse<f32>,
-    /// Damped counts times inverse document frequency; each document has length one.
-    pub tf_idf: Sparse<f32>,
+/// An embedding of unit vectors, and the sample's mean direction in it.
+struct View {
+    embedding: Matrix<f32>,
+    mean: Vec<f32>,
 }
 
-pub struct Features {
-    pub all: Documents,
-    pub sample: Documents,
-    /// The sample's mean tf-idf.
-    pub means: Vec<f32>,
+pub struct Features<'a> {
+    training: Training<'a>,
+    emphasis: &'a [f64],
+    /// Terms by all training documents: damped counts times inverse document frequency, of length one.
+    pub all: Sparse<f32>,
+    /// The documents of the sample, in random order, and their columns of `all`.
+    pub chosen: Vec<usize>,
+    pub sample: Sparse<f32>,
     /// The sample's directions in the embeddings.
     pub points: Matrix<f32>,
-    /// Each steered topic's keywords as a document, and its direction.
-    pub keywords: Sparse<f32>,
-    pub anchors: Matrix<f32>,
+    views: Vec<View>,
 }
 
-impl Features {
+impl<'a> Features<'a> {
     pub fn new(
-        counts: &Sparse<f64>,
+        training: Training<'a>,
         guides: &[&Matrix<f64>],
-        hints: &Hints,
+        emphasis: &'a [f64],
         rng: &mut Rng,
         runtime: Runtime,
     ) -> Result<Self> {
-        let seen = counts.row_lengths();
+        let (count, mut seen) = (training.documents.len(), vec![0usize; emphasis.len()]);
+        for &document in training.documents {
+            training.counts.column(document).for_each(|(term, _)| seen[term] += 1);
+        }
         let rarity = |(&seen, emphasis): (&usize, &f64)| {
-            (emphasis * ((counts.ncols() + 1) as f64 / seen.max(1) as f64).ln()) as f32
+            emphasis * ((count + 1) as f64 / seen.max(1) as f64).ln()
         };
-        let rarities: Vec<f32> = seen.iter().zip(&hints.emphasis).map(rarity).collect();
-        let damped = |count: f64| if count == 1.0 { std::f64::consts::LN_2 } else { count.ln_1p() };
-        let mut tf_idf = counts.map(|term, count| damped(count) * f64::from(rarities[term]))?;
-        tf_idf.update_columns(|document| _ = vector::normalize(document));
-        let all = Documents {
-            counts: counts.map(|term, count| (count * hints.emphasis[term]) as f32)?,
-            tf_idf: tf_idf.map(|_, value| value as f32)?,
-        };
-        let mut chosen: Vec<usize> = (0..counts.ncols()).collect();
+        let rarities: Vec<f64> = seen.iter().zip(emphasis).map(rarity).collect();
+        let all = training.counts.convert(training.documents, runtime, &|terms, counts, out| {
+            // Counts may be too small for single precision, but not their ratios.
+            let largest = counts.iter().copied().fold(0.0, f64::max).min(1.0);
+            for ((out, &term), &count) in out.iter_mut().zip(terms).zip(counts) {
+                let damped = if count == 1.0 { std::f64::consts::LN_2 } else { count.ln_1p() };
+                *out = (damped / largest * rarities[term as usize]) as f32;
+            }
+            vector::normalize(out);
+        })?;
+        let mut chosen: Vec<usize> = (0..count).collect();
         rng.shuffle(&mut chosen);
         chosen.truncate(SAMPLE);
-        let sample =
-            Documents { counts: all.counts.select(&chosen), tf_idf: all.tf_idf.select(&chosen) };
+        let sample = all.select(&chosen);
+        let seen = guides.iter().map(|guide| View::new(guide, &sample, runtime));
+        let (views, points) = seen.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        Ok(Self { training, emphasis, all, chosen, sample, points: stack(points), views })
+    }
 
-        // A wildcard brings rare words along, which must not outvote the common one.
-        let mut keywords = Sparse::new(counts.nrows);
-        for terms in &hints.seeds {
-            keywords.push_column(terms.iter().map(|&term| (term, (seen[term] as f32).sqrt())));
-        }
-        keywords.update_columns(|keywords| _ = vector::normalize(keywords));
-        let views =
-            guides.iter().map(|guide| directions(guide, &sample.tf_idf, &keywords, runtime));
-        let (points, anchors): (Vec<_>, Vec<_>) =
-            views.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        let means =
-            sample.tf_idf.row_sums().iter().map(|sum| (sum / chosen.len() as f64) as f32).collect();
-        Ok(Self { all, sample, means, keywords, points: stack(&points), anchors: stack(&anchors) })
+    /// The counts of some training `documents`, times each term's emphasis.
+    pub fn counts(&self, documents: &[usize], runtime: Runtime) -> Result<Sparse<f32>> {
+        let columns: Vec<usize> = documents.iter().map(|&at| self.training.documents[at]).collect();
+        self.training.counts.convert(&columns, runtime, &|terms, counts, out| {
+            for ((out, &term), count) in out.iter_mut().zip(terms).zip(counts) {
+                *out = (count * self.emphasis[term as usize]) as f32;
+            }
+        })
+    }
+
+    /// As `points`, for other documents.
+    pub fn directions(&self, documents: &Sparse<f32>, runtime: Runtime) -> Result<Matrix<f32>> {
+        let seen = self
+            .views
+            .iter()
+            .map(|view| Ok(view.centred(units(&view.embedding, documents, runtime)?)));
+        Ok(stack(seen.collect::<Result<_>>()?))
+    }
+
+    /// Narrows the sample to these of its documents.
+    pub fn keep(&mut self, kept: &[usize]) {
+        self.chosen = kept.iter().map(|&at| self.chosen[at]).collect();
+        self.sample = self.sample.select(kept);
+        self.points = from_columns(self.points.nrows(), kept.iter().map(|&at| self.points.col(at)));
     }
 }
 
-/// The directions of the `documents` and the `keywords` from the documents' mean direction.
-fn directions(
-    embedding: &Matrix<f64>,
-    documents: &Sparse<f32>,
-    keywords: &Sparse<f32>,
-    runtime: Runtime,
-) -> Result<(Matrix<f32>, Matrix<f32>)> {
-    let mut embedding = embedding.clone();
-    embedding.cols_mut().for_each(|term| _ = vector::normalize(term));
-    let embedding = cast(&embedding);
-    let mut points = documents.combine(&embedding, runtime)?;
-    let mut anchors = keywords.combine(&embedding, runtime)?;
-    let (mut mean, count) = (vec![0.0; points.nrows()], points.ncols() as f32);
-    for point in points.cols_mut() {
-        vector::normalize(point);
-        vector::add_scaled(&mut mean, count.recip(), point);
+impl View {
+    /// With the directions of the `documents`.
+    fn new(
+        guide: &Matrix<f64>,
+        documents: &Sparse<f32>,
+        runtime: Runtime,
+    ) -> Result<(Self, Matrix<f32>)> {
+        let mut embedding = guide.clone();
+        embedding.cols_mut().for_each(|term| _ = vector::normalize(term));
+        let embedding = cast(&embedding);
+        let points = units(&embedding, documents, runtime)?;
+        let (mut mean, share) = (vec![0.0; points.nrows()], (points.ncols() as f32).recip());
+        points.cols().for_each(|point| vector::add_scaled(&mut mean, share, point));
+        let view = Self { embedding, mean };
+        let points = view.centred(points);
+        Ok((view, points))
     }
-    for point in points.cols_mut().chain(anchors.cols_mut()) {
-        if vector::normalize(point) > 0.0 {
-            vector::add_scaled(point, -1.0, &mean);
+
+    /// Directions from the mean one.
+    fn centred(&self, mut points: Matrix<f32>) -> Matrix<f32> {
+        for point in points.cols_mut().filter(|point| point.iter().any(|&x| x != 0.0)) {
+            vector::add_scaled(point, -1.0, &self.mean);
             vector::normalize(point);
         }
+        points
     }
-    Ok((points, anchors))
 }
 
-/// The views one above the other, so that unit columns stay so.
-fn stack(views: &[Matrix<f32>]) -> Matrix<f32> {
-    let shares: &[f32] = if views.len() == 1 { &[1.0] } else { &[1.0 - GIVEN_SHARE, GIVEN_SHARE] };
-    let rows_of = |(view, share): (usize, &f32)| {
-        let scale = share.sqrt();
-        (0..views[view].nrows()).map(move |k| (view, k, scale))
-    };
-    let rows: Vec<_> = shares.iter().enumerate().flat_map(rows_of).collect();
-    from_fn(rows.len(), views[0].ncols(), |row, j| {
-        let (view, k, scale) = rows[row];
-        scale * views[view][[k, j]]
+fn units(
+    embedding: &Matrix<f32>,
+    documents: &Sparse<f32>,
+    runtime: Runtime,
+) -> Result<Matrix<f32>> {
+    let mut points = documents.combine(embedding, runtime)?;
+    points.cols_mut().for_each(|point| _ = vector::normalize(point));
+    Ok(points)
+}
+
+/// The corpus's view above any of the user's, so that unit columns stay so.
+fn stack(mut views: Vec<Matrix<f32>>) -> Matrix<f32> {
+    let [own, given] = &views[..] else { return views.remove(0) };
+    let (top, scales) = (own.nrows(), [1.0 - GIVEN_SHARE, GIVEN_SHARE].map(f32::sqrt));
+    from_fn(top + given.nrows(), own.ncols(), |row, j| match row.checked_sub(top) {
+        None => scales[0] * own[[row, j]],
+        Some(row) => scales[1] * given[[row, j]],
     })
 }

@@ -1,18 +1,16 @@
 //! Clusters of very different sizes.
 //!
-//! k-means splits large topics and merges small ones. So this makes twice too many clusters,
+//! k-means splits large topics and merges small ones. So this takes twice too many clusters,
 //! refines them as a multinomial mixture, and merges the most alike until their number fits.
 //!
 //! That is sound only if the merged pairs were halves of one topic. They then are far more alike
 //! than the clusters that remain. Where topics share much of their vocabulary this fails, and
 //! merging would join true topics while it kept the halves of others apart.
 
-use super::features::{Documents, Features};
-use crate::numeric::kmeans::kmeans;
+use super::features::Features;
 use crate::numeric::products::general;
 use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real, Sparse};
 use crate::{Result, Runtime};
-use fastrand::Rng;
 
 /// How many times more alike than the remaining clusters the last merged pair must be. Corpora of
 /// broad subjects gave at most 3, and those of single events over 20.
@@ -23,32 +21,22 @@ const PRIOR: f32 = 0.02;
 /// Later rounds move few documents.
 const ROUNDS: usize = 6;
 
-/// Labels for the sample, with twice as many clusters as `topics`.
-pub fn finer_labels(
-    features: &Features,
-    topics: usize,
-    rng: &mut Rng,
-    runtime: Runtime,
-) -> Result<Vec<usize>> {
-    let mut labels =
-        kmeans(&features.points, &features.anchors, 2 * topics, 1, rng, runtime)?.labels;
-    refine(&features.sample.counts, &mut labels, 2 * topics, runtime)?;
-    Ok(labels)
-}
-
-/// Topics by documents: the logits of memberships, or `None` if the topics do not stand apart.
+/// Topics by documents: the logits of memberships, or `None` if the topics do not stand apart. `finer`
+/// labels the sample with twice as many clusters as `topics`.
 pub fn scores(
     features: &Features,
     finer: &[usize],
     topics: usize,
     runtime: Runtime,
 ) -> Result<Option<Matrix<f32>>> {
-    let sample = &features.sample;
-    let Some(mut labels) = merge(sample, finer, 2 * topics, topics, runtime)? else {
+    let (counts, finer) = (&features.counts(&features.chosen, runtime)?, &mut finer.to_vec());
+    refine(counts, finer, 2 * topics, runtime)?;
+    let Some(mut labels) = merge(&features.sample, finer, 2 * topics, topics, runtime)? else {
         return Ok(None);
     };
-    refine(&sample.counts, &mut labels, topics, runtime)?;
-    Mixture::new(&sample.counts, &labels, topics)?.scores(&features.all.counts, runtime).map(Some)
+    refine(counts, &mut labels, topics, runtime)?;
+    let all = features.counts(&(0..features.all.ncols()).collect::<Vec<_>>(), runtime)?;
+    Mixture::new(counts, &labels, topics)?.scores(&all, runtime).map(Some)
 }
 
 /// Clusters by terms.
@@ -131,13 +119,13 @@ fn refine(
 
 /// New labels from `0..topics`, if the merged clusters were alike enough.
 fn merge(
-    documents: &Documents,
+    tf_idf: &Sparse<f32>,
     labels: &[usize],
     clusters: usize,
     topics: usize,
     runtime: Runtime,
 ) -> Result<Option<Vec<usize>>> {
-    let sums = totals(&documents.tf_idf, labels, clusters)?;
+    let sums = totals(tf_idf, labels, clusters)?;
     let mut gram = zeros(clusters, clusters);
     general(runtime, sums.mat(), sums.mat().transpose(), gram.mat_mut())?;
     let mut alive: Vec<usize> = (0..clusters).filter(|&k| gram[[k, k]] > 0.0).collect();
