@@ -31,14 +31,16 @@ admit_keywords <- function(specs, keywords, is_count_given) {
     fail("argument", "`keywords` names {length(keywords)} topics, but `num_topics` is {count}.")
   }
   reader <- new_reader(specs)
-  stopwords <- specs$tokenizer_control$stopwords
-  is_keyword <- normalize_words(stopwords, reader, TRUE) %in% normalize_words(unlist(keywords), reader, TRUE)
-  specs$tokenizer_control$stopwords <- stopwords[!is_keyword]
+  plain <- function(words) normalize_words(as.character(words), reader, TRUE)
+  for (name in c("stopwords", "extra_stopwords")) {
+    words <- specs$tokenizer_control[[name]]
+    specs$tokenizer_control[name] <- list(words[!plain(words) %in% plain(unlist(keywords))])
+  }
   specs
 }
 
-# The `hits` of the keywords in `tokens`, each with its `theme`, and the `runs` of terms that they found:
-# for each entry, a list of vectors.
+# The keywords in `tokens`. `hits` counts them, themes by passages. `runs` has for each entry a list of the
+# vectors of terms that it found. `unstemmed` are the words that must not share a keyword's term.
 find_keywords <- function(keywords, tokens, reader) {
   entries <- unlist(keywords, use.names = FALSE)
   themes <- rep(seq_along(keywords), lengths(keywords))
@@ -47,6 +49,8 @@ find_keywords <- function(keywords, tokens, reader) {
   }
   found <- find_hits(tokens, entries, reader$match, reader)
   warn_lost_capitals(lost_capitals(found, entries, tokens), "keywords")
+  unstemmed <- if (tokens$kind == "text") stem_sharers(found, tokens) else character()
+  tokens$lexicon <- leave_unstemmed(tokens$lexicon, unstemmed)
   spell_out <- function(hits) {
     ids <- matrix(tokens$stream$ids[outer(hits$position, seq_len(hits$size[1]) - 1L, `+`)], nrow(hits))
     ids <- ids[!duplicated(key_numbers(as.data.frame(ids))), , drop = FALSE]
@@ -57,9 +61,20 @@ find_keywords <- function(keywords, tokens, reader) {
   }
   hits <- without_rivals(found, themes)
   list(
-    hits = cbind(hits, theme = themes[hits$entry]),
+    unstemmed = unstemmed,
+    hits = Matrix::sparseMatrix(
+      themes[hits$entry], run_of(hits$position, tokens$stream$lengths), x = rep(1, nrow(hits)),
+      dims = c(length(keywords), length(tokens$stream$lengths))
+    ),
     runs = lapply(split_by(seq_len(nrow(found)), found$entry, length(entries)), of_entry)
   )
+}
+
+# The words that only share a stem with a keyword, as "internal" does with "international".
+stem_sharers <- function(hits, tokens) {
+  lexicon <- tokens$lexicon
+  ids <- unique(tokens$stream$ids[hits$position[hits$size == 1]])
+  unique(lexicon$word[lexicon$term %in% lexicon$term[ids] & !lexicon$word %in% lexicon$word[ids]])
 }
 
 # A keyword of several words needs a term of its own, for each way in which the text completes it.
@@ -77,7 +92,7 @@ keyword_terms <- function(keywords, corpus) {
     }
     unique(c(terms, joined[vapply(phrases, \(phrase) any(phrase %in% terms), TRUE)]))
   }
-  terms <- stats::setNames(lapply(corpus$keywords$runs, terms_of), unlist(keywords))
+  terms <- stats::setNames(lapply(corpus$runs, terms_of), unlist(keywords))
   themes <- rep(seq_along(keywords), lengths(keywords))
   stats::setNames(split_by(terms, themes, length(keywords)), names(keywords))
 }
@@ -95,4 +110,27 @@ keyword_positions <- function(found, terms) {
     ))
   }
   lapply(found, \(entries) which(terms %in% unlist(entries)))
+}
+
+# For topics whose keywords, at the positions `seeds`, occur at all.
+warn_unsteered <- function(fit, seeds, hits) {
+  steered <- which(lengths(seeds) > 0)
+  if (length(steered) == 0) {
+    return(invisible())
+  }
+  passages <- tabulate(hits@i + 1L, length(seeds))[steered]
+  is_rare <- passages < min(10, max(0.02 * ncol(hits), 2))
+  is_astray <- !vapply(steered, \(topic) any(best(fit$term_scores[, topic], 10) %in% seeds[[topic]]), TRUE)
+  if (any(is_rare | is_astray)) {
+    causes <- ifelse(
+      is_rare, sprintf("are in only %d passage%s", passages, ifelse(passages == 1, "", "s")),
+      "are not among its top terms"
+    )
+    lines <- sprintf("The keywords of `%s` %s.", names(steered), causes)[is_rare | is_astray]
+    caution(c("unsteered", "keywords"), c(
+      "{length(lines)} steered topic{?s} may not be on {?its/their} theme{?s}.",
+      stats::setNames(sprintf("{lines[%d]}", seq_along(lines)), rep("x", length(lines))),
+      i = "Before you report a share, read `top_documents()`, and add keywords that this corpus uses."
+    ))
+  }
 }

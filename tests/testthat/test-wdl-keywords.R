@@ -34,12 +34,60 @@ test_that("keywords recover a topic of a fiftieth of the documents", {
   }
 })
 
+test_that("a theme takes its true size, from a hundredth to nine tenths, with free topics or without", {
+  corpus <- simulate_corpus(9000, num_topics = 5, purity = 1, seed = 1)
+  sizes <- c(1800, 20, 60, 60, 60)
+  corpus <- corpus[stats::ave(corpus$topic, corpus$topic, FUN = seq_along) <= sizes[corpus$topic], ]
+  keywords <- list(money = "debt", weather = c("rain", "wind"), sport = "goal", votes = "vote", food = "soup")
+  for (count in c(2, 5)) {
+    fit <- wdl(corpus$text, num_topics = 5, seed = 1, keywords = keywords[1:count])
+    expect_lt(max(abs(log(topic_shares(fit) / proportions(sizes))[1:count])), 0.15)
+    expect_identical(predict(fit, corpus$text), predict(fit))
+  }
+})
+
+test_that("a rare keyword finds all of its theme", {
+  fit <- suppressWarnings(wdl(news$text, num_topics = 4, seed = 1, keywords = list(sport = "cup")))
+  expect_lt(mean(grepl("cup", news$text[news$topic == 3])), 0.35)
+  expect_gt(mean((max.col(t(fit$weights)) == 1) == (news$topic == 3)), 0.95)
+})
+
+test_that("the weights minimise the loss less the stored prior", {
+  fit <- wdl(news$text, num_topics = 2, seed = 1, keywords = list(sport = c("goal", "team")))
+  document <- which.min(abs(fit$weights[1, ] - 0.5))
+  histogram <- fit$docs_dist[, document]
+  gains <- fit$prior$sizes + as.vector(fit$prior$keywords %*% histogram)
+  loss <- function(share, gains) {
+    fit$weights[, document] <- c(share, 1 - share)
+    -sum(histogram * log(fitted(fit, document))) - sum(gains * c(share, 1 - share))
+  }
+  expect_near(fit$weights[1, document], stats::optimize(loss, 0:1, gains)$minimum, 0.01)
+  expect_gt(abs(fit$weights[1, document] - stats::optimize(loss, 0:1, 0)$minimum), 0.02)
+})
+
+test_that("a keyword does not steer by words that only share its stem", {
+  text <- paste(news$text, c("internal", "international", "", "")[news$topic])
+  fit <- wdl(text, num_topics = 4, seed = 1, keywords = list(abroad = "international"))
+  expect_gt(mean((max.col(t(fit$weights)) == 1) == (news$topic == 2)), 0.98)
+  expect_identical(predict(fit, c("internal", "international"))[, "abroad"] > 0.5, c(FALSE, TRUE))
+})
+
+test_that("a topic that has left its keywords warns, and one on them does not", {
+  fit <- expect_silent(wdl(news$text, num_topics = 4, seed = 1, keywords = list(sport = "goal")))
+  rain <- list(sport = match("rain", rownames(fit$topics)))
+  hits <- Matrix::sparseMatrix(rep(1, 50), 1:50, x = 1)
+  expect_warning(warn_unsteered(fit, rain, hits), "not among its top", class = "wigrs_warning_unsteered")
+})
+
 test_that("no keyword is pruned away, and a missing one warns", {
   text <- c(news$text, "rain storm monsoon", "bank New York loan won't")
   keywords <- list(weather = c("monsoon", "typhoon"), money = c("new york", "won't"))
   expect_warning(
-    fit <- wdl(text, wdl_specs(list(max_terms = 20)), FALSE, seed = 1, keywords = keywords),
-    "\"typhoon\" of `weather`", class = "wigrs_warning_keywords"
+    expect_warning(
+      fit <- wdl(text, wdl_specs(list(max_terms = 20)), FALSE, seed = 1, keywords = keywords),
+      "\"typhoon\" of `weather`", class = "wigrs_warning_keywords"
+    ),
+    "`weather` are in only 1 passage", class = "wigrs_warning_unsteered"
   )
   expect_true(all(c("monsoon", "new_york", "won't") %in% rownames(fit$topics)))
   expect_identical(nrow(fit$topics), 20L)
