@@ -2,22 +2,33 @@
 //!
 //! Documents are clustered by their mean embedding, which sees past the exact words, and the
 //! clusters are refined on the words themselves: as a [`mixture`] where they hardly share any, and
-//! else as [`centres`]. Each cluster's histogram is then deblurred into a topic.
+//! else as [`centres`] from a [`consensus`]. Themes that keywords name are found first, by [`steering`],
+//! and the free topics cluster what those leave. Each cluster's histogram is then deblurred into a topic.
 
 mod centres;
+mod classifier;
+mod consensus;
+mod evidence;
 mod features;
+mod growth;
+mod memberships;
 mod mixture;
+mod steering;
 
 use super::reconstruction::Engine;
-use crate::geometry::{Precise, Side};
-use crate::numeric::{cast, from_fn, try_zeros, vector, Columns, Matrix, Real, Sparse};
-use crate::Result;
+use crate::geometry::{Cost, Precise, Side};
+use crate::numeric::{cast, from_fn, try_zeros, vector, Columns, Matrix, Real, Sparse, SparseView};
+use crate::{Result, Runtime};
 use fastrand::Rng;
 use features::Features;
+pub use growth::Held;
 
 /// The weight that a document starts with on other topics, so that it can still change sides.
 /// More would make the first steps sharpen the topics to make up for it.
 const DOUBT: f64 = 0.1;
+
+/// Memberships up to this add nothing to a topic.
+const NEGLIGIBLE: f64 = 1e-3;
 
 /// How clusters become topics.
 #[derive(Clone, Copy)]
@@ -53,11 +64,33 @@ pub struct Hints {
     pub emphasis: Vec<f64>,
     /// The keywords of the first topics.
     pub seeds: Vec<Vec<usize>>,
+    /// Those topics by the documents of the training sample: how often their keywords occur as spelt.
+    pub hits: Matrix<f64>,
+    pub held: Option<Held>,
+}
+
+impl Hints {
+    /// So many first topics keep their places.
+    pub fn fixed_topics(&self) -> usize {
+        self.held.as_ref().map_or(self.seeds.len(), |held| held.weights.nrows())
+    }
+}
+
+/// The documents that a start is found from.
+#[derive(Clone, Copy)]
+pub struct Training<'a> {
+    pub counts: SparseView<'a, f64>,
+    /// Columns of `counts`.
+    pub documents: &'a [usize],
+    /// The positions among those of the ones that epochs will run over.
+    pub trained: &'a [usize],
 }
 
 pub struct Start<T> {
     pub topic_logits: Matrix<T>,
     pub weight_logits: Matrix<T>,
+    /// The steered topics by documents, if their sizes are known.
+    pub themes: Option<Matrix<f32>>,
 }
 
 /// The corpus's mean histogram, with a little mass on every term.
@@ -83,72 +116,85 @@ pub fn random<T: Real>(
         let share: f64 = keywords.iter().map(|&term| background[term]).sum();
         keywords.iter().for_each(|&term| logits[term] -= T::of(share.ln()));
     }
-    Ok(Start { topic_logits, weight_logits })
+    Ok(Start { topic_logits, weight_logits, themes: None })
 }
 
+/// Topics by the training documents: the logits of their memberships.
+pub fn clusters(
+    training: Training,
+    hints: &Hints,
+    topics: usize,
+    (cost, reg): (&dyn Cost, f64),
+    rng: &mut Rng,
+    runtime: Runtime,
+) -> Result<Matrix<f32>> {
+    let sketch = hints.guides.is_empty().then(|| sketch(cost, reg, rng, runtime)).transpose()?;
+    let guides: Vec<&Matrix<f64>> = hints.guides.iter().chain(&sketch).collect();
+    let features = Features::new(training, &guides, &hints.emphasis, rng, runtime)?;
+    match &hints.held {
+        Some(held) => growth::logits(&features, held, topics, rng, runtime),
+        None => memberships::logits(features, hints, topics, rng, runtime),
+    }
+}
+
+/// Topics from the `scores` of [`clusters`]. `corpus` has the histograms of the training documents.
 pub fn clustered<T: Precise>(
     engine: &mut Engine<T>,
-    (counts, corpus): (&Sparse<f64>, &Sparse<T>),
+    (training, corpus): (Training, &Sparse<T>),
+    scores: &Matrix<f32>,
     hints: &Hints,
-    (topics, shaping): (usize, Shaping),
+    shaping: Shaping,
     rng: &mut Rng,
 ) -> Result<Start<T>> {
-    let runtime = engine.runtime;
-    let sketch = hints.guides.is_empty().then(|| sketch(engine, rng)).transpose()?;
-    let guides: Vec<&Matrix<f64>> = hints.guides.iter().chain(&sketch).collect();
-    let features = Features::new(counts, &guides, hints, rng, runtime)?;
-    let is_free_text = sketch.is_none() && hints.seeds.is_empty();
-    let can_split = is_free_text && (2..=features.points.ncols() / 2).contains(&topics);
-    let finer =
-        can_split.then(|| mixture::finer_labels(&features, topics, rng, runtime)).transpose()?;
-    let apart = match &finer {
-        Some(finer) => mixture::scores(&features, finer, topics, runtime)?,
-        None => None,
-    };
-    let scores = match apart {
-        Some(scores) => scores,
-        None => centres::scores(&features, topics, finer.as_deref(), rng, runtime)?,
-    };
-
-    let mut memberships: Matrix<T> = cast(&scores);
+    let (topics, runtime) = (scores.nrows(), engine.runtime);
+    let mut memberships: Matrix<T> = cast(scores);
     memberships.cols_mut().for_each(|scores| _ = vector::softmax(scores));
-    let masses = corpus.transpose()?.combine(&memberships, runtime)?;
-    let (sizes, background) = (masses.sum_axis(ndarray::Axis(1)), background(corpus));
+    let themes = (!hints.seeds.is_empty()).then(|| {
+        from_fn(hints.seeds.len(), corpus.ncols(), |k, j| memberships[[k, j]].double() as f32)
+    });
+    let masses = corpus.spread(memberships.mat(), T::of(NEGLIGIBLE), runtime)?;
+    let (sizes, background): (Vec<T>, _) =
+        (masses.cols().map(vector::sum).collect(), background(corpus));
     let profiles = from_fn(corpus.nrows, topics, |term, topic| {
         // The jitter parts topics that k-means could not.
         let share = shaping.background * background[term] * (0.9 + 0.2 * rng.f64());
-        masses[[topic, term]] / sizes[topic].max(T::of(1e-3)) + T::of(share)
+        masses[[term, topic]] / sizes[topic].max(T::of(1e-3)) + T::of(share)
     });
     Ok(Start {
         topic_logits: deblur(engine, profiles, shaping.deblur_steps)?,
-        weight_logits: first_logits(memberships, &scores, shaping.candidates.min(topics)),
+        weight_logits: first_logits(scores, training.trained, shaping.candidates.min(topics)),
+        themes,
     })
 }
 
 fn first_logits<T: Real>(
-    mut memberships: Matrix<T>,
     scores: &Matrix<f32>,
+    documents: &[usize],
     candidates: usize,
 ) -> Matrix<T> {
+    let mut logits =
+        from_fn(scores.nrows(), documents.len(), |k, j| T::of(scores[[k, documents[j]]].into()));
     let (doubt, mut sorted) = (T::of(DOUBT / candidates as f64), Vec::new());
-    for (shares, scores) in memberships.cols_mut().zip(scores.cols()) {
+    for (shares, scores) in logits.cols_mut().zip(documents.iter().map(|&j| scores.col(j))) {
+        vector::softmax(shares);
         scores.clone_into(&mut sorted);
         let least = *sorted.select_nth_unstable_by(candidates - 1, |a, b| b.total_cmp(a)).1;
         for (share, &score) in shares.iter_mut().zip(scores) {
             *share = if score < least { T::neg_infinity() } else { (*share + doubt).ln() };
         }
     }
-    memberships
+    logits
 }
 
 /// Stands in for an embedding where only a cost is known: random directions, smoothed by the
 /// kernel so that near terms get near vectors.
-fn sketch<T: Precise>(engine: &mut Engine<T>, rng: &mut Rng) -> Result<Matrix<f64>> {
-    let (terms, dim) = (engine.geometry.bins(Side::Source), 64);
+fn sketch(cost: &dyn Cost, reg: f64, rng: &mut Rng, runtime: Runtime) -> Result<Matrix<f64>> {
+    let (terms, dim) = (cost.bins(Side::Source), 64);
     let flat = try_zeros(terms, dim)?;
-    let noise = from_fn(terms, dim, |_, _| T::of(rng.f64() - 0.5));
-    let smooth = engine.geometry.weighted_product(Side::Source, &flat, &noise, &flat)?;
-    Ok(from_fn(dim, terms, |k, term| smooth[[term, k]].double()))
+    let noise = from_fn(terms, dim, |_, _| rng.f64() - 0.5);
+    let smooth =
+        cost.geometry(reg, runtime)?.weighted_product(Side::Source, &flat, &noise, &flat)?;
+    Ok(from_fn(dim, terms, |k, term| smooth[[term, k]]))
 }
 
 /// The logits of topics whose profiles are near `profiles`, by Richardson-Lucy iteration.

@@ -1,0 +1,63 @@
+//! Topics that are added to a model for new documents.
+//!
+//! A fresh start would find other topics. So documents keep the memberships that the model gives them, but
+//! for the new ones whose terms have grown most, which are clustered.
+
+use super::consensus;
+use super::features::Features;
+use crate::numeric::{try_zeros, vector, Columns, Matrix};
+use crate::{Result, Runtime};
+use fastrand::Rng;
+
+/// A document is novel if terms that have grown carry this much of its tf-idf, which has length one.
+const NOVEL: f64 = 0.1;
+/// The most novel documents are taken anyway, so many for each topic.
+const LEAST_DOCUMENTS: usize = 10;
+
+/// What is known from the model that grows.
+pub struct Held {
+    /// Its topics by the documents of the training sample. A document that it cannot read has NaN.
+    pub weights: Matrix<f64>,
+    /// Positions in the training sample.
+    pub new_documents: Vec<usize>,
+    /// For each term, from zero to one: how far it is new, or far more frequent than it was.
+    pub growth: Vec<f64>,
+}
+
+/// The old topics and then the new, by documents.
+pub fn logits(
+    features: &Features,
+    held: &Held,
+    topics: usize,
+    rng: &mut Rng,
+    runtime: Runtime,
+) -> Result<Matrix<f32>> {
+    let (old, log) = (held.weights.nrows(), |share: f64| share.max(1e-10).ln() as f32);
+    let mut logits = try_zeros(topics, features.all.ncols())?;
+    for (logits, weights) in logits.cols_mut().zip(held.weights.cols()) {
+        // Weights are more mixed than the memberships that they came from.
+        logits.fill(3.0 * log(0.0));
+        logits.iter_mut().zip(weights).for_each(|(logit, &weight)| *logit = 2.0 * log(weight));
+    }
+    let novelty = |&document: &usize| {
+        features
+            .all
+            .column(document)
+            .map(|(term, value)| f64::from(value) * held.growth[term])
+            .sum()
+    };
+    let novelties: Vec<f64> = held.new_documents.iter().map(novelty).collect();
+    let count = novelties.iter().filter(|&&novelty| novelty >= NOVEL).count();
+    let most =
+        vector::ranked(&novelties).into_iter().take(count.max(LEAST_DOCUMENTS * (topics - old)));
+    let mut novel: Vec<usize> = most.map(|at| held.new_documents[at]).collect();
+    rng.shuffle(&mut novel);
+    let points = features.directions(&features.all.select(&novel), runtime)?;
+    for (document, label) in
+        novel.into_iter().zip(consensus::labels(&points, topics - old, rng, runtime)?)
+    {
+        logits.col_mut(document).fill(log(0.0));
+        logits[[old + label, document]] = 0.0;
+    }
+    Ok(logits)
+}
