@@ -5,11 +5,13 @@
 
 use super::exponents::Exponents;
 use crate::numeric::products::{
-    add_combinations, add_product, column_parts, dots, product, sum_into, transposed_product,
+    add_combinations, add_product, column_parts, dots, product, set_product, sum_into,
+    transposed_product,
 };
 use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime, Side};
+use faer::MatMut;
 use std::ops::Range;
 
 /// The length of a tile's lines: a few dozen of them, with their costs, fit the second cache.
@@ -45,7 +47,50 @@ impl<'a, T: Real> Absorbed<'a, T> {
         self.alpha.fill(T::ZERO);
         self.beta.fill(T::ZERO);
         self.symmetric = exponents.cost.is_symmetric();
+        if self.fill_by_products(runtime)? {
+            return Ok(());
+        }
         self.fill(runtime)
+    }
+
+    /// The plain kernel of an embedding in single precision, without a pass through doubles. That is
+    /// exact enough only while no exponent is the difference of large numbers.
+    fn fill_by_products(&mut self, runtime: Runtime) -> Result<bool> {
+        const WIDTH: usize = 96;
+        let Exponents { cost, floor, rate } = self.exponents;
+        let (Some(entries), Some((points, squares))) =
+            (&mut self.entries, cost.as_inner_products())
+        else {
+            return Ok(false);
+        };
+        if size_of::<T>() > 4 || rate * vector::max(squares) > 8.0 {
+            return Ok(false);
+        }
+        let points = points.mapv(|x| T::of(x * (2.0 * rate).sqrt()));
+        let halves: Vec<T> =
+            squares.iter().map(|square| T::of(rate * (square - 0.5 * floor))).collect();
+        let (len, work) = (halves.len(), 4 * entries.len());
+        runtime.map(
+            work,
+            ranges(len, WIDTH).zip(entries.values_mut().chunks_mut(WIDTH * len)),
+            |(block, panel)| {
+                let own = points.mat().subcols(block.start, block.len());
+                set_product(
+                    points.mat().transpose(),
+                    own,
+                    MatMut::from_column_major_slice_mut(panel, len, block.len()),
+                );
+                for (column, &own) in panel.chunks_mut(len).zip(&halves[block]) {
+                    vector::update_with(
+                        column,
+                        &halves,
+                        #[inline(always)]
+                        move |product, other| (product - (own + other)).exp_fast(),
+                    );
+                }
+            },
+        )?;
+        Ok(true)
     }
 
     /// Centres the kernel on a product with `exp(x)`: each sum `onto` that side is then at least

@@ -56,6 +56,11 @@ pub trait Cost: Kernels + AsKernels {
         8
     }
 
+    /// The cost as `squares[i] + squares[j] - 2 <x_i, x_j>` for one cloud of points, if it has that form.
+    fn as_inner_products(&self) -> Option<(&Matrix<f64>, &[f64])> {
+        None
+    }
+
     /// The `reg` that suits a dictionary on these bins, if the cost has a scale of its own.
     fn natural_reg(&self) -> Option<f64> {
         None

@@ -260,6 +260,11 @@ impl Cost for PointCost {
         self.storage
     }
 
+    fn as_inner_products(&self) -> Option<(&Matrix<f64>, &[f64])> {
+        (self.symmetric && self.metric == Metric::SquaredEuclidean)
+            .then_some((&self.sources.centred, &self.sources.squares))
+    }
+
     fn tile_width(&self) -> usize {
         if self.sources.coordinates.is_some() {
             8

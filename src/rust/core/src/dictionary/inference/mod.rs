@@ -1,13 +1,14 @@
 //! The weights that minimise each document's loss under given topics. Each document is solved
 //! alone, so its weights do not depend on the others. An empty one keeps even weights.
 
+mod coarse;
 pub mod newton;
 mod projected;
 
 use super::reconstruction::{Batch, Dictionary, Engine, Nodes, Route, Scheme, Scratch, Table};
-use super::Loss;
+use super::{Loss, Prior};
 use crate::geometry::Precise;
-use crate::numeric::{from_columns, try_zeros, Columns, Matrix, Sparse};
+use crate::numeric::{from_columns, try_zeros, vector, Columns, Matrix, Sparse};
 use crate::Result;
 use projected::minimize;
 
@@ -38,7 +39,16 @@ pub fn by_projection<T: Precise>(
     dictionary: &Dictionary<T>,
     corpus: &Sparse<T>,
     loss: Loss,
+    prior: Option<&Prior>,
 ) -> Result<Matrix<T>> {
+    let less_gains = |document: usize, weights: &[T], gradient: &mut [T]| {
+        prior.map_or(0.0, |prior| {
+            let mut gains = vec![T::ZERO; weights.len()];
+            prior.add_gains(corpus.column(document), &mut gains);
+            vector::add_scaled(gradient, -T::ONE, &gains);
+            -vector::dot(&gains, weights).double()
+        })
+    };
     let (atoms, runtime) = (&dictionary.atoms, engine.runtime);
     let ((terms, topics), count) = (atoms.a.dim(), corpus.ncols());
     let linear = Table::new(&mut *engine.geometry, atoms, 1, 1, Nodes::All)?;
@@ -68,7 +78,7 @@ pub fn by_projection<T: Precise>(
                             loss,
                             gradient,
                             &mut scratch,
-                        ))
+                        ) + less_gains(document, weights, gradient))
                     })?;
                 }
             }
@@ -86,7 +96,8 @@ pub fn by_projection<T: Precise>(
             minimize(weights, pace, |weights, gradient| {
                 let weights = from_columns(topics, [weights]);
                 let batch = Batch { corpus, documents: &[document], weights: &weights, loss };
-                engine.exact_backward(atoms, steps, batch, gradient, &mut unused)
+                let loss = engine.exact_backward(atoms, steps, batch, gradient, &mut unused)?;
+                Ok(loss + less_gains(document, weights.values(), gradient))
             })?;
         }
     }

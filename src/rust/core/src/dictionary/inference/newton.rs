@@ -8,12 +8,17 @@
 //!
 //! which is convex. Its gradient is `T'(b - y)`, and its Hessian the covariance of `T` under `b`.
 //! A document starts at its best single topic, and others join while the gradient asks for them.
+//!
+//! With many terms, that is done on a [`coarse`] vocabulary. A step or two with the exact gradient
+//! and the coarse Hessian then end it, unless those steps are long.
 
-use super::BLOCK;
+use super::{coarse, BLOCK};
+use crate::dictionary::Prior;
 use crate::numeric::products::{dots, transposed_product};
 use crate::numeric::{
-    add_columns, cast, from_fn, try_zeros, vector, Columns, Matrix, Real, Sparse,
+    add_columns, cast, from_fn, try_zeros, vector, Columns, Matrix, Real, SparseView,
 };
+use crate::runtime::ranges;
 use crate::{Result, Runtime};
 
 /// Steps shrink quadratically, so after one this short the weights are right to about 0.001.
@@ -22,37 +27,77 @@ const LAST_STEP: f64 = 0.01;
 const FLAT: f64 = 1e-4;
 /// More newcomers in a step would save steps, and cost more in the Hessian than they save.
 const NEWCOMERS: usize = 3;
+/// The same for a step under the coarse Hessian, which is off by some percent.
+const LAST_CORRECTION: f64 = 0.03;
+/// A topic whose coarse slope is this far above the level of the others cannot be wanted.
+const MARGIN: f64 = 0.1;
 const MAX_EVALUATIONS: usize = 50;
 
+/// Models keep the one that they were fitted with, as the last digits of their weights differ.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Start {
+    Vertex,
+    Coarse,
+}
+
 struct Profiles {
-    /// Terms by topics, and its transpose.
+    /// Terms by topics.
     log: Matrix<f32>,
-    by_term: Matrix<f32>,
     roots: Matrix<f32>,
-    /// `T' b` at each single topic.
+    /// `T' b` at each single topic, and the total of that `b`.
     at_vertices: Matrix<f32>,
+    totals: Vec<f32>,
+}
+
+impl Profiles {
+    fn new(profiles: &Matrix<f64>, runtime: Runtime) -> Result<Self> {
+        let (log, plain) = (profiles.mapv(|p| p.max(1e-30).ln() as f32), cast(profiles));
+        let mut at_vertices = try_zeros(profiles.ncols(), profiles.ncols())?;
+        transposed_product(runtime, &log, &plain, &mut at_vertices)?;
+        let totals: Vec<f32> = plain.cols().map(vector::sum).collect();
+        at_vertices
+            .cols_mut()
+            .zip(&totals)
+            .for_each(|(sums, total)| vector::scale(sums, total.recip()));
+        Ok(Self { log, roots: plain.mapv(f32::sqrt), at_vertices, totals })
+    }
 }
 
 /// `profiles` are terms by topics, and each sums to one.
 pub fn solve(
     profiles: &Matrix<f64>,
-    counts: &Sparse<f64>,
+    counts: SparseView<f64>,
+    prior: Option<&Prior>,
+    start: Start,
     runtime: Runtime,
 ) -> Result<Matrix<f64>> {
-    let (terms, topics) = profiles.dim();
-    let (log, plain) = (profiles.mapv(|p| p.max(1e-30).ln() as f32), cast(profiles));
-    let mut at_vertices = try_zeros(topics, topics)?;
-    transposed_product(runtime, &log, &plain, &mut at_vertices)?;
-    let by_term = from_fn(topics, terms, |topic, term| log[[term, topic]]);
-    let profiles = Profiles { log, by_term, roots: plain.mapv(f32::sqrt), at_vertices };
-
+    let ((terms, topics), exact) = (profiles.dim(), Profiles::new(profiles, runtime)?);
+    let coarse = (start == Start::Coarse)
+        .then(|| coarse::profiles(profiles))
+        .flatten()
+        .map(|coarse| Profiles::new(&coarse, runtime))
+        .transpose()?;
+    let by_term = from_fn(topics, terms, |topic, term| exact.log[[term, topic]]);
     let (mut weights, tally) =
         (try_zeros(topics, counts.ncols())?, runtime.tally("infer", counts.ncols()));
     let blocks = weights.values_mut().chunks_mut(BLOCK * topics).enumerate();
     runtime.try_map(terms * topics * counts.ncols(), blocks, |(block, weights)| {
-        let mut search = Search::new(&profiles);
+        let (mut search, mut rough) = (Search::new(&exact), coarse.as_ref().map(Search::new));
         for (document, weights) in (BLOCK * block..).zip(weights.chunks_mut(topics)) {
-            search.minimize(counts.column(document), weights);
+            let counts = counts.column(document);
+            if counts.len() == 0 {
+                weights.fill(1.0 / topics as f64);
+                continue;
+            }
+            let total: f64 = counts.clone().map(|entry| entry.1).sum();
+            let shares = counts.map(|(term, count)| (term, (count / total) as f32));
+            search.seen.fill(0.0);
+            vector::vectorized(
+                #[inline(always)]
+                || add_columns(&mut search.seen, by_term.values(), shares.clone()),
+            );
+            prior.inspect(|prior| prior.add_gains(shares, &mut search.seen));
+            search.minimize(rough.as_mut(), weights);
         }
         tally.advance(weights.len() / topics)
     })?;
@@ -61,7 +106,7 @@ pub fn solve(
 
 struct Search<'a> {
     profiles: &'a Profiles,
-    /// `T'y` and `T'b`.
+    /// `T'y` with any prior's gains, and `T'b`.
     seen: Vec<f32>,
     expected: Vec<f32>,
     /// `b` before it is scaled to sum to one, its square root, and its total.
@@ -86,34 +131,58 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn minimize(
-        &mut self,
-        counts: impl ExactSizeIterator<Item = (usize, f64)> + Clone,
-        weights: &mut [f64],
-    ) {
-        let (profiles, total) = (self.profiles, counts.clone().map(|entry| entry.1).sum::<f64>());
-        if counts.len() == 0 {
-            return weights.fill(1.0 / weights.len() as f64);
-        }
-        self.seen.fill(0.0);
-        let shares = counts.map(|(term, count)| (term, (count / total) as f32));
-        add_columns(&mut self.seen, profiles.by_term.values(), shares);
+    /// `weights` start at zero, and `seen` is set.
+    fn minimize(&mut self, rough: Option<&mut Search>, weights: &mut [f64]) {
         let best = vector::argmax(&self.seen);
         weights[best] = 1.0;
-        self.root.copy_from_slice(profiles.roots.col(best));
-        self.total = 1.0;
-        self.expected.copy_from_slice(profiles.at_vertices.col(best));
+        self.expected.copy_from_slice(self.profiles.at_vertices.col(best));
+        if self.working_set(weights, FLAT, 1).len() == 1 {
+            return;
+        }
+        let Some(rough) = rough else { return self.descend_from(best, weights) };
+        // The coarse gradient is made exact at the first topic, and so stays closer near it.
+        let vertex = rough.profiles.at_vertices.col(best);
+        rough.seen.copy_from_slice(&self.seen);
+        vector::update_with2(&mut rough.seen, vertex, &self.expected, |seen, own, exact| {
+            seen + own - exact
+        });
+        rough.descend_from(best, weights);
+        let topics = rough.working_set(weights, -MARGIN, usize::MAX);
+        let hessian = rough.hessian(&topics);
+        let mut from: Vec<f64> = topics.iter().map(|&topic| weights[topic]).collect();
+        for _ in 0..2 {
+            self.expect_of(&topics, &from);
+            let slopes = topics.iter().map(|&topic| self.slope(topic)).collect();
+            let to = minimize_quadratic(&from, slopes, &hessian);
+            topics.iter().zip(&to).for_each(|(&topic, &weight)| weights[topic] = weight);
+            if is_within(&std::mem::replace(&mut from, to), &from, LAST_CORRECTION) {
+                return;
+            }
+        }
+        let loss = self.evaluate(&topics, &from);
+        self.expect();
+        self.descend(loss, weights);
+    }
 
-        let (mut loss, mut evaluations) = (-f64::from(self.seen[best]), 0);
+    fn descend_from(&mut self, topic: usize, weights: &mut [f64]) {
+        self.root.copy_from_slice(self.profiles.roots.col(topic));
+        self.total = self.profiles.totals[topic];
+        self.expected.copy_from_slice(self.profiles.at_vertices.col(topic));
+        self.descend(f64::from(self.total.ln() - self.seen[topic]), weights);
+    }
+
+    /// From `weights` at which all of the state is set.
+    fn descend(&mut self, mut loss: f64, weights: &mut [f64]) {
+        let mut evaluations = 0;
         while evaluations < MAX_EVALUATIONS {
-            let topics = self.working_set(weights);
+            let topics = self.working_set(weights, FLAT, NEWCOMERS);
             let from: Vec<f64> = topics.iter().map(|&topic| weights[topic]).collect();
             let slopes = topics.iter().map(|&topic| self.slope(topic)).collect();
             let mut to = minimize_quadratic(&from, slopes, &self.hessian(&topics));
             // Halve the step until the loss falls.
             loop {
                 topics.iter().zip(&to).for_each(|(&topic, &weight)| weights[topic] = weight);
-                if from.iter().zip(&to).all(|(from, to)| (from - to).abs() < LAST_STEP) {
+                if is_within(&from, &to, LAST_STEP) {
                     return;
                 }
                 evaluations += 1;
@@ -124,25 +193,57 @@ impl<'a> Search<'a> {
                 }
                 to.iter_mut().zip(&from).for_each(|(to, from)| *to = 0.5 * (*to + from));
             }
-            dots(self.b.len(), profiles.log.values(), &self.b, &mut self.expected);
-            vector::scale(&mut self.expected, self.total.recip());
+            self.expect();
         }
+    }
+
+    fn expect(&mut self) {
+        dots(self.b.len(), self.profiles.log.values(), &self.b, &mut self.expected);
+        vector::scale(&mut self.expected, self.total.recip());
+    }
+
+    /// Sets `expected` for these `topics` alone, in one pass that keeps no `b`.
+    fn expect_of(&mut self, topics: &[usize], weights: &[f64]) {
+        const STRIP: usize = 1024;
+        let (log, len) = (&self.profiles.log, self.b.len());
+        let (mut sums, mut total) = (vec![0.0; topics.len()], 0.0);
+        let blend = blend(topics, weights);
+        for strip in ranges(len, STRIP) {
+            let b = &mut self.b[..strip.len()];
+            let column = |topic: usize| &log.col(topic)[strip.clone()];
+            let (first, weight) = blend[0];
+            vector::update_with(b, column(first), move |_, log| weight * log);
+            blend[1..]
+                .iter()
+                .for_each(|&(topic, weight)| vector::add_scaled(b, weight, column(topic)));
+            vector::update(
+                b,
+                #[inline(always)]
+                move |log| log.exp_fast(),
+            );
+            total += vector::sum(b);
+            sums.iter_mut()
+                .zip(topics)
+                .for_each(|(sum, &topic)| *sum += vector::dot(column(topic), b));
+        }
+        topics.iter().zip(sums).for_each(|(&topic, sum)| self.expected[topic] = sum / total);
     }
 
     fn slope(&self, topic: usize) -> f64 {
         f64::from(self.expected[topic] - self.seen[topic])
     }
 
-    /// The topics with weight, the heaviest first, and the best of those that should get some.
-    fn working_set(&self, weights: &[f64]) -> Vec<usize> {
+    /// The topics with weight, the heaviest first, and at most so many of those whose slope is
+    /// `lower` than theirs.
+    fn working_set(&self, weights: &[f64], lower: f64, most: usize) -> Vec<usize> {
         let mut topics: Vec<usize> =
             (0..weights.len()).filter(|&topic| weights[topic] > 0.0).collect();
         topics.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
         let level: f64 = topics.iter().map(|&topic| weights[topic] * self.slope(topic)).sum();
-        let helps = |&topic: &usize| weights[topic] == 0.0 && self.slope(topic) < level - FLAT;
+        let helps = |&topic: &usize| weights[topic] == 0.0 && self.slope(topic) < level - lower;
         let mut newcomers: Vec<usize> = (0..weights.len()).filter(helps).collect();
         newcomers.sort_by(|&a, &b| self.slope(a).total_cmp(&self.slope(b)));
-        topics.extend(newcomers.into_iter().take(NEWCOMERS));
+        topics.extend(newcomers.into_iter().take(most));
         topics
     }
 
@@ -180,9 +281,7 @@ impl<'a> Search<'a> {
 
     /// Sets `b`, and returns the loss less a constant.
     fn evaluate(&mut self, topics: &[usize], weights: &[f64]) -> f64 {
-        let parts = topics.iter().zip(weights).filter(|part| *part.1 > 0.0);
-        let blend: Vec<(usize, f32)> =
-            parts.map(|(&topic, &weight)| (topic, weight as f32)).collect();
+        let blend = blend(topics, weights);
         let fit: f64 =
             blend.iter().map(|&(topic, weight)| f64::from(weight * self.seen[topic])).sum();
         let (b, root, log) = (&mut self.b[..], &mut self.root[..], self.profiles.log.values());
@@ -201,6 +300,16 @@ impl<'a> Search<'a> {
         self.total = vector::sum(&self.b);
         f64::from(self.total).ln() - fit
     }
+}
+
+/// The topics that have weight.
+fn blend(topics: &[usize], weights: &[f64]) -> Vec<(usize, f32)> {
+    let parts = topics.iter().zip(weights).filter(|part| *part.1 > 0.0);
+    parts.map(|(&topic, &weight)| (topic, weight as f32)).collect()
+}
+
+fn is_within(from: &[f64], to: &[f64], step: f64) -> bool {
+    from.iter().zip(to).all(|(from, to)| (from - to).abs() < step)
 }
 
 /// The least point on the simplex of the quadratic with these `slopes` at `start`. Weight moves
