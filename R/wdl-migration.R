@@ -23,7 +23,15 @@ model_from_1 <- function(x) {
   x
 }
 
-model_from_2 <- function(x) x
+model_from_2 <- function(x) {
+  x$reconstruction$start <- "vertex"
+  # What was given is not known. Learnt vectors have length one.
+  is_learnt <- !is.null(x$embeddings) && all(abs(rowSums(x$embeddings^2) - 1) < 1e-4)
+  x[c("recipe", "prior", "learnt_settings")] <- list(
+    if (is_linear(x)) "linear" else "staged", NULL, c("batch_size", "precision", if (is_learnt) "embeddings")
+  )
+  x
+}
 
 index_from_1 <- function(x) {
   # Its defaults cannot be told from choices, so only a departure from them counts as given.
@@ -37,6 +45,6 @@ index_from_1 <- function(x) {
 
 index_from_2 <- function(x) {
   x$wig_control[c("match", "negation", "base")] <- list("stems", FALSE, NULL)
-  x["sources"] <- list(NULL)
+  x[c("sources", "scorer")] <- list(NULL)
   x
 }

@@ -4,9 +4,14 @@
 model_format <- 3L
 
 # The fields that depend on the passages' weights are still empty.
-new_model <- function(trained, corpus, space, specs) {
+new_model <- function(trained, corpus, space) {
   terms <- rownames(corpus$counts)
-  topics <- topic_names(specs$wdl_control$num_topics, names(space$seeds))
+  topics <- rownames(trained$weights)
+  specs <- trained$specs
+  is_learnt <- c(
+    batch_size = is.null(specs$wdl_control$batch_size), precision = is.null(specs$wdl_control$precision),
+    reg = is.null(specs$barycenter_control$reg), embeddings = length(space$guides) == 1
+  )
   c(
     list(
       format = model_format, topics = label_matrix(trained$topics, terms, topics), weights = NULL,
@@ -18,15 +23,27 @@ new_model <- function(trained, corpus, space, specs) {
     ),
     list(
       approximation_error = trained$approximation_error,
-      reconstruction = c(trained$scheme, trained[c("precision", "solver")]),
+      reconstruction = c(trained$scheme, trained[c("precision", "solver")], start = "coarse"),
       diagonal_share = trained$diagonal_share
     ),
     settings_used(specs, space, trained),
     list(
       words = pixel_names(space$cost) %||% usual_spellings(terms, corpus$lexicon), keywords = NULL,
-      reader = corpus$learnt, passages = NULL
+      reader = corpus$learnt, passages = NULL, recipe = trained$recipe,
+      prior = stored_prior(trained$prior, topics, terms), learnt_settings = names(which(is_learnt))
     )
   )
+}
+
+stored_prior <- function(prior, topics, terms) {
+  if (!is.null(prior)) {
+    keywords <- `colnames<-`(from_slots(prior$keywords, topics), terms)
+    list(sizes = stats::setNames(prior$sizes, topics), keywords = keywords)
+  }
+}
+
+native_prior <- function(model) {
+  if (!is.null(model$prior)) list(sizes = model$prior$sizes, keywords = sparse_slots(model$prior$keywords))
 }
 
 settings_used <- function(specs, space, trained) {
@@ -63,7 +80,12 @@ check_model <- function(x, class, arg) {
 }
 
 model_reader <- function(model) {
-  c(new_reader(model, model$reader), list(unstemmed = if (model$input != "text") model$vocabulary))
+  reader <- new_reader(model, model$reader)
+  if (model$input != "text") {
+    # A model of tokens may know a word as it is.
+    reader$unstemmed <- model$vocabulary
+  }
+  reader
 }
 
 # The topic model of a `wdl` or a `wig`.
@@ -75,7 +97,8 @@ model_call <- function(.routine, model, ...) {
   saved <- list(
     topics = model$topics, cost = native_cost(model), reg = model$barycenter_control$reg,
     precision = model$reconstruction$precision, loss = model$wdl_control$loss,
-    scheme = model$reconstruction, solver = if (!is_linear(model)) model$reconstruction$solver
+    scheme = model$reconstruction, solver = if (!is_linear(model)) model$reconstruction$solver,
+    prior = native_prior(model)
   )
   native(
     .routine, model = saved, ..., threads = model$barycenter_control$n_threads, subject = "The cost"
@@ -87,3 +110,11 @@ is_linear <- function(model) identical(model$reconstruction$solver, "newton")
 has_weights <- function(weights) !is.na(weights[1, ])
 
 topic_shares <- function(model) unname(rowMeans(model$weights, na.rm = TRUE))
+
+# A model without what it keeps of its documents. Its topics' shares stand as one document.
+bare_model <- function(model) {
+  model[c("weights", "docs", "docs_dist", "passages", "term_scores")] <- list(
+    cbind(topic_shares(model)), NULL, NULL, NULL, NULL
+  )
+  model
+}

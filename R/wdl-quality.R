@@ -18,28 +18,22 @@
 topic_quality <- function(x, n = 10) {
   x <- topic_model(x)
   n <- check_count(n, "n", min = 2)
-  present <- presence(model_passages(x)$dist)
   own <- exclusivity(term_frequencies(x))
-  measure <- function(topic) {
-    terms <- best(x$term_scores[, topic], n)
-    pairs <- npmi(present, terms)
-    c(coherence = mean(pairs[upper.tri(pairs)]), exclusivity = mean(own[terms, topic]))
-  }
   topics <- seq_len(ncol(own))
-  with_labels(data.frame(topic = topics, share = topic_shares(x), t(vapply(topics, measure, numeric(2)))), x)
+  leaders <- lapply(topics, \(topic) best(x$term_scores[, topic], n))
+  with_labels(model = x, data.frame(
+    topic = topics, share = topic_shares(x),
+    coherence = vapply(term_npmi(x, leaders), \(pairs) mean(pairs[upper.tri(pairs)]), 1),
+    exclusivity = vapply(topics, \(topic) mean(own[leaders[[topic]], topic]), 1)
+  ))
 }
 
-# Passages by terms: one where the term occurs.
-presence <- function(counts) {
-  present <- Matrix::t(counts)
-  present@x[] <- 1
-  present
-}
-
-npmi <- function(present, terms) {
-  joint <- as.matrix(Matrix::crossprod(present[, terms, drop = FALSE])) / nrow(present)
-  scores <- log(joint / tcrossprod(diag(joint))) / -log(joint)
-  scores[joint == 0] <- -1
-  scores[joint == 1] <- 1
-  scores
+# For each group of terms, the NPMI of each pair over the model's `passages`.
+term_npmi <- function(model, groups, passages = seq_along(model_passages(model)$document)) {
+  joints <- native(
+    "joint_shares",
+    counts = sparse_slots(model_passages(model)$dist), documents = passages, groups = groups,
+    threads = model$barycenter_control$n_threads
+  )
+  lapply(joints, \(joint) npmi(joint, tcrossprod(diag(joint))))
 }

@@ -18,11 +18,11 @@
 #'   \item{`engine` (`"auto"`)}{`"exact"` solves a barycenter for each document. `"interpolated"`
 #'     shares barycenters between documents. `"auto"` picks by cost and measured error.}
 #'   \item{`epochs` (100), `tolerance`}{Training stops after `epochs` passes, or once a pass gains
-#'     less than `tolerance` times the whole gain so far: 0.3 for text with the default loss and start,
-#'     0.003 from a random start, and else 0.03. If only `epochs` is given, all of them are run.
+#'     less than `tolerance` times the whole gain so far: 0.3 for text with the default loss, start and
+#'     engine, 0.003 from a random start, and else 0.03. If only `epochs` is given, all of them are run.
 #'     `epochs = 0` keeps the topics of the start.}
 #'   \item{`sparsity`}{Training adds this times the entropy of a document's weights to its loss,
-#'     which keeps topics close to actual documents. For text with the default loss and start,
+#'     which keeps topics close to actual documents. For text with those defaults,
 #'     it runs from 0.2 for long documents to 0.6 for very short ones. Otherwise it is 0, as in the
 #'     paper. The final weights are solved without it.}
 #'   \item{`batch_size`}{Documents per step. By default all of them where barycenters are shared
@@ -33,7 +33,8 @@
 #'     over the other terms' mass. Time and memory grow with its square.}
 #'   \item{`max_docs` (100000)}{The topics of a larger corpus are trained on this many documents,
 #'     drawn at random. The vocabulary comes from all documents, the embedding from up to 300,000,
-#'     and all get weights. `Inf` trains on all.}
+#'     and all get weights. For text under the default settings the start sees all of these, and epochs run
+#'     over 500 for each topic, and at least 4,000. `Inf` trains on all, and a `batch_size` on all of these.}
 #'   \item{`precision`}{`"single"` or `"double"`. By default single, which is twice as fast, unless
 #'     `reg` is too small for it or the barycenters' `method` is `"log"`.}
 #'   \item{`seed`, or `rng_seed`}{Without one, a seed is drawn from R's generator.}
@@ -47,6 +48,7 @@
 #'     `"japanese"` or `"none"`, which have no stemmer.}
 #'   \item{`stopwords`}{Words and phrases to drop, before stemming. By default NLTK's list for the language,
 #'     where it has one. `character()` keeps all.}
+#'   \item{`extra_stopwords`}{Dropped as well as those.}
 #'   \item{`stem` (`TRUE`), `lowercase` (`TRUE`)}{}
 #'   \item{`remove_markup` (`TRUE`)}{Drop HTML tags, links and e-mail addresses, and decode entities. As in
 #'     a browser, a word goes on across an inline tag. A comparison such as "x<y and z>2" stays text.}
@@ -155,6 +157,7 @@ settle_specs <- function(specs, num_topics, seed, keywords = NULL) {
 
   tokenizer <- specs$tokenizer_control
   check_stopwords(tokenizer$stopwords, "tokenizer_control$stopwords")
+  check_stopwords(tokenizer$extra_stopwords, "tokenizer_control$extra_stopwords")
   specs$tokenizer_control$stopwords <- tokenizer$stopwords %||% default_stopwords(tokenizer$language)
   # SGD's steps shrink with the gradient, and the quadratic loss's is tiny.
   sgd_rate <- if (control$loss == "kl") 1 else 20
@@ -199,7 +202,8 @@ tokenizer_settings <- function() {
     lowercase = setting(TRUE, check_flag),
     remove_markup = setting(TRUE, check_flag),
     remove_numbers = setting(FALSE, check_flag),
-    phrases = setting(FALSE, check_phrases)
+    phrases = setting(FALSE, check_phrases),
+    extra_stopwords = setting(NULL, \(x, arg) as_text(x, arg))
   )
 }
 

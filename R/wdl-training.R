@@ -1,21 +1,43 @@
 # From a corpus on base terms, and their space, to a fitted model.
 
+# The `corpus` with its counts on the base terms, and the `space` with the places of the keywords `found`.
+on_base_terms <- function(corpus, space, specs, found) {
+  corpus$stream <- NULL
+  corpus$counts <- base_counts(corpus$counts, space, specs$barycenter_control$n_threads)
+  space$seeds <- keyword_positions(found, rownames(corpus$counts))
+  list(corpus = corpus, space = space)
+}
+
 fit_corpus <- function(corpus, space, specs, progress = NULL) {
+  trained <- train_topics(corpus, space, specs, progress)
+  warn_inexact(trained, specs$barycenter_control)
+  fit <- new_model(trained, corpus, space)
+  passages <- c(corpus$passages, list(dist = as_histograms(corpus$counts), weights = trained$weights))
+  announce(progress, "rank")
+  fit$weights <- `colnames<-`(document_weights(passages, corpus$size), corpus$names)
+  fit$docs_dist <- whole_histograms(corpus$counts, corpus, specs, passages$dist)
+  if (!is_whole(passages, corpus$size)) {
+    fit$passages <- passages
+  }
+  fit$term_scores <- score_terms(fit, trained$sample, trained$blocks)
+  structure(fit, class = "wdl")
+}
+
+# What the core returns, with the `specs`, `recipe`, `sample` and `blocks` that it was given. Only a fit that
+# `is_checked` gets a reconstruction and its error.
+train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
   counts <- corpus$counts
-  threads <- specs$barycenter_control$n_threads
   check_size(corpus, space, specs$wdl_control)
-  usable <- training_order(corpus, specs$wdl_control)
-  sample <- training_sample(usable, specs$wdl_control)
-  training <- select_columns(counts, sample)
-  warn_few_distinct(training, specs$wdl_control$num_topics)
-  specs$wdl_control$sparsity <- specs$wdl_control$sparsity %||%
-    default_sparsity(specs$wdl_control, space, length(training@x) / length(sample))
-  specs$wdl_control$tolerance <- specs$wdl_control$tolerance %||% default_tolerance(specs$wdl_control, space)
+  prints <- fingerprints(counts)
+  sample <- training_sample(training_order(corpus, specs$wdl_control, prints), specs$wdl_control)
+  warn_few_distinct((prints / Matrix::colSums(counts))[sample], specs$wdl_control$num_topics)
+  recipe <- choose_recipe(specs$wdl_control, space)
+  specs$wdl_control <- recipe_defaults(recipe, specs$wdl_control, mean(diff(counts@p)[sample]))
   if (!corpus$kind %in% c("text", "tokens")) {
     specs$wdl_control$passage_length <- Inf
   }
   # Bins that are not words have no boilerplate.
-  blocks <- if (is.null(space$cost)) block_sizes(training) else rep(1, nrow(counts))
+  blocks <- if (is.null(space$cost)) block_sizes(counts, sample) else rep(1, nrow(counts))
   documents <- passage_sums(corpus$passages, corpus$size, passage_shares(corpus$passages, has_terms(counts)))
   trained <- native(
     "fit_dictionary",
@@ -23,27 +45,26 @@ fit_corpus <- function(corpus, space, specs, progress = NULL) {
     documents = sparse_slots(select_columns(documents, which(has_terms(documents)))),
     cost = native_cost(space), guides = as.list(space$guides),
     emphasis = term_emphasis(rownames(counts), blocks), seeds = as.list(space$seeds),
-    wdl_control = specs$wdl_control, barycenter_control = specs$barycenter_control,
+    hits = if (is.null(corpus$hits)) matrix(0, 0, 0) else as.matrix(select_columns(corpus$hits, sample)),
+    held = held_topics(corpus$held, sample), recipe = recipe,
+    trains_on_all = trains_on_all(specs$wdl_control),
+    is_checked = is_checked, wdl_control = specs$wdl_control, barycenter_control = specs$barycenter_control,
     optimizer_control = specs$optimizer_control,
-    progress = progress, threads = threads, subject = "The cost"
+    progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
   )
-  warn_inexact(trained, specs$barycenter_control)
+  trained$weights[, !has_terms(counts)] <- NA
+  rownames(trained$weights) <- topic_names(specs$wdl_control$num_topics, names(space$seeds))
+  c(trained, list(specs = specs, recipe = recipe, sample = sample, blocks = blocks))
+}
 
-  fit <- new_model(trained, corpus, space, specs)
-  passages <- c(corpus$passages, list(
-    dist = as_histograms(counts), weights = label_matrix(trained$weights, colnames(fit$topics), NULL)
-  ))
-  passages$weights[, !has_terms(counts)] <- NA
-  announce(progress, "rank")
-  fit$weights <- `colnames<-`(document_weights(passages, corpus$size), corpus$names)
-  fit$docs_dist <- passages$dist
-  if (!is_whole(passages, corpus$size)) {
-    fit$passages <- passages
-    fit$docs_dist <- as_histograms(multiply_sparse(counts, passage_sums(passages, corpus$size), threads))
+# For a model that grows: its weights of the `sample`, which of those are new, and how terms have grown.
+held_topics <- function(held, sample) {
+  if (!is.null(held)) {
+    list(
+      weights = held$weights[, sample, drop = FALSE], new_documents = which(held$is_new[sample]),
+      growth = held$growth
+    )
   }
-  colnames(fit$docs_dist) <- corpus$names
-  fit$term_scores <- score_terms(fit, training, blocks)
-  structure(fit, class = "wdl")
 }
 
 # At most `max_docs` of the passages, in their order.
@@ -54,20 +75,25 @@ training_sample <- function(passages, control) {
   passages[sort(with_fixed_seed(control$seed, sample.int(length(passages), control$max_docs)))]
 }
 
-is_usual_text <- function(control, space) {
-  is.null(space$cost) && control$loss == "kl" && control$init == "kmeans"
+# Text under the default settings is trained at degree one. All else goes through stages, until its
+# reconstruction is close. `Recipe` in the core says what else differs.
+choose_recipe <- function(control, space) {
+  is_usual <- control$loss == "kl" && control$init == "kmeans" && control$engine == "auto"
+  if (is_usual && is.null(space$cost)) "linear" else "staged"
 }
 
-# The penalty is scaled to the KL loss on text, and would freeze a random start's weights. Like a
-# prior, it counts for more where passages have few terms.
-default_sparsity <- function(control, space, terms_per_passage) {
-  if (is_usual_text(control, space)) min(0.2 + 2.5 / terms_per_passage, 0.6) else 0
-}
+trains_on_all <- function(control) !is.null(control$batch_size) || control$max_docs == .Machine$integer.max
 
-# The further the start is from the end, the longer training must go on. On text, the loss goes on
-# falling after a few epochs, but the topics' terms and documents stay.
-default_tolerance <- function(control, space) {
-  if (is_usual_text(control, space)) 0.3 else if (control$init == "kmeans") 0.03 else 0.003
+recipe_defaults <- function(recipe, control, terms_per_passage) {
+  defaults <- switch(recipe,
+    # Like a prior, the penalty counts for more where passages have few terms. The loss goes on falling
+    # after a few epochs, but the topics' terms and documents stay.
+    linear = list(sparsity = min(0.2 + 2.5 / terms_per_passage, 0.6), tolerance = 0.3),
+    # The further the start is from the end, the longer training must go on.
+    staged = list(sparsity = 0, tolerance = if (control$init == "kmeans") 0.03 else 0.003)
+  )
+  control[names(defaults)] <- Map(`%||%`, control[names(defaults)], defaults)
+  control
 }
 
 check_size <- function(corpus, space, control) {
@@ -88,8 +114,8 @@ check_size <- function(corpus, space, control) {
   }
 }
 
-warn_few_distinct <- function(counts, topics) {
-  distinct <- length(unique(signif(fingerprints(counts) / Matrix::colSums(counts), 12)))
+warn_few_distinct <- function(prints, topics) {
+  distinct <- length(unique(signif(prints, 12)))
   if (distinct < topics) {
     caution("few_documents", c(
       "Training has only {distinct} distinct document{?s} or passage{?s} of `docs`.",

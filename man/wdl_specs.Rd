@@ -37,11 +37,11 @@ can end in a poor optimum, so compare the losses of a few seeds.}
 \item{\code{engine} (\code{"auto"})}{\code{"exact"} solves a barycenter for each document. \code{"interpolated"}
 shares barycenters between documents. \code{"auto"} picks by cost and measured error.}
 \item{\code{epochs} (100), \code{tolerance}}{Training stops after \code{epochs} passes, or once a pass gains
-less than \code{tolerance} times the whole gain so far: 0.3 for text with the default loss and start,
-0.003 from a random start, and else 0.03. If only \code{epochs} is given, all of them are run.
+less than \code{tolerance} times the whole gain so far: 0.3 for text with the default loss, start and
+engine, 0.003 from a random start, and else 0.03. If only \code{epochs} is given, all of them are run.
 \code{epochs = 0} keeps the topics of the start.}
 \item{\code{sparsity}}{Training adds this times the entropy of a document's weights to its loss,
-which keeps topics close to actual documents. For text with the default loss and start,
+which keeps topics close to actual documents. For text with those defaults,
 it runs from 0.2 for long documents to 0.6 for very short ones. Otherwise it is 0, as in the
 paper. The final weights are solved without it.}
 \item{\code{batch_size}}{Documents per step. By default all of them where barycenters are shared
@@ -52,7 +52,8 @@ the order of the documents.}
 over the other terms' mass. Time and memory grow with its square.}
 \item{\code{max_docs} (100000)}{The topics of a larger corpus are trained on this many documents,
 drawn at random. The vocabulary comes from all documents, the embedding from up to 300,000,
-and all get weights. \code{Inf} trains on all.}
+and all get weights. For text under the default settings the start sees all of these, and epochs run
+over 500 for each topic, and at least 4,000. \code{Inf} trains on all, and a \code{batch_size} on all of these.}
 \item{\code{precision}}{\code{"single"} or \code{"double"}. By default single, which is twice as fast, unless
 \code{reg} is too small for it or the barycenters' \code{method} is \code{"log"}.}
 \item{\code{seed}, or \code{rng_seed}}{Without one, a seed is drawn from R's generator.}
@@ -67,6 +68,7 @@ Catalan lose their elided articles. Chinese, Japanese and Thai are split by ICU'
 \code{"japanese"} or \code{"none"}, which have no stemmer.}
 \item{\code{stopwords}}{Words and phrases to drop, before stemming. By default NLTK's list for the language,
 where it has one. \code{character()} keeps all.}
+\item{\code{extra_stopwords}}{Dropped as well as those.}
 \item{\code{stem} (\code{TRUE}), \code{lowercase} (\code{TRUE})}{}
 \item{\code{remove_markup} (\code{TRUE})}{Drop HTML tags, links and e-mail addresses, and decode entities. As in
 a browser, a word goes on across an inline tag. A comparison such as "x\if{html}{\out{<y and z>}}2" stays text.}

@@ -42,12 +42,27 @@ test_that("the search finds the planted number of topics", {
   expect_identical(found$num_topics, c(2L, 4L, 8L))
   expect_identical(which.min(found$heldout_loss), 2L)
   expect_identical(found$diversity[2], 1)
+  expect_true(found$agreement[2] > 0.95 && found$agreement[3] < 0.9)
+  withr::local_pdf(NULL)
+  expect_identical(plot(found), found)
+  steered <- wdl_search(news$text, 3:4, seed = 1, keywords = list(sport = "goal"))
+  expect_false(identical(steered$heldout_loss[2], found$heldout_loss[2]))
+  expect_refusal(wdl_search(news$text, 1:2, keywords = list(a = "goal", b = "rain")), "argument")
+  skip_if_not_installed("ggplot2")
+  expect_silent(print(ggplot2::autoplot(found)))
 })
 
 test_that("a two-worker cluster gives the same results, and does the work", {
   skip_if_not_installed("future")
   many <- simulate_corpus(2500, seed = 2)$text
-  work <- \() list(predict(news_fit, many), wdl_search(news$text, 3:4, seed = 1))
+  pieces <- split(seq_len(480), 1:3)
+  archive <- news
+  work <- function() {
+    list(
+      predict(news_fit, many), wdl_search(news$text, 3:4, seed = 1), topic_stability(news_fit, 3, seed = 1),
+      predict(news_index, pieces, read = \(rows) archive[rows, ], type = "topics")
+    )
+  }
   expected <- work()
   cluster <- parallel::makePSOCKcluster(2)
   withr::defer(parallel::stopCluster(cluster))

@@ -52,3 +52,35 @@ test_that("a small reg gets a message with the remedy, and the default none", {
   )
   expect_silent(wdl(news$text, seed = 1))
 })
+
+test_that("the recipe is chosen once, and recorded", {
+  recipe <- \(...) quick_fit(news$text[1:60], list(epochs = 1, ...))[c("recipe", "wdl_control")]
+  expect_identical(recipe()$recipe, "linear")
+  for (other in list(recipe(loss = "quadratic"), recipe(init = "random"), recipe(engine = "exact"))) {
+    expect_identical(list(other$recipe, other$wdl_control$sparsity), list("staged", 0))
+  }
+})
+
+test_that("weight_error is the distance to the weights that barycenter() would choose", {
+  mixed <- simulate_corpus(24, num_topics = 2, purity = 0.7, doc_length = 30, seed = 1)$text
+  fit <- quick_fit(mixed, barycenter_control = list(reg = 0.3))
+  fit$reconstruction[c("engine", "degree", "steps", "solver")] <- list("interpolated", 4L, 50L, "newton")
+  fit$weights <- t(predict(fit, mixed))
+  best <- vapply(1:24, FUN.VALUE = 1, function(document) {
+    loss <- function(share) {
+      b <- barycenter(fit$topics, wdl_cost(fit), c(share, 1 - share), NULL, list(reg = 0.3))$b
+      -sum(fit$docs_dist[, document] * log(b))
+    }
+    stats::optimize(loss, 0:1)$minimum
+  })
+  by_hand <- mean(2 * abs(best - fit$weights[1, ]))
+  expect_gt(by_hand, 0.01)
+  expect_equal(glance(fit)$weight_error, by_hand, tolerance = 0.15)
+  expect_identical(glance(quick_fit(mixed, list(engine = "exact", epochs = 1)))$weight_error, 0)
+})
+
+test_that("a kernel from single-precision products is the one from doubles", {
+  mixed <- news_fit
+  mixed$reconstruction$precision <- "double"
+  expect_near(fitted(news_fit, 1:20), fitted(mixed, 1:20), 1e-6)
+})

@@ -1,21 +1,23 @@
 //! Routines that fit a topic model and put it to work.
 
-use crate::arguments::{choices, expected, record, Each, Numbers, Seed, Whole};
+use crate::arguments::{choices, expected, record, Each, Numbers, Seed, SparseSlots, Whole};
 use crate::cost::Described;
-use crate::results::{doubles, filled_matrix, matrix, Outcome};
+use crate::results::{doubles, filled_matrix, matrix, sparse, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::dictionary::inference::newton;
 use wigrs_core::dictionary::{
-    self, Corpus, EngineChoice, Hints, Init, Loss, Model, Optimizer, Options, Precision, Regimen,
-    Rule, Scheme, Solver, Steps,
+    self, Corpus, EngineChoice, Held, Hints, Init, Loss, Model, Optimizer, Options, Precision,
+    Prior, Recipe, Regimen, Rule, Scheme, Solver, Steps,
 };
 use wigrs_core::geometry::Cost;
-use wigrs_core::numeric::{Matrix, Sparse};
+use wigrs_core::numeric::Matrix;
 use wigrs_core::{Result, Runtime};
 
 choices! {
     Loss { "kl" => KullbackLeibler, "quadratic" => Quadratic }
+    Recipe { "linear" => Linear, "staged" => Staged }
+    newton::Start { "vertex" => Vertex, "coarse" => Coarse }
     Init { "kmeans" => KMeans, "random" => Random }
     EngineChoice { "auto" => Auto, "exact" => Exact, "interpolated" => Interpolated }
     Rule { "sgd" => Sgd, "adam" => Adam, "adamw" => AdamW }
@@ -24,11 +26,14 @@ choices! {
 
 record! {
     pub struct Fit {
-        counts: Sparse<f64>, sample: Whole, documents: Sparse<f64>, cost: Described,
-        guides: Each<Matrix<f64>>, emphasis: Numbers, seeds: Each<Whole>,
+        counts: SparseSlots, sample: Whole, documents: SparseSlots, cost: Described,
+        guides: Each<Matrix<f64>>, emphasis: Numbers, seeds: Each<Whole>, hits: Matrix<f64>,
+        held: Option<HeldTopics>, recipe: Recipe, trains_on_all: bool, is_checked: bool,
         wdl_control: WdlControl, barycenter_control: BarycenterControl,
         optimizer_control: OptimizerControl,
     }
+
+    pub struct HeldTopics { weights: Matrix<f64>, new_documents: Whole, growth: Numbers }
 
     pub struct WdlControl {
         num_topics: usize, loss: Loss, sparsity: f64, init: Init, engine: EngineChoice,
@@ -53,15 +58,18 @@ record! {
         scheme: SavedScheme,
         /// None stands for Newton's method.
         solver: Option<SavedScheme>,
+        prior: Option<SavedPrior>,
     }
 
-    pub struct InferLinear { profiles: Matrix<f64>, counts: Sparse<f64> }
+    pub struct SavedPrior { sizes: Numbers, keywords: SparseSlots }
 
-    pub struct Infer { model: Saved, counts: Sparse<f64> }
+    pub struct InferLinear { profiles: Matrix<f64>, counts: SparseSlots, prior: Option<SavedPrior>, start: newton::Start }
+
+    pub struct Infer { model: Saved, counts: SparseSlots }
 
     pub struct Reconstruct { model: Saved, weights: Matrix<f64>, dimnames: Option<Robj> }
 
-    pub struct Losses { model: Saved, counts: Sparse<f64>, weights: Matrix<f64> }
+    pub struct Losses { model: Saved, counts: SparseSlots, weights: Matrix<f64> }
 
     pub struct Scores { model: Saved, weights: Matrix<f64>, direction: Option<Numbers> }
 }
@@ -82,7 +90,17 @@ impl Fit {
             shuffle: wdl.shuffle,
         };
         let WdlControl { num_topics: topics, precision, init, .. } = *wdl;
-        Options { topics, reg: barycenter.reg, precision, init, regimen, seed: wdl.seed.0 }
+        Options {
+            recipe: self.recipe,
+            trains_on_all: self.trains_on_all,
+            is_checked: self.is_checked,
+            topics,
+            reg: barycenter.reg,
+            precision,
+            init,
+            regimen,
+            seed: wdl.seed.0,
+        }
     }
 }
 
@@ -117,6 +135,16 @@ impl SavedScheme {
     }
 }
 
+impl SavedPrior {
+    fn prior(&self) -> Prior {
+        let keywords = self.keywords.view();
+        Prior {
+            sizes: self.sizes.values().to_vec(),
+            keywords: keywords.select(&(0..keywords.ncols()).collect::<Vec<_>>()),
+        }
+    }
+}
+
 impl Saved {
     /// Runs a `job` on so many `documents`.
     fn run<T: Send>(
@@ -125,7 +153,7 @@ impl Saved {
         session: &Session,
         job: impl FnOnce(&Model, Runtime) -> Result<T> + Send,
     ) -> Outcome<T> {
-        let cost = self.cost.build(session)?;
+        let (cost, prior) = (self.cost.build(session)?, self.prior.as_ref().map(SavedPrior::prior));
         let model = Model {
             topics: &self.topics,
             cost: &*cost,
@@ -137,6 +165,7 @@ impl Saved {
                 .as_ref()
                 .map_or(Ok(Solver::Newton), |on| on.scheme().map(Solver::Projected))?,
             loss: self.loss,
+            prior: prior.as_ref(),
         };
         session.run(work(&*cost, self.topics.nrows(), documents), |runtime| job(&model, runtime))
     }
@@ -148,12 +177,21 @@ fn work(cost: &dyn Cost, terms: usize, documents: usize) -> f64 {
 
 pub fn fit_dictionary(call: Fit, session: &Session) -> Outcome<Robj> {
     let (options, cost) = (call.options(), &*call.cost.build(session)?);
-    let corpus =
-        Corpus { counts: call.counts, sample: call.sample.positions(), documents: call.documents };
+    let corpus = Corpus {
+        counts: call.counts.view(),
+        sample: call.sample.positions(),
+        documents: call.documents.view(),
+    };
     let hints = Hints {
         guides: call.guides.0,
         emphasis: call.emphasis.values().to_vec(),
         seeds: call.seeds.0.iter().map(Whole::positions).collect(),
+        hits: call.hits,
+        held: call.held.map(|HeldTopics { weights, new_documents, growth }| Held {
+            weights,
+            new_documents: new_documents.positions(),
+            growth: growth.values().to_vec(),
+        }),
     };
     let work = work(cost, corpus.counts.nrows, corpus.counts.ncols());
     let fit =
@@ -162,7 +200,14 @@ pub fn fit_dictionary(call: Fit, session: &Session) -> Outcome<Robj> {
         Solver::Newton => "newton".into(),
         Solver::Projected(scheme) => describe(scheme),
     };
+    let prior: Robj = match &fit.prior {
+        Some(Prior { sizes, keywords }) => {
+            list!(sizes = doubles(sizes)?, keywords = sparse(vec![keywords.clone()])?).into()
+        }
+        None => ().into(),
+    };
     Ok(list!(
+        prior = prior,
         topics = matrix(&fit.topics)?,
         profiles = matrix(&fit.profiles)?,
         weights = matrix(&fit.weights)?,
@@ -180,15 +225,22 @@ pub fn fit_dictionary(call: Fit, session: &Session) -> Outcome<Robj> {
 }
 
 pub fn infer_linear_weights(
-    InferLinear { profiles, counts }: InferLinear,
+    InferLinear { profiles, counts, prior, start }: InferLinear,
     session: &Session,
 ) -> Outcome<Robj> {
+    let counts = counts.view();
     let work = profiles.len() as f64 * counts.ncols() as f64 / 10.0;
-    matrix(&session.run(work, |runtime| newton::solve(&profiles, &counts, runtime))?)
+    let prior = prior.as_ref().map(SavedPrior::prior);
+    matrix(
+        &session.run(work, |runtime| {
+            newton::solve(&profiles, counts, prior.as_ref(), start, runtime)
+        })?,
+    )
 }
 
 pub fn infer_weights(Infer { model, counts }: Infer, session: &Session) -> Outcome<Robj> {
-    matrix(&model.run(counts.ncols(), session, |model, runtime| model.infer(&counts, runtime))?)
+    let counts = counts.view();
+    matrix(&model.run(counts.ncols(), session, |model, runtime| model.infer(counts, runtime))?)
 }
 
 pub fn reconstruct(call: Reconstruct, session: &Session) -> Outcome<Robj> {
@@ -204,8 +256,9 @@ pub fn document_losses(
     Losses { model, counts, weights }: Losses,
     session: &Session,
 ) -> Outcome<Robj> {
+    let counts = counts.view();
     Ok(model
-        .run(counts.ncols(), session, |model, runtime| model.losses(&counts, &weights, runtime))?
+        .run(counts.ncols(), session, |model, runtime| model.losses(counts, &weights, runtime))?
         .into())
 }
 

@@ -107,7 +107,9 @@ pub fn optional_matrix(values: Option<&Matrix<f64>>) -> Outcome<Robj> {
 
 pub fn filled_vector(length: f64, fill: impl FnOnce(&mut [f64]) -> Outcome<()>) -> Outcome<Robj> {
     let mut vector = allocate(true, length)?;
-    fill(vector.as_real_slice_mut().unwrap_or_default())?;
+    let values = vector.as_real_slice_mut().unwrap_or_default();
+    memory::prefer_huge_pages(values);
+    fill(values)?;
     Ok(vector)
 }
 
@@ -125,12 +127,36 @@ pub fn integers(values: impl ExactSizeIterator<Item = i32>) -> Outcome<Robj> {
     Ok(vector)
 }
 
-/// The slots of a `dgCMatrix`.
-pub fn sparse(matrix: &Sparse<f64>) -> Outcome<Robj> {
-    Ok(list!(
-        p = integers(matrix.starts.iter().map(|&start| start as i32))?,
-        i = integers(matrix.rows.iter().map(|&row| row as i32))?,
-        x = doubles(&matrix.values)?
-    )
-    .into())
+/// Joins runs of integers, and frees each once it is copied.
+pub fn joined<T: AsRef<[i32]>>(parts: Vec<T>) -> Outcome<Robj> {
+    let mut vector = allocate(false, parts.iter().map(|part| part.as_ref().len() as f64).sum())?;
+    let mut rest = vector.as_integer_slice_mut().unwrap_or_default();
+    memory::prefer_huge_pages(rest);
+    for part in parts {
+        let out;
+        (out, rest) = rest.split_at_mut(part.as_ref().len());
+        out.copy_from_slice(part.as_ref());
+    }
+    Ok(vector)
+}
+
+/// The slots of a `dgCMatrix`, from runs of its columns.
+pub fn sparse(parts: Vec<Sparse<f64>>) -> Outcome<Robj> {
+    let entries: usize = parts.iter().map(|part| part.rows.len()).sum();
+    if entries > i32::MAX as usize {
+        return Err(Error::Memory { needed: 12.0 * entries as f64, available: None }.into());
+    }
+    let (mut i, mut x) = (allocate(false, entries as f64)?, allocate(true, entries as f64)?);
+    let (rows, values) =
+        (i.as_integer_slice_mut().unwrap_or_default(), x.as_real_slice_mut().unwrap_or_default());
+    memory::prefer_huge_pages(rows);
+    memory::prefer_huge_pages(values);
+    let (mut starts, mut done) = (vec![0], 0);
+    for part in parts {
+        starts.extend(part.starts[1..].iter().map(|start| (done + start) as i32));
+        rows[done..][..part.rows.len()].copy_from_slice(bytemuck::cast_slice(&part.rows));
+        values[done..][..part.rows.len()].copy_from_slice(&part.values);
+        done += part.rows.len();
+    }
+    Ok(list!(p = joined(vec![starts])?, i = i, x = x).into())
 }

@@ -1,17 +1,13 @@
 //! A whole fit: the start, training, the weights, and a reconstruction that is close enough.
-//!
-//! Text from the k-means start is trained at degree one. Higher degrees were measured to leave its
-//! topics as they are, so exact barycenters are spent only on reconstructing, and there only where
-//! documents have weight. Everything else goes through the stages of [`training`].
 
 use super::inference::{self, newton, Solver};
 use super::model::Precision;
 use super::reconstruction::{self, step_work, Choice, Engine, Lattice, Scheme, ERROR_LIMIT};
-use super::start::{self, Hints, Init, Shaping};
-use super::training::{self, EngineChoice, Regimen, Schedule, Trainer};
-use super::{regularization, Loss};
+use super::start::{self, Hints, Init, Shaping, Training};
+use super::training::{self, Regimen, Schedule, Trainer};
+use super::{regularization, sizes, Loss, Prior};
 use crate::geometry::{Cost, Precise};
-use crate::numeric::{cast, to_histograms, Matrix, Sparse};
+use crate::numeric::{cast, to_histograms, Matrix, SparseView};
 use crate::{memory, Result, Runtime};
 use fastrand::Rng;
 
@@ -19,28 +15,49 @@ use fastrand::Rng;
 /// much as the weights did.
 const MOMENT: f64 = 3e10;
 
-pub struct Corpus {
+/// The linear recipe's epochs run over so many passages for each topic, and at least the second number.
+/// Its start has seen all, and more would change its few steps little.
+const EPOCH_SIZES: [usize; 2] = [500, 4000];
+
+pub struct Corpus<'a> {
     /// Terms by passages.
-    pub counts: Sparse<f64>,
+    pub counts: SparseView<'a, f64>,
     /// The passages to train on, in order. None is empty.
     pub sample: Vec<usize>,
     /// Passages by documents: the shares in which their weights make a document's. None is empty.
-    pub documents: Sparse<f64>,
+    pub documents: SparseView<'a, f64>,
+}
+
+/// The two ways to fit. The host chooses.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Recipe {
+    /// For text under the KL loss, from the k-means start: soft topics, trained at degree one in single
+    /// precision, and weights by Newton's method. Higher degrees were measured to leave its topics as they
+    /// are, so exact barycenters are spent only on reconstructing.
+    Linear,
+    /// For all else: sharp topics, trained through the stages of [`training`] until the reconstruction is
+    /// close, and weights by projected gradients under that.
+    Staged,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub struct Options {
+    pub recipe: Recipe,
     pub topics: usize,
     /// By default these two follow from the cost.
     pub reg: Option<f64>,
     pub precision: Option<Precision>,
     pub init: Init,
+    /// Whether epochs must run over the whole sample.
+    pub trains_on_all: bool,
+    /// A fit that is wanted for its weights alone needs no reconstruction.
+    pub is_checked: bool,
     pub regimen: Regimen,
     pub seed: u64,
 }
 
 pub struct Fit {
-    /// Terms by topics: the steered ones, and then the others in order of their use in training.
+    /// Terms by topics: any steered or held ones, and then the others in order of their use in training.
     pub topics: Matrix<f64>,
     /// Each topic's barycenter with itself alone.
     pub profiles: Matrix<f64>,
@@ -49,6 +66,7 @@ pub struct Fit {
     /// The mean loss of each epoch.
     pub losses: Vec<f64>,
     pub solver: Solver,
+    pub prior: Option<Prior>,
     pub scheme: Scheme,
     pub approximation_error: f64,
     pub batch_size: usize,
@@ -72,98 +90,138 @@ pub fn fit(
     let (terms, passages) = (corpus.counts.nrows as f64, corpus.counts.ncols() as f64);
     memory::ensure_values::<f64>(options.topics as f64 * (20.0 * terms + 4.0 * passages))?;
     runtime.announce("start");
-    let is_text = !hints.guides.is_empty()
-        && (options.init, options.regimen.loss) == (Init::KMeans, Loss::KullbackLeibler)
-        && options.regimen.engine == EngineChoice::Auto;
     let reg = options.reg.map_or_else(|| regularization::choose(cost, runtime), Ok)?;
-    // One step sums each term's own mass with the others', so no sum is small, whatever the costs.
-    let usual = if is_text && options.reg.is_none() {
-        Precision::Single
-    } else {
-        Precision::for_kernel(cost, reg)
+    let (usual, mut shaping) = match options.recipe {
+        // One step sums each term's own mass with the others', so no sum is small, whatever the costs.
+        Recipe::Linear if options.reg.is_none() => (Precision::Single, Shaping::SOFT),
+        Recipe::Linear => (Precision::for_kernel(cost, reg), Shaping::SOFT),
+        Recipe::Staged => (Precision::for_kernel(cost, reg), Shaping::SHARP),
     };
     let (diagonal_share, median_share) = regularization::diagonal_shares(cost, reg, runtime)?;
     let kernel = Kernel { reg, precision: options.precision.unwrap_or(usual), diagonal_share };
     if options.reg.is_some() && kernel.diagonal_share > regularization::ISOLATED_SHARE {
         runtime.report("slow_reg", 0, 0, regularization::choose(cost, runtime)?);
     }
-    let mut shaping = if is_text { Shaping::SOFT } else { Shaping::SHARP };
     // A kernel that blurs most terms far more than usual leaves the topics soft enough.
     if median_share < 0.5 * regularization::TARGET_SHARE {
         shaping.deblur_steps = Shaping::SHARP.deblur_steps;
     }
-    let job = Job { corpus, hints, options, kernel, shaping, is_text };
+    let mut rng = Rng::with_seed(options.seed);
+    let trained = trained(corpus.sample.len(), options, &mut rng);
+    let training = Training { counts: corpus.counts, documents: &corpus.sample, trained: &trained };
+    let is_linear = options.recipe == Recipe::Linear;
+    let schedule = Schedule::new(&options.regimen, cost, options.topics, trained.len(), is_linear);
+    schedule.slow_setting().inspect(|cause| runtime.announce(cause));
+    // The clusters come first, so that their memory is free again for the kernel.
+    let clusters = (options.init == Init::KMeans)
+        .then(|| start::clusters(training, hints, options.topics, (cost, reg), &mut rng, runtime))
+        .transpose()?;
+    memory::give_back();
+    let job = Job { corpus, training, hints, options, schedule, kernel, shaping };
     match kernel.precision {
-        Precision::Single => job.run(&mut Engine::<f32>::new(cost, reg, runtime)?),
-        Precision::Double => job.run(&mut Engine::<f64>::new(cost, reg, runtime)?),
+        Precision::Single => job.run(&mut Engine::<f32>::new(cost, reg, runtime)?, clusters, rng),
+        Precision::Double => job.run(&mut Engine::<f64>::new(cost, reg, runtime)?, clusters, rng),
     }
 }
 
+/// The positions in the sample that epochs run over.
+fn trained(sample: usize, options: &Options, rng: &mut Rng) -> Vec<usize> {
+    let mut trained: Vec<usize> = (0..sample).collect();
+    if options.recipe == Recipe::Linear && !options.trains_on_all {
+        rng.shuffle(&mut trained);
+        trained.truncate((EPOCH_SIZES[0] * options.topics).max(EPOCH_SIZES[1]));
+        trained.sort_unstable();
+    }
+    trained
+}
+
 struct Job<'a> {
-    corpus: &'a Corpus,
+    corpus: &'a Corpus<'a>,
+    training: Training<'a>,
+    schedule: Schedule,
     hints: &'a Hints,
     options: &'a Options,
     kernel: Kernel,
     shaping: Shaping,
-    is_text: bool,
 }
 
 impl Job<'_> {
-    fn run<T: Precise>(&self, engine: &mut Engine<T>) -> Result<Fit> {
-        let mut fit = self.train(engine)?;
+    fn run<T: Precise>(
+        &self,
+        engine: &mut Engine<T>,
+        clusters: Option<Matrix<f32>>,
+        rng: Rng,
+    ) -> Result<Fit> {
+        let mut fit = self.train(engine, clusters, rng)?;
         self.solve_weights(engine, &mut fit)?;
         let is_cut = self.corpus.documents.values.len() > self.corpus.documents.ncols();
-        if self.is_text || is_cut {
-            let choice = self.settle_reconstruction(engine, &mut fit)?;
-            if self.is_text && self.is_worth_solving_on(&choice, engine) {
-                fit.solver = Solver::Projected(choice.scheme);
-                self.solve_weights(engine, &mut fit)?;
-                self.settle_reconstruction(engine, &mut fit)?;
+        match self.options.recipe {
+            _ if !self.options.is_checked => {}
+            Recipe::Linear => {
+                let choice = self.settle_reconstruction(engine, &mut fit)?;
+                if self.is_worth_solving_on(&choice, engine) {
+                    fit.solver = Solver::Projected(choice.scheme);
+                    self.solve_weights(engine, &mut fit)?;
+                    self.settle_reconstruction(engine, &mut fit)?;
+                }
             }
+            Recipe::Staged if is_cut => _ = self.settle_reconstruction(engine, &mut fit)?,
+            Recipe::Staged => {}
         }
         Ok(fit)
     }
 
     /// A fit without weights.
-    fn train<T: Precise>(&self, engine: &mut Engine<T>) -> Result<Fit> {
-        let Options { topics, init, regimen, seed, .. } = *self.options;
-        let (counts, mut rng) =
-            (self.corpus.counts.select(&self.corpus.sample), Rng::with_seed(seed));
-        let histograms = counts.histograms::<T>()?;
-        let schedule = Schedule::new(&regimen, engine.cost, topics, counts.ncols(), self.is_text);
-        if let Some(cause) = schedule.slow_setting() {
-            engine.runtime.announce(cause);
-        }
-        let start = match init {
-            Init::KMeans => start::clustered(
+    fn train<T: Precise>(
+        &self,
+        engine: &mut Engine<T>,
+        clusters: Option<Matrix<f32>>,
+        mut rng: Rng,
+    ) -> Result<Fit> {
+        let Self { training, hints, ref schedule, shaping, .. } = *self;
+        let Options { recipe, topics, regimen, .. } = *self.options;
+        let (runtime, seeds) = (engine.runtime, &hints.seeds);
+        let mut histograms = training.counts.histograms_of::<T>(training.documents, runtime)?;
+        let mut start = match clusters {
+            Some(scores) => start::clustered(
                 engine,
-                (&counts, &histograms),
-                self.hints,
-                (topics, self.shaping),
+                (training, &histograms),
+                &scores,
+                hints,
+                shaping,
                 &mut rng,
             )?,
-            Init::Random => start::random(&histograms, self.hints, topics, &mut rng)?,
+            None => start::random(&histograms, hints, topics, &mut rng)?,
         };
-        let mut trainer = Trainer::new(&histograms, &regimen, start, self.hints.seeds.len(), rng)?;
-        let (scheme, approximation_error) = if self.is_text {
-            trainer.train(
-                engine,
-                Scheme::LINEAR,
-                schedule.batch_size(Scheme::LINEAR),
-                regimen.epochs,
-                1,
-            )?;
-            (Scheme::LINEAR, f64::NAN)
-        } else {
-            training::in_stages(&mut trainer, engine, &schedule)?
+        if training.trained.len() < training.documents.len() {
+            histograms = histograms.select(training.trained);
+        }
+        // The prior is in the units of the KL loss.
+        let themes = start.themes.take().filter(|_| regimen.loss == Loss::KullbackLeibler);
+        let mut trainer =
+            Trainer::new(&histograms, &regimen, start, hints.fixed_topics(), rng.fork())?;
+        let (scheme, solver, approximation_error) = match recipe {
+            Recipe::Linear => {
+                let batch_size = schedule.batch_size(Scheme::LINEAR);
+                trainer.train(engine, Scheme::LINEAR, batch_size, regimen.epochs, 1)?;
+                (Scheme::LINEAR, Solver::Newton, f64::NAN)
+            }
+            Recipe::Staged => {
+                let (scheme, error) = training::in_stages(&mut trainer, engine, schedule)?;
+                (scheme, Solver::Projected(scheme), error)
+            }
         };
         let topics = trainer.topics()?;
+        let profiles = to_histograms(&engine.atoms(cast(&topics))?.log_profiles().mapv(T::exp));
+        let prior = themes
+            .map(|themes| sizes::solve(&profiles, training, &themes, seeds, &mut rng, runtime));
         Ok(Fit {
-            profiles: to_histograms(&engine.atoms(cast(&topics))?.log_profiles().mapv(T::exp)),
+            profiles,
             topics,
             weights: Matrix::default((0, 0)),
             losses: trainer.losses,
-            solver: if self.is_text { Solver::Newton } else { Solver::Projected(scheme) },
+            solver,
+            prior: prior.transpose()?,
             scheme,
             approximation_error,
             batch_size: schedule.batch_size(scheme),
@@ -172,18 +230,21 @@ impl Job<'_> {
     }
 
     fn solve_weights<T: Precise>(&self, engine: &mut Engine<T>, fit: &mut Fit) -> Result<()> {
-        let counts = &self.corpus.counts;
+        let (counts, prior) = (self.corpus.counts, fit.prior.as_ref());
         engine.runtime.announce("infer");
         fit.weights = match fit.solver {
-            Solver::Newton => newton::solve(&fit.profiles, counts, engine.runtime)?,
+            Solver::Newton => {
+                newton::solve(&fit.profiles, counts, prior, newton::Start::Coarse, engine.runtime)?
+            }
             Solver::Projected(scheme) => {
                 let (dictionary, loss) =
                     (engine.dictionary(cast(&fit.topics), scheme)?, self.options.regimen.loss);
                 to_histograms(&inference::by_projection(
                     engine,
                     &dictionary,
-                    &counts.histograms()?,
+                    &counts.histograms(engine.runtime)?,
                     loss,
+                    prior,
                 )?)
             }
         };

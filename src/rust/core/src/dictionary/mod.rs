@@ -4,22 +4,25 @@
 //! Matrices are terms by topics, topics by documents, or terms by documents. A "document" here is
 //! any column of counts, which for text is a passage.
 //!
-//! Each module uses only those before it: `loss`, [`reconstruction`], [`inference`], `start`,
-//! `training`, `model`, `fit`.
+//! Each module uses only those before it: `loss`, `prior`, [`reconstruction`], [`inference`], `start`,
+//! `sizes`, `training`, `model`, `fit`.
 
 mod fit;
 pub mod inference;
 mod loss;
 mod model;
+mod prior;
 pub mod reconstruction;
 pub mod regularization;
+mod sizes;
 mod start;
 mod training;
 
-pub use fit::{fit, Corpus, Fit, Options};
+pub use fit::{fit, Corpus, Fit, Options, Recipe};
 pub use inference::Solver;
 pub use loss::Loss;
 pub use model::{DocumentScores, Model, Precision};
+pub use prior::Prior;
 pub use reconstruction::{Scheme, Steps, ERROR_LIMIT};
-pub use start::{Hints, Init};
+pub use start::{Held, Hints, Init};
 pub use training::{EngineChoice, Optimizer, Regimen, Rule};

@@ -2,11 +2,11 @@
 
 use super::inference::{self, Solver};
 use super::reconstruction::{Dictionary, Engine, Scheme};
-use super::Loss;
+use super::{Loss, Prior};
 use crate::geometry::{Cost, Precise};
 use crate::numeric::products::{add_combinations, dots};
 use crate::numeric::{
-    cast, from_columns, svd, to_histograms, vector, zeros, Columns, Matrix, Real, Sparse,
+    cast, from_columns, svd, to_histograms, vector, zeros, Columns, Matrix, Real, SparseView,
 };
 use crate::{Result, Runtime};
 
@@ -39,6 +39,7 @@ pub struct Model<'a> {
     pub scheme: Scheme,
     pub solver: Solver,
     pub loss: Loss,
+    pub prior: Option<&'a Prior>,
 }
 
 /// The reconstructions' projections on a direction in the space of terms.
@@ -75,11 +76,16 @@ impl<'a> Model<'a> {
     }
 
     /// Topics by documents, by projected gradients.
-    pub fn infer(&self, counts: &Sparse<f64>, runtime: Runtime<'a>) -> Result<Matrix<f64>> {
+    pub fn infer(&self, counts: SparseView<f64>, runtime: Runtime<'a>) -> Result<Matrix<f64>> {
         with_engine!(self, runtime, |engine| {
             let dictionary = engine.dictionary(cast(self.topics), self.solver.scheme())?;
-            let weights =
-                inference::by_projection(engine, &dictionary, &counts.histograms()?, self.loss)?;
+            let weights = inference::by_projection(
+                engine,
+                &dictionary,
+                &counts.histograms(runtime)?,
+                self.loss,
+                self.prior,
+            )?;
             Ok(to_histograms(&weights))
         })
     }
@@ -100,11 +106,11 @@ impl<'a> Model<'a> {
     /// Each document's loss under the given weights, as the solver sees it.
     pub fn losses(
         &self,
-        counts: &Sparse<f64>,
+        counts: SparseView<f64>,
         weights: &Matrix<f64>,
         runtime: Runtime<'a>,
     ) -> Result<Vec<f64>> {
-        let (corpus, mut losses) = (counts.histograms::<f64>()?, Vec::new());
+        let (corpus, mut losses) = (counts.histograms::<f64>(runtime)?, Vec::new());
         let add = |block: &mut [f64]| {
             vector::update(block, move |b| b.max(f64::MIN_POSITIVE).ln_fast());
             for log_b in block.chunks_mut(corpus.nrows) {

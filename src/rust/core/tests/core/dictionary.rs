@@ -1,5 +1,6 @@
-use crate::{assert_close, differences, histograms, uniform};
+use crate::{assert_close, differences, histograms, sparse, uniform};
 use serde_json::Value;
+use wigrs_core::dictionary::inference::newton::{self, Start};
 use wigrs_core::dictionary::reconstruction::{Batch, Engine, Gradient};
 use wigrs_core::dictionary::{Loss, Scheme, Steps};
 use wigrs_core::geometry::{DenseCost, Precise};
@@ -162,4 +163,22 @@ fn degree_one_is_the_one_step_barycenter_and_each_degree_comes_closer() {
         errors.windows(2).all(|pair| pair[1] < 0.7 * pair[0]) && errors[3] < 2e-3,
         "{errors:?}"
     );
+}
+
+#[test]
+fn weights_from_the_coarse_vocabulary_are_those_from_the_whole() {
+    let (mut rng, runtime) = (Rng::with_seed(9), Runtime::default());
+    let logit = |term: usize, _| 3.0 * rng.f64().powi(4) - (5.0 + term as f64).ln();
+    let profiles = softmax(&from_fn(2500, 12, logit));
+    let count = |term: usize, document: usize| {
+        let mean =
+            0.6 * profiles[[term, document % 12]] + 0.4 * profiles[[term, document / 12 % 12]];
+        f64::from(rng.f64() < 60.0 * mean)
+    };
+    let counts = sparse(&from_fn(2500, 300, count));
+    let [coarse, whole] = [Start::Coarse, Start::Vertex]
+        .map(|start| newton::solve(&profiles, counts.view(), None, start, runtime).unwrap());
+    assert!(whole.iter().filter(|&&weight| weight > 0.0).count() > 600 && coarse != whole);
+    assert_close(coarse.values(), whole.values(), 0.01);
+    assert!(vector::l1_distance(coarse.values(), whole.values()) / 300.0 < 0.002);
 }

@@ -16,6 +16,8 @@ pub const CLOSE_GOAL: f64 = 0.6 * ERROR_LIMIT;
 /// The part of the limit that is left to the barycenters' own iteration. A reference comes ten
 /// times closer than this, and has stalled if three times this of the mass is still unsent.
 const STEP_ERROR: f64 = 0.01;
+/// So much of an error may come from stopping a reconstruction's steps early.
+const CUT_SHORT: f64 = 0.015;
 /// The most documents that are solved exactly; more would take longer and tell little more.
 const SAMPLE: usize = 24;
 /// A reference takes at most as many steps as `barycenter()` does by default.
@@ -83,7 +85,7 @@ impl<T: Precise> Reference<T> {
             if barycenters.unsent_mass(&mut *engine.geometry)? > 3.0 * STEP_ERROR {
                 return Ok(None);
             }
-            let needed = (0..moves.len()).find(|&taken| vector::sum(&moves[taken..]) <= STEP_ERROR);
+            let needed = (0..moves.len()).find(|&taken| vector::sum(&moves[taken..]) <= CUT_SHORT);
             steps = steps.max(1 + needed.unwrap_or(moves.len()));
             solved.push(b);
         }

@@ -12,6 +12,9 @@ use crate::Result;
 /// The steps that a reference is always given; twice what a `reg` from the data needs.
 const LEAST_PATIENCE: usize = 24;
 
+/// The multiply-adds of one step on the whole sample.
+const SAMPLE_WORK: f64 = 2e9;
+
 pub struct Choice {
     pub scheme: Scheme,
     pub error: f64,
@@ -31,8 +34,8 @@ pub fn choose<T: Precise>(
     let sources = weights.iter().filter(|&&weight| weight > T::ZERO).count() as f64;
     let step_of_document = work * sources / weights.ncols() as f64;
     // Documents of many topics cost more, but their errors are much alike, so fewer will do.
-    let affordable = 2.0 * budget / (step_of_document * LEAST_PATIENCE as f64);
-    let sample = stratified(weights, (affordable as usize).max(8));
+    let affordable = SAMPLE_WORK / step_of_document;
+    let sample = stratified(weights, (affordable as usize).max(4));
     let patience = (budget / (step_of_document * sample.ncols() as f64)) as usize;
     let patience = patience.clamp(LEAST_PATIENCE, REFERENCE_STEPS);
     let reference = match Reference::by_plain_steps(engine, atoms, sample, patience)? {

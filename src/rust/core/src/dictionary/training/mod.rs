@@ -55,6 +55,7 @@ fn measure<T: Precise>(
 ) -> Result<Accuracy> {
     engine.runtime.announce("measure");
     let dictionary = engine.dictionary(cast(&trainer.topics()?), scheme)?;
-    let weights = inference::by_projection(engine, &dictionary, probes, trainer.regimen.loss)?;
+    let weights =
+        inference::by_projection(engine, &dictionary, probes, trainer.regimen.loss, None)?;
     reconstruction::measure(engine, &dictionary, &weights)
 }

@@ -19,7 +19,7 @@ pub struct Trainer<'a, T> {
     topics: Logits<T>,
     weights: Logits<T>,
     /// So many first topics keep their places.
-    steered: usize,
+    fixed: usize,
     pub losses: Vec<f64>,
 }
 
@@ -28,12 +28,12 @@ impl<'a, T: Precise> Trainer<'a, T> {
         corpus: &'a Sparse<T>,
         regimen: &'a Regimen,
         start: Start<T>,
-        steered: usize,
+        fixed: usize,
         rng: Rng,
     ) -> Result<Self> {
         let (topics, weights) =
             (Logits::new(start.topic_logits)?, Logits::new(start.weight_logits)?);
-        Ok(Self { corpus, regimen, rng, topics, weights, steered, losses: Vec::new() })
+        Ok(Self { corpus, regimen, rng, topics, weights, fixed, losses: Vec::new() })
     }
 
     /// Trains until the loss has been settled for `calm` epochs, which it tells, or until `limit`
@@ -103,14 +103,14 @@ impl<'a, T: Precise> Trainer<'a, T> {
         Ok(total / order.len() as f64)
     }
 
-    /// The steered topics, and then the others in order of their use.
+    /// The fixed topics, and then the others in order of their use.
     pub fn topics(&self) -> Result<Matrix<f64>> {
         let documents: Vec<usize> = (0..self.corpus.ncols()).collect();
         let mut shares = vec![0.0; self.topics.columns()];
         for weights in self.weights.histograms(&documents).cols() {
             shares.iter_mut().zip(weights).for_each(|(share, weight)| *share += weight.double());
         }
-        shares[..self.steered].fill(f64::INFINITY);
+        shares[..self.fixed].fill(f64::INFINITY);
         let topics = to_histograms(&self.topics.histograms(&vector::ranked(&shares)));
         if vector::sum(topics.values()).is_finite() {
             Ok(topics)
