@@ -6,10 +6,10 @@
 block_rule <- c(terms = 3, passages = 0.02, agreement = 0.6)
 
 # For each term, the size of its block, or 1. A block is one piece of evidence, however long.
-block_sizes <- function(counts) {
+block_sizes <- function(counts, passages) {
   sizes <- rep(1, nrow(counts))
   # So many passages show a block of the least frequency a hundred times.
-  counts <- select_columns(counts, round(seq(1, ncol(counts), length.out = min(ncol(counts), 5000))))
+  counts <- select_columns(counts, evenly(passages, 5000))
   counts@x <- round(counts@x)
   counts <- Matrix::drop0(counts)
   seen <- tabulate(counts@i + 1L, nrow(counts))

@@ -1,10 +1,12 @@
 # Documents in any accepted form, as a corpus: a list with
 #   counts    terms by passages, sparse
 #   passages  each one's `document` and `length`
-#   stream    the terms in order, unless the input was counts
+#   stream    the terms in order, if the embedding needs that and the input has it
 #   lexicon   each `spelling` with its `word`, `term` and `count`, and whether it `is_stop`
 #   learnt    what the reader learnt, for reading other text in the same way
 #   kind      "text", "tokens", "counts", or "bins" for counts without names
+#   hits      with keywords: their counts, themes by passages, and the `runs` of terms that each found
+#   training  the documents to learn from, if not all
 #   bags      the number of documents that stay whole, as they are bags of words
 #   names     the documents' names, and `size`, their number
 
@@ -12,7 +14,13 @@ as_corpus <- function(docs, reader, arg, keywords = NULL) {
   docs <- plain_documents(docs, arg)
   if (is_counts(docs)) {
     corpus <- corpus_of_counts(docs, arg, reader$threads)
-    corpus$keywords <- if (!is.null(keywords)) find_keywords(keywords, terms_as_tokens(corpus), reader)
+    if (!is.null(keywords)) {
+      corpus$learnt$match <- reader$match
+      found <- find_keywords(keywords, terms_as_tokens(corpus), reader)
+      corpus[c("runs", "hits")] <- list(
+        found$runs, multiply_sparse(found$hits, corpus$counts, reader$threads)
+      )
+    }
     return(corpus)
   }
   tokens <- read_tokens(docs, reader, arg)
@@ -20,7 +28,10 @@ as_corpus <- function(docs, reader, arg, keywords = NULL) {
   learnt <- list(
     rules = reader$rules, compounds = as.character(tokens$stream$compounds), phrase_terms = list()
   )
+  learnt$match <- if (!is.null(keywords)) reader$match
   if (tokens$kind == "text") {
+    learnt$unstemmed <- union(reader$unstemmed, found$unstemmed)
+    tokens$lexicon <- leave_unstemmed(tokens$lexicon, found$unstemmed)
     tokens <- drop_stop_phrases(tokens, reader)
     learnt$phrase_terms <- reader$phrase_terms %||%
       unique(c(keyword_phrases(found), phrase_terms(tokens, reader)))
@@ -33,11 +44,12 @@ as_corpus <- function(docs, reader, arg, keywords = NULL) {
     warn_sentences(lexicon, arg)
   }
   terms <- replace(lexicon$term, lexicon$is_stop | lexicon$count == 0, NA)
-  stream <- rename_terms(tokens$stream, terms, unique(terms[!is.na(terms)]), reader$threads)
+  distinct <- unique(terms[!is.na(terms)])
   list(
-    counts = count_tokens(stream, reader$threads), passages = tokens$passages, stream = stream,
+    counts = count_tokens(tokens$stream, reader$threads, terms, distinct), passages = tokens$passages,
+    stream = if (reader$keeps_order) rename_terms(tokens$stream, terms, distinct, reader$threads),
     lexicon = lexicon, learnt = learnt, kind = tokens$kind, bags = tokens$bags,
-    names = names(docs), size = length(docs), keywords = found
+    names = names(docs), size = length(docs), runs = found$runs, hits = found$hits
   )
 }
 
@@ -83,22 +95,15 @@ terms_as_tokens <- function(corpus) {
   )
 }
 
-select_passages <- function(corpus, passages) {
-  corpus$counts <- select_columns(corpus$counts, passages)
-  corpus$passages <- lapply(corpus$passages, `[`, passages)
-  if (!is.null(corpus$stream)) {
-    corpus$stream <- keep_runs(corpus$stream, passages)
-  }
-  corpus
-}
-
 # Empties some documents, which keep their places.
 omit_documents <- function(corpus, documents) {
   if (length(documents) == 0) {
     return(corpus)
   }
   kept <- !corpus$passages$document %in% documents
-  corpus$counts <- Matrix::drop0(corpus$counts %*% Matrix::Diagonal(x = as.double(kept)))
+  starts <- c(0L, cumsum(diff(corpus$counts@p) * kept))
+  counts <- select_columns(corpus$counts, which(kept))
+  corpus$counts <- from_slots(list(p = starts, i = counts@i, x = counts@x), rownames(counts), nrow(counts))
   if (!is.null(corpus$stream)) {
     corpus$stream$ids <- corpus$stream$ids[rep.int(kept, corpus$stream$lengths)]
     corpus$stream$lengths <- corpus$stream$lengths * kept
@@ -106,19 +111,11 @@ omit_documents <- function(corpus, documents) {
   corpus
 }
 
-select_terms <- function(corpus, terms, threads) {
-  corpus$counts <- map_rows(corpus$counts, rownames(corpus$counts), terms, threads)
-  if (!is.null(corpus$stream)) {
-    corpus$stream <- rename_terms(corpus$stream, corpus$stream$terms, terms, threads)
-  }
-  corpus
-}
-
 # Each term as the corpus most often spells it.
 usual_spellings <- function(terms, lexicon) {
-  lexicon <- lexicon[!lexicon$is_stop, ]
-  ranking <- order(-lexicon$count, lexicon$spelling, method = "radix", decreasing = c(FALSE, TRUE))
-  words <- lexicon$spelling[ranking][match(terms, lexicon$term[ranking])]
+  rows <- which(!lexicon$is_stop & lexicon$term %in% terms)
+  rows <- rows[order(lexicon$count[rows], lexicon$spelling[rows], method = "radix", decreasing = TRUE)]
+  words <- lexicon$spelling[rows][match(terms, lexicon$term[rows])]
   ifelse(is.na(words), terms, words)
 }
 

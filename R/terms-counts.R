@@ -50,21 +50,45 @@ select_columns <- function(counts, columns) {
 
 has_terms <- function(counts) diff(counts@p) > 0
 
-# The terms seen often enough, or `kept` anyway, most frequent first, in an order that no locale
-# changes.
-frequent_terms <- function(counts, min_count, kept = NULL) {
-  counts@x <- ceiling(counts@x)
-  seen <- Matrix::rowSums(counts)
+# The masses of the terms that are seen often enough, or `kept` anyway, named by them. The most frequent
+# come first, in an order that no locale changes.
+frequent_terms <- function(corpus, min_count, kept = NULL) {
+  counts <- corpus$counts
+  masses <- seen <- Matrix::rowSums(counts)
+  if (!corpus$kind %in% c("text", "tokens")) {
+    counts@x <- ceiling(counts@x)
+    seen <- Matrix::rowSums(counts)
+  }
   terms <- as.character(rownames(counts))
-  ranking <- order(-seen, terms, method = "radix")
-  enough <- seen >= ifelse(terms %in% kept, 1, max(min_count, 1))
-  terms[ranking[enough[ranking]]]
+  enough <- which(seen >= ifelse(terms %in% kept, 1, max(min_count, 1)))
+  stats::setNames(masses, terms)[enough[order(-seen[enough], terms[enough], method = "radix")]]
 }
 
-# A number for each column that depends on its content alone.
-fingerprints <- function(counts) as.vector(Matrix::crossprod(counts, sin(seq_len(nrow(counts)))))
+# A number for each column that depends on its content alone, given the rows' `ranks`.
+fingerprints <- function(counts, ranks = seq_len(nrow(counts))) mix_columns(t(sin(ranks)), counts)[1, ]
+
+# `weights %*% counts` for a plain matrix. Only the columns of `weights` that are used need be known.
+mix_columns <- function(weights, counts) native(
+  "mix_columns", counts = sparse_slots(counts), weights = weights
+)
 
 as_histograms <- function(counts) {
-  counts@x <- counts@x / rep.int(Matrix::colSums(counts), diff(counts@p))
+  counts@x <- native("column_shares", counts = sparse_slots(counts))
   counts
+}
+
+# Normalised pointwise mutual information, from the shares that are seen and that `chance` would give.
+npmi <- function(joint, chance) {
+  scores <- log(joint / chance) / -log(joint)
+  scores[joint == 0] <- -1
+  scores[joint == 1] <- 1
+  scores
+}
+
+# `cbind()` for counts on the same terms.
+join_columns <- function(first, second) {
+  slots <- list(
+    p = c(first@p, second@p[-1] + length(first@x)), i = c(first@i, second@i), x = c(first@x, second@x)
+  )
+  from_slots(slots, rownames(first), nrow(first))
 }

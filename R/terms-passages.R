@@ -35,13 +35,14 @@ passage_quotas <- function(passages) {
 
 # The passages that embedding and training see: usable ones, evenly spread within each document's
 # quota. Sorting them makes a shuffled fit independent of the order of the input.
-training_order <- function(corpus, control) {
-  usable <- which(has_terms(corpus$counts))
+training_order <- function(corpus, control, prints = fingerprints(corpus$counts)) {
+  is_drawn <- is.null(corpus$training) | corpus$passages$document %in% corpus$training
+  usable <- which(has_terms(corpus$counts) & is_drawn)
   passages <- list(document = corpus$passages$document[usable])
   quotas <- passage_quotas(passages)
   place <- sequence(tabulate(passages$document))
   chosen <- usable[round(place * quotas) > round((place - 1) * quotas)]
-  if (control$shuffle) chosen[order(fingerprints(corpus$counts)[chosen])] else chosen
+  if (control$shuffle) chosen[order(prints[chosen])] else chosen
 }
 
 is_whole <- function(passages, documents) identical(passages$document, seq_len(documents))
@@ -54,14 +55,21 @@ document_weights <- function(passages, documents) {
   }
   usable <- has_weights(weights)
   sums <- passage_sums(passages, documents, passage_shares(passages, usable))
-  means <- as.matrix(sparse_weights(weights) %*% sums)
-  means[, !seq_len(documents) %in% passages$document[usable]] <- NA
+  means <- mix_columns(weights, sums)
+  means[, !has_terms(sums)] <- NA
   label_matrix(means, rownames(weights), NULL)
 }
 
-# Most weights are zero. Missing ones become so.
-sparse_weights <- function(weights) {
-  at <- which(weights > 0) - 1
-  starts <- c(0L, cumsum(tabulate(at %/% nrow(weights) + 1, ncol(weights))))
-  from_slots(list(p = starts, i = as.integer(at %% nrow(weights)), x = weights[at + 1]), NULL, nrow(weights))
+# Terms by documents: the histograms of the passages' `counts` together. Those of whole ones are `dist`.
+whole_histograms <- function(counts, corpus, specs, dist = as_histograms(counts)) {
+  passages <- corpus$passages
+  if (!is_whole(passages, corpus$size)) {
+    totals <- sum_by(Matrix::colSums(counts), passages$document, corpus$size)[passages$document]
+    sums <- passage_sums(passages, corpus$size, ifelse(totals > 0, 1 / totals, 0))
+    dist <- multiply_sparse(counts, sums, specs$barycenter_control$n_threads)
+  }
+  `colnames<-`(dist, corpus$names)
 }
+
+# At most so many of `x`, evenly spaced.
+evenly <- function(x, most) if (length(x) > most) x[round(seq(1, length(x), length.out = most))] else x

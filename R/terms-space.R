@@ -15,22 +15,21 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept 
   }
   announce(progress, "embed")
   control <- specs$wdl_control
-  threads <- specs$barycenter_control$n_threads
-  vocabulary <- frequent_terms(corpus$counts, specs$word2vec_control$min_count, kept)
+  masses <- frequent_terms(corpus, specs$word2vec_control$min_count, kept)
+  vocabulary <- names(masses)
   check_vocabulary(vocabulary, corpus, specs)
   learning <- if (is.null(embeddings)) embedding_defaults(specs$word2vec_control, corpus) else guide_control
-  if (!needs_order(learning)) {
-    corpus$stream <- NULL
-  }
-  corpus <- select_terms(corpus, vocabulary, threads)
-  own <- learn_embeddings(embedding_corpus(corpus, control), learning, control$seed, threads, progress)
+  prints <- fingerprints(corpus$counts, match(rownames(corpus$counts), vocabulary, 0))
+  # More passages than this sharpen the vectors little, and cost much memory.
+  passages <- evenly(training_order(corpus, control, prints), 3e5)
+  own <- learn_embeddings(corpus, vocabulary, passages, learning, specs, progress)
   if (is.null(embeddings)) {
     specs$word2vec_control <- learning
     guides <- list(own)
   } else {
-    guides <- list(own, given_embeddings(embeddings, corpus, specs, verbose))
+    guides <- list(own, given_embeddings(embeddings, corpus, masses, specs, verbose))
   }
-  pruning <- choose_base_terms(guides, corpus$counts, kept, specs, verbose, progress)
+  pruning <- choose_base_terms(guides, masses, kept, specs, verbose, progress)
   guides <- lapply(guides, \(guide) guide[rownames(pruning) %||% vocabulary, , drop = FALSE])
   list(
     vocabulary = vocabulary, pruning = pruning, embeddings = guides[[length(guides)]],
@@ -39,8 +38,8 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept 
 }
 
 # `NULL` if all terms can be base terms. One without a vector in the last of the `guides` cannot.
-choose_base_terms <- function(guides, counts, kept, specs, verbose, progress) {
-  terms <- rownames(counts)
+choose_base_terms <- function(guides, masses, kept, specs, verbose, progress) {
+  terms <- names(masses)
   has_vector <- terms %in% rownames(guides[[length(guides)]])
   is_kept <- has_vector & terms %in% kept
   keep <- min(sum(has_vector), max(specs$wdl_control$max_terms, sum(is_kept)))
@@ -58,20 +57,11 @@ choose_base_terms <- function(guides, counts, kept, specs, verbose, progress) {
     guide <- (guide / sqrt(rowSums(guide^2)))[match(terms, rownames(guide)), , drop = FALSE]
     replace(guide, !is.finite(guide), 0)
   })
-  claims <- ifelse(is_kept, Inf, ifelse(has_vector, Matrix::rowSums(counts), -Inf))
+  claims <- ifelse(is_kept, Inf, ifelse(has_vector, masses, -Inf))
   prune_terms(
     label_matrix(do.call(cbind, directions), terms, NULL), claims, keep, specs$wdl_control$seed,
     specs$barycenter_control$n_threads
   )
-}
-
-# More passages than this sharpen the vectors little, and cost much memory.
-embedding_corpus <- function(corpus, control, most = 3e5) {
-  passages <- training_order(corpus, control)
-  if (length(passages) > most) {
-    passages <- passages[round(seq(1, length(passages), length.out = most))]
-  }
-  select_passages(corpus, passages)
 }
 
 guide_control <- list(type = "ppmi", dim = 64L)

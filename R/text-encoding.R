@@ -13,17 +13,21 @@ as_text <- function(x, arg, place = \(i) paste("Element", i)) {
   x <- as.vector(unclass(x))
   # Unmarked strings are in the locale's encoding, unless that is plain C, which has none.
   has_own_encoding <- !l10n_info()[["UTF-8"]] && !Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")
-  convert <- Encoding(x) == "latin1" | (has_own_encoding & Encoding(x) == "unknown")
+  # R knows which strings are ASCII, so those need no pass.
+  wide <- which(stringi::stri_enc_mark(x) != "ASCII")
+  marks <- Encoding(x[wide])
+  convert <- wide[marks == "latin1" | (has_own_encoding & marks == "unknown")]
   x[convert] <- enc2utf8(x[convert])
-  invalid <- which(!validUTF8(x))
+  invalid <- wide[!validUTF8(x[wide])]
   if (length(invalid) > 0) {
     fail("encoding", c(
       "{place(invalid[1])} of `{arg}` is not valid UTF-8.",
       i = "Declare its encoding when you read it, or convert it with `iconv()`."
     ))
   }
-  if (length(x) > 0) {
-    Encoding(x) <- "UTF-8"
+  unmarked <- wide[marks != "UTF-8"]
+  if (length(unmarked) > 0) {
+    Encoding(x[unmarked]) <- "UTF-8"
   }
   x
 }

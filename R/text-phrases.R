@@ -42,8 +42,8 @@ learn_phrases <- function(tokens) {
 
   total <- sum(!is.na(ids))
   shares <- tabulate(ids, length(terms)) / total
-  npmi <- log(pairs$count / total / shares[pairs$first] / shares[pairs$second]) / -log(pairs$count / total)
-  is_phrase <- pairs$count >= phrase_rule[["count"]] & npmi >= phrase_rule[["npmi"]]
+  association <- npmi(pairs$count / total, shares[pairs$first] * shares[pairs$second])
+  is_phrase <- pairs$count >= phrase_rule[["count"]] & association >= phrase_rule[["npmi"]]
 
   chained <- which(diff(at) == 1 & is_phrase[pairs$of[-length(at)]] & is_phrase[pairs$of[-1]])
   triples <- tally_pairs(pairs$of[chained], pairs$of[chained + 1])

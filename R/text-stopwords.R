@@ -37,7 +37,7 @@ check_stopwords <- function(stopwords, arg) {
   if (length(suspects) > 0) {
     caution("stopwords", c(
       "Element {suspects[1]} of `{arg}`, {quoted(stopwords[suspects[1]])}, is taken as one word or phrase.",
-      i = hint, i = "`stopwords` replaces the default list."
+      i = hint, i = "`stopwords` replaces the default list, and `extra_stopwords` adds to it."
     ))
   }
 }

@@ -29,10 +29,13 @@ keep_runs <- function(stream, runs) {
 # The run that each of these positions lies in.
 run_of <- function(positions, lengths) findInterval(positions - 1, cumsum(lengths)) + 1L
 
-# Terms by runs.
-count_tokens <- function(stream, threads) {
-  slots <- native("count_tokens", stream = stream, terms = length(stream$terms), threads = threads)
-  from_slots(slots, stream$terms)
+# The `terms` by runs. `names` has the term that each of the stream's counts as, if any.
+count_tokens <- function(stream, threads, names = stream$terms, terms = names) {
+  slots <- native(
+    "count_tokens", stream = stream, term_of = match(names, terms, 0L), terms = length(terms),
+    threads = threads
+  )
+  from_slots(slots, terms)
 }
 
 # The `pattern` and the `position` of each match, in the order of the text. `sets` is a list with the

@@ -9,10 +9,12 @@
 text_rules <- 3L
 
 # All that reading depends on. `learnt` is what a model keeps of its corpus: the version of the
-# `rules`, the `compounds` of text-words.R and the `phrase_terms` of text-phrases.R.
+# `rules`, the `compounds` of text-words.R, the `phrase_terms` of text-phrases.R, and the words left
+# `unstemmed`.
 new_reader <- function(specs, learnt = list(rules = text_rules)) {
   c(specs$tokenizer_control, learnt, list(
     passage_length = specs$wdl_control$passage_length, threads = specs$barycenter_control$n_threads,
+    keeps_order = needs_order(specs$word2vec_control),
     match = specs$wig_control$match %||% usual_match(FALSE, specs$tokenizer_control)
   ))
 }
@@ -42,20 +44,23 @@ lexicon_of <- function(spellings, reader) {
   words <- normalize_words(spellings, reader)
   distinct <- unique(words)
   terms <- stem_words(distinct, reader)
-  # A model of tokens may know a word as it is.
-  known <- distinct %in% reader$unstemmed
-  terms[known] <- distinct[known]
   is_stop <- normalize_words(distinct, reader, TRUE) %in% stop_entries(reader)$words | terms == ""
   if (reader$remove_numbers) {
     is_stop <- is_stop | !stringi::stri_detect_regex(distinct, "\\p{L}")
   }
   at <- match(words, distinct)
-  data.frame(word = words, term = terms[at], is_stop = is_stop[at])
+  leave_unstemmed(data.frame(word = words, term = terms[at], is_stop = is_stop[at]), reader$unstemmed)
+}
+
+leave_unstemmed <- function(lexicon, words) {
+  rows <- which(lexicon$word %in% words)
+  lexicon$term[rows] <- lexicon$word[rows]
+  lexicon
 }
 
 # The stop list as single `words`, and as `phrases` of several, all in lower case.
 stop_entries <- function(reader) {
-  entries <- as.character(reader$stopwords)
+  entries <- c(as.character(reader$stopwords), reader$extra_stopwords)
   if (reader$rules == 1) {
     return(list(words = normalize_words(entries, reader, TRUE)))
   }

@@ -105,3 +105,7 @@ test_that("a footer on half of the texts leads at most one topic", {
     expect_gt(purity(fit$weights, news$topic), 0.95)
   }
 })
+
+test_that("extra stop words are dropped beside the usual ones", {
+  expect_identical(raw_terms("The Fed said so today", extra_stopwords = c("said", "so today")), "fed")
+})

@@ -4,7 +4,7 @@
 use crate::results::{Failure, Outcome};
 use extendr_api::prelude::*;
 use wigrs_core::memory;
-use wigrs_core::numeric::{from_vec, Matrix, Sparse};
+use wigrs_core::numeric::{from_vec, Matrix, SparseView};
 
 pub trait FromR: Sized {
     const OPTIONAL: bool = false;
@@ -197,15 +197,22 @@ record! {
     struct Slots { nrow: usize, p: Whole, i: Whole, x: Numbers }
 }
 
-impl FromR for Sparse<f64> {
+/// A sparse matrix in R's own memory.
+pub struct SparseSlots {
+    slots: Slots,
+    starts: Vec<usize>,
+}
+
+impl SparseSlots {
+    pub fn view(&self) -> SparseView<'_, f64> {
+        let Slots { nrow, i, x, .. } = &self.slots;
+        let rows = bytemuck::cast_slice(i.values());
+        SparseView { nrows: *nrow, starts: &self.starts, rows, values: x.values() }
+    }
+}
+
+impl FromR for SparseSlots {
     fn from_r(value: &Robj) -> Outcome<Self> {
-        let Slots { nrow, p, i, x } = Slots::from_r(value)?;
-        memory::ensure_values::<(u32, f64)>(x.values().len() as f64)?;
-        Ok(Sparse {
-            nrows: nrow,
-            starts: p.counts(),
-            rows: i.values().iter().map(|&row| row as u32).collect(),
-            values: x.values().to_vec(),
-        })
+        Slots::from_r(value).map(|slots| Self { starts: slots.p.counts(), slots })
     }
 }

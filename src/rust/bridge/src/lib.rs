@@ -7,6 +7,7 @@ mod dictionary;
 mod embedding;
 mod results;
 mod session;
+mod sparse;
 mod svd;
 mod text;
 mod transport;
@@ -45,15 +46,18 @@ routines! {
     embedding::prune_terms,
     embedding::read_embeddings,
     session::available_cores,
+    sparse::column_shares,
+    sparse::mix_columns,
+    sparse::multiply_sparse,
+    sparse::weigh_columns,
     svd::tsvd,
     text::count_tokens,
     text::cut_passages,
     text::find_patterns,
-    text::multiply_sparse,
+    text::joint_shares,
     text::rewrite_tokens,
     text::scan_text,
     text::stop_words,
-    text::term_association,
     transport::apply_plan,
     transport::barycenter,
     transport::divergences,
@@ -86,6 +90,7 @@ fn call_routine(name: &str, arguments: Robj, host: Robj) -> List {
         let value = dispatch(name, &arguments, &session);
         // A jump that was held back must be resumed, even if the work was done by then.
         session.check()?;
+        session.tidy();
         value
     })
 }

@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex};
 use std::time::{Duration, Instant};
 use wigrs_core::runtime::{Host, Progress};
-use wigrs_core::{limits, Result, Runtime};
+use wigrs_core::{limits, memory, Result, Runtime};
 
 const POLL: Duration = Duration::from_millis(25);
 /// A job whose typical step has fewer operations than this is done before threads would help.
@@ -99,6 +99,13 @@ impl Session {
         }
         self.poll();
         Ok(self.check().and(outcome.expect("the job has run"))?)
+    }
+
+    /// After a job that took a while, and so may have taken much memory.
+    pub fn tidy(&self) {
+        if self.started.elapsed() > POLL {
+            memory::give_back();
+        }
     }
 
     fn on_threads(&self, threads: usize, job: &mut (dyn FnMut() + Send)) {

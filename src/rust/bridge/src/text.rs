@@ -1,10 +1,9 @@
 //! Routines on text, streams of tokens and their counts.
 
-use crate::arguments::{record, Each, Texts, Whole};
-use crate::results::{integers, matrix, sparse, Outcome};
+use crate::arguments::{record, Each, SparseSlots, Texts, Whole};
+use crate::results::{integers, joined, matrix, sparse, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
-use wigrs_core::numeric::Sparse;
 use wigrs_core::text::{association, passages, patterns, scan, Rules, Stream};
 
 record! {
@@ -21,11 +20,9 @@ record! {
     /// `patterns` holds numbers of `sets`, and each of those the ids that one word may have.
     pub struct Find { stream: Tokens, sets: Tokens, patterns: Tokens }
 
-    pub struct Multiply { a: Sparse<f64>, b: Sparse<f64> }
+    pub struct Associate { counts: SparseSlots, documents: Whole, groups: Each<Whole> }
 
-    pub struct Associate { counts: Sparse<f64>, groups: Each<Whole> }
-
-    pub struct Count { stream: Tokens, terms: usize }
+    pub struct Count { stream: Tokens, term_of: Whole, terms: usize }
 }
 
 impl Tokens {
@@ -34,9 +31,11 @@ impl Tokens {
     }
 }
 
-fn tokens(stream: &Stream) -> Outcome<Robj> {
-    let lengths = integers(stream.lengths.iter().map(|&length| length as i32))?;
-    Ok(list!(ids = integers(stream.ids.iter().copied())?, lengths = lengths).into())
+fn tokens(parts: Vec<Stream>) -> Outcome<Robj> {
+    let lengths: Vec<i32> =
+        parts.iter().flat_map(|part| &part.lengths).map(|&length| length as i32).collect();
+    let ids = joined(parts.into_iter().map(|part| part.ids).collect())?;
+    Ok(list!(ids = ids, lengths = joined(vec![lengths])?).into())
 }
 
 pub fn stop_words(StopWords { code }: StopWords, _: &Session) -> Outcome<Robj> {
@@ -53,7 +52,7 @@ pub fn scan_text(
     let scanned = session.run(bytes, |runtime| scan::scan(&texts, options, runtime))?;
     Ok(list!(
         pieces = Strings::from_values(scanned.pieces.iter().map(|piece| &**piece)),
-        stream = tokens(&scanned.stream)?,
+        stream = tokens(scanned.streams)?,
         first = integers(scanned.spans.iter().map(|span| span.start as i32 + 1))?,
         last = integers(scanned.spans.iter().map(|span| span.end as i32))?
     )
@@ -63,7 +62,7 @@ pub fn scan_text(
 pub fn rewrite_tokens(call: Rewrite, session: &Session) -> Outcome<Robj> {
     let (stream, replacements, keep_marks) =
         (call.stream.stream(), call.replacements.stream(), call.keep_marks);
-    tokens(&session.run(stream.ids.len() as f64, |runtime| {
+    tokens(session.run(stream.ids.len() as f64, |runtime| {
         stream.rewrite(&replacements, keep_marks, runtime)
     })?)
 }
@@ -96,20 +95,15 @@ pub fn find_patterns(call: Find, session: &Session) -> Outcome<Robj> {
 }
 
 pub fn count_tokens(call: Count, session: &Session) -> Outcome<Robj> {
-    let (stream, terms) = (call.stream.stream(), call.terms);
-    sparse(&session.run(stream.ids.len() as f64, |runtime| stream.count(terms, runtime))?)
+    let (stream, term_of, terms) = (call.stream.stream(), call.term_of.values(), call.terms);
+    sparse(session.run(stream.ids.len() as f64, |runtime| stream.count(term_of, terms, runtime))?)
 }
 
-pub fn multiply_sparse(Multiply { a, b }: Multiply, session: &Session) -> Outcome<Robj> {
-    sparse(&session.run((a.rows.len() + b.rows.len()) as f64, |runtime| a.multiply(&b, runtime))?)
-}
-
-pub fn term_association(
-    Associate { counts, groups }: Associate,
-    session: &Session,
-) -> Outcome<Robj> {
-    let groups: Vec<Vec<usize>> = groups.0.iter().map(Whole::positions).collect();
-    let found = session
-        .run(counts.rows.len() as f64, |runtime| association::npmi(&counts, &groups, runtime))?;
+pub fn joint_shares(call: Associate, session: &Session) -> Outcome<Robj> {
+    let (counts, documents) = (call.counts.view(), call.documents.positions());
+    let groups: Vec<Vec<usize>> = call.groups.0.iter().map(Whole::positions).collect();
+    let found = session.run(counts.rows.len() as f64, |runtime| {
+        association::joint_shares(counts, &documents, &groups, runtime)
+    })?;
     Ok(List::from_values(found.iter().map(matrix).collect::<Outcome<Vec<_>>>()?).into())
 }

@@ -1,12 +1,12 @@
 //! Routines for transport problems.
 
-use crate::arguments::{choices, record, Each, Numbers};
+use crate::arguments::{choices, record, Each, Numbers, SparseSlots};
 use crate::cost::Described;
 use crate::results::{doubles, filled_matrix, filled_vector, matrix, optional_matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::geometry::{plan, Cost, Kernels, PerSourceCosts, Side};
-use wigrs_core::numeric::{Matrix, Sparse};
+use wigrs_core::numeric::Matrix;
 use wigrs_core::transport::pairs::Pairs;
 use wigrs_core::transport::{barycenter, sinkhorn, Convergence, Method, Scalings, Settings, Start};
 
@@ -38,7 +38,7 @@ record! {
     }
 
     pub struct Divergences {
-        from: Sparse<f64>, to: Option<Sparse<f64>>, cost: Described, reg: f64, max_iter: usize,
+        from: SparseSlots, to: Option<SparseSlots>, cost: Described, reg: f64, max_iter: usize,
         zero_tol: f64,
     }
 
@@ -134,7 +134,8 @@ pub fn apply_plan(call: Apply, session: &Session) -> Outcome<Robj> {
 }
 
 pub fn divergences(call: Divergences, session: &Session) -> Outcome<Robj> {
-    let (cost, from, to) = (&*call.cost.build(session)?, &call.from, call.to.as_ref());
+    let (cost, from, to) =
+        (&*call.cost.build(session)?, call.from.view(), call.to.as_ref().map(SparseSlots::view));
     let settings = Settings::converged(call.reg, call.max_iter, call.zero_tol);
     let count = from.ncols() as f64;
     let count = to.map_or(count * (count - 1.0) / 2.0, |to| count * to.ncols() as f64);

@@ -18,7 +18,7 @@ pub fn memory(root: &Path) -> Option<f64> {
             Some((number_after(&group.join(limit), "")? - used).max(0.0))
         })
     };
-    groups(root, "memory")
+    groups(root)
         .into_iter()
         .filter_map(left)
         .chain(machine)
@@ -26,37 +26,21 @@ pub fn memory(root: &Path) -> Option<f64> {
         .reduce(f64::min)
 }
 
-/// The cores' worth of time that control groups allow, if they set a quota.
-pub fn core_quota(root: &Path) -> Option<usize> {
-    let quota = |group: PathBuf| {
-        let text = read_to_string(group.join("cpu.max")).or_else(|_| {
-            let [quota, period] = ["cpu.cfs_quota_us", "cpu.cfs_period_us"]
-                .map(|name| read_to_string(group.join(name)));
-            Ok::<_, std::io::Error>(format!("{} {}", quota?, period?))
-        });
-        // No quota is written "max" or "-1".
-        let numbers: Vec<usize> =
-            text.ok()?.split_whitespace().map_while(|n| n.parse().ok()).collect();
-        numbers.first()?.checked_div(*numbers.get(1)?)
-    };
-    groups(root, "cpu").into_iter().filter_map(quota).min().map(|cores| cores.max(1))
-}
-
+/// The standard library takes a container's quota into account.
 pub fn cores() -> usize {
-    let allowed = std::thread::available_parallelism().map_or(1, usize::from);
-    core_quota(Path::new("/")).map_or(allowed, |quota| quota.min(allowed))
+    std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// The folders of this process's groups for a `controller`, and of all their ancestors. In a
+/// The folders of this process's groups for memory, and of all their ancestors. In a
 /// container the path may be the host's; the mount's top is then the group itself.
-fn groups(root: &Path, controller: &str) -> Vec<PathBuf> {
+fn groups(root: &Path) -> Vec<PathBuf> {
     let (mount, mut folders) = (root.join("sys/fs/cgroup"), Vec::new());
     for line in read_to_string(root.join("proc/self/cgroup")).unwrap_or_default().lines() {
         let [_, controllers, path] = line.splitn(3, ':').collect::<Vec<_>>()[..] else { continue };
         // Version 2 names no controller, and version 1 mounts each under its name.
         let top = match controllers {
             "" => mount.clone(),
-            names if names.split(',').any(|name| name == controller) => mount.join(controller),
+            names if names.split(',').any(|name| name == "memory") => mount.join("memory"),
             _ => continue,
         };
         folders.extend(

@@ -63,3 +63,12 @@ impl Budget {
         Ok(())
     }
 }
+
+/// Returns freed memory to the system. glibc keeps it for the threads that used it, which have ended.
+pub fn give_back() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: this only releases pages that hold no allocation.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

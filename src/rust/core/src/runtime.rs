@@ -39,6 +39,7 @@ impl Host for Unattended {
 #[derive(Clone, Copy)]
 pub struct Runtime<'a> {
     host: &'a dyn Host,
+    is_quiet: bool,
 }
 
 impl Default for Runtime<'_> {
@@ -49,7 +50,12 @@ impl Default for Runtime<'_> {
 
 impl<'a> Runtime<'a> {
     pub fn new(host: &'a dyn Host) -> Self {
-        Self { host }
+        Self { host, is_quiet: false }
+    }
+
+    /// For a step within a task, whose own progress is not to be shown.
+    pub fn quiet(self) -> Self {
+        Self { is_quiet: true, ..self }
     }
 
     pub fn check(&self) -> Result<()> {
@@ -60,7 +66,9 @@ impl<'a> Runtime<'a> {
     }
 
     pub fn report(&self, task: &'static str, done: usize, total: usize, value: f64) {
-        self.host.report(Progress { task, done, total, value });
+        if !self.is_quiet {
+            self.host.report(Progress { task, done, total, value });
+        }
     }
 
     /// Reports that a task has begun.

@@ -1,48 +1,61 @@
-//! How strongly terms keep company: their normalised pointwise mutual information (NPMI) over
-//! documents, `log(p_ij / (p_i p_j)) / -log(p_ij)`.
+//! How often terms keep company.
 
-use crate::numeric::{from_fn, take_bits, Matrix, Sparse};
-use crate::{Result, Runtime};
+use crate::numeric::{from_fn, Matrix, Sparse, SparseView};
+use crate::runtime::ranges;
+use crate::{memory, Result, Runtime};
 
-/// For each group of at most 64 terms, the NPMI of each pair. `counts` are terms by documents.
-pub fn npmi(
-    counts: &Sparse<f64>,
+/// For each group of terms, the share of the `documents` that hold each pair. `counts` are terms by
+/// documents.
+pub fn joint_shares(
+    counts: SparseView<f64>,
+    documents: &[usize],
     groups: &[Vec<usize>],
     runtime: Runtime,
 ) -> Result<Vec<Matrix<f64>>> {
-    let mut documents_of: Vec<Option<Vec<u32>>> = vec![None; counts.nrows];
-    groups.iter().flatten().for_each(|&term| documents_of[term] = Some(Vec::new()));
-    for document in 0..counts.ncols() {
-        for (term, _) in counts.column(document) {
-            if let Some(documents) = &mut documents_of[term] {
-                documents.push(document as u32);
+    memory::ensure_values::<f64>(
+        groups.iter().map(|terms| 2.0 * (terms.len() as f64).powi(2)).sum(),
+    )?;
+    // Each part of the groups makes its own pass over the documents.
+    let parts = ranges(groups.len(), groups.len().div_ceil(2));
+    let found = runtime.try_map(counts.rows.len(), parts, |part| {
+        of_groups(counts, documents, &groups[part], runtime)
+    })?;
+    Ok(found.into_iter().flatten().collect())
+}
+
+fn of_groups(
+    counts: SparseView<f64>,
+    documents: &[usize],
+    groups: &[Vec<usize>],
+    runtime: Runtime,
+) -> Result<Vec<Matrix<f64>>> {
+    // For each term, its groups and its place in each.
+    let mut places = Sparse::new(counts.nrows);
+    for terms in groups {
+        places.push_column(terms.iter().enumerate().map(|(place, &term)| (term, place as f64)));
+    }
+    let places = places.transpose()?;
+    let mut together: Vec<Vec<u32>> =
+        groups.iter().map(|terms| vec![0; terms.len().pow(2)]).collect();
+    let (mut held, mut touched) = (vec![Vec::new(); groups.len()], Vec::new());
+    for block in documents.chunks(1024) {
+        runtime.check()?;
+        for &document in block {
+            for (group, place) in counts.column(document).flat_map(|(term, _)| places.column(term))
+            {
+                let (held, size) = (&mut held[group], groups[group].len());
+                touched.extend(held.is_empty().then_some(group));
+                held.push(place as usize);
+                held.iter().for_each(|other| together[group][place as usize * size + other] += 1);
             }
+            touched.drain(..).for_each(|group| held[group].clear());
         }
     }
-    runtime.map(20 * counts.ncols() * groups.len(), groups, |terms| {
-        // A bit for each of the group's terms that a document has.
-        let (mut masks, size) = (vec![0u64; counts.ncols()], terms.len());
-        for (bit, &term) in terms.iter().enumerate() {
-            documents_of[term]
-                .iter()
-                .flatten()
-                .for_each(|&document| masks[document as usize] |= 1 << bit);
-        }
-        let mut together = vec![0u32; size * size];
-        for mut mask in masks {
-            let all = mask;
-            for first in take_bits(&mut mask) {
-                take_bits(&mut (all >> first))
-                    .for_each(|later| together[first * size + first + later] += 1);
-            }
-        }
-        let share = |i: usize, j: usize| {
-            f64::from(together[i.min(j) * size + i.max(j)]) / counts.ncols() as f64
-        };
-        from_fn(size, size, |i, j| match share(i, j) {
-            0.0 => -1.0,
-            1.0 => 1.0,
-            joint => (joint / (share(i, i) * share(j, j))).ln() / -joint.ln(),
+    let shares = |(terms, together): (&Vec<usize>, Vec<u32>)| {
+        from_fn(terms.len(), terms.len(), |i, j| {
+            let mirrored = if i == j { 0 } else { together[j * terms.len() + i] };
+            f64::from(together[i * terms.len() + j] + mirrored) / documents.len() as f64
         })
-    })
+    };
+    Ok(groups.iter().zip(together).map(shares).collect())
 }

@@ -11,7 +11,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 /// The text that a thread takes at a time.
-const PART_BYTES: usize = 1 << 19;
+const PART_BYTES: usize = 1 << 20;
 /// The punctuation of scripts without spaces.
 const WIDE_STOPS: [char; 3] = ['。', '！', '？'];
 const WIDE_PAUSES: [char; 4] = ['、', '，', '；', '：'];
@@ -32,7 +32,8 @@ pub struct Options {
 pub struct Scanned<'t> {
     /// A word that was broken at the end of a line has "-\n" there.
     pub pieces: Vec<Cow<'t, str>>,
-    pub stream: Stream<'static>,
+    /// In parts, each of whole documents.
+    pub streams: Vec<Stream<'static>>,
     /// On request, the bytes of its document that each token came from.
     pub spans: Vec<Range<usize>>,
 }
@@ -44,25 +45,27 @@ pub fn scan<'t>(texts: &[&'t str], options: Options, runtime: Runtime) -> Result
     let parts = runtime.try_map(8 * bytes, texts.chunks(size), |texts| {
         let mut scanner = Scanner::default();
         texts.iter().try_for_each(|text| scanner.document(text, options, runtime))?;
-        Ok(scanner.found)
+        Ok((scanner.found, scanner.stream))
     })?;
-    let (mut all, mut streams) = (Scanner::default(), Vec::new());
-    for Scanned { pieces, mut stream, spans } in parts {
+    let mut all = Scanner::default();
+    for (Scanned { pieces, spans, .. }, mut stream) in parts {
         runtime.check()?;
-        let numbers: Vec<i32> = pieces.into_iter().map(|piece| all.number(piece)).collect();
-        for id in stream.ids.to_mut().iter_mut().filter(|id| **id > PAUSE) {
-            *id = numbers[*id as usize - 1];
-        }
+        let numbers: Vec<i32> = [STOP, PAUSE]
+            .into_iter()
+            .chain(pieces.into_iter().map(|piece| all.number(piece)))
+            .collect();
+        stream.ids.to_mut().iter_mut().for_each(|id| *id = numbers[(*id - STOP) as usize]);
         all.found.spans.extend(spans);
-        streams.push(stream);
+        all.found.streams.push(stream);
     }
-    Ok(Scanned { stream: Stream::concat(&streams)?, ..all.found })
+    Ok(all.found)
 }
 
 #[derive(Default)]
 struct Scanner<'t> {
     numbers: FxHashMap<Cow<'t, str>, i32>,
     found: Scanned<'t>,
+    stream: Stream<'static>,
 }
 
 impl<'t> Scanner<'t> {
@@ -76,16 +79,22 @@ impl<'t> Scanner<'t> {
     }
 
     fn document(&mut self, text: &'t str, options: Options, runtime: Runtime) -> Result<()> {
-        let first = self.found.stream.ids.len();
+        let first = self.stream.ids.len();
         let Options { rules, remove_markup, with_spans } = options;
         let markup = remove_markup.then(|| Markup::new(rules));
         let mut cursor = Cursor { text, at: 0, rules, markup };
         cursor.skip_gap();
         while cursor.at < text.len() {
-            if self.found.stream.ids.len() % 4096 < 2 {
+            if self.stream.ids.len() % 4096 < 2 {
                 runtime.check()?;
             }
             let start = cursor.at;
+            if let Some(word) = cursor.take_plain_word() {
+                let number = self.number(word.into());
+                self.stream.ids.to_mut().push(number);
+                self.found.spans.extend(with_spans.then_some(start..start + word.len()));
+                continue;
+            }
             let mut piece = cursor.take_piece();
             let mut end = cursor.at;
             let mut gap = cursor.skip_gap();
@@ -105,11 +114,11 @@ impl<'t> Scanner<'t> {
                 owned => owned,
             });
             for id in [Some(number), mark].into_iter().flatten() {
-                self.found.stream.ids.to_mut().push(id);
+                self.stream.ids.to_mut().push(id);
                 self.found.spans.extend(with_spans.then_some(start..end));
             }
         }
-        self.found.stream.lengths.push(self.found.stream.ids.len() - first);
+        self.stream.lengths.push(self.stream.ids.len() - first);
         Ok(())
     }
 }
@@ -149,6 +158,16 @@ impl<'t> Cursor<'t> {
             }
         }
         [Gap::Space, Gap::Line, Gap::Paragraph][lines.min(2)]
+    }
+
+    /// The most common piece by far: ASCII letters, with one space before the next letter.
+    fn take_plain_word(&mut self) -> Option<&'t str> {
+        let rest = &self.text.as_bytes()[self.at..];
+        let len = rest.iter().position(|byte| !byte.is_ascii_alphabetic())?;
+        (len > 0 && rest[len] == b' ' && rest.get(len + 1)?.is_ascii_alphabetic()).then(|| {
+            self.at += len + 1;
+            &self.text[self.at - len - 1..self.at - 1]
+        })
     }
 
     /// A piece goes on across inline tags, unless a sentence ends there.

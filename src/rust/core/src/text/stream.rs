@@ -8,8 +8,7 @@ use std::borrow::Cow;
 pub const PAUSE: i32 = 0;
 /// The end of a sentence.
 pub const STOP: i32 = -1;
-/// The runs that a thread takes at a time.
-const BLOCK: usize = 2048;
+const BLOCK_TOKENS: usize = 1 << 16;
 
 /// Runs of tokens, such as documents or passages. A token is a word's number, from one, or a mark.
 #[derive(Debug, Default, PartialEq)]
@@ -29,55 +28,67 @@ impl Stream<'_> {
         self.lengths.iter().map(next_run).collect()
     }
 
-    pub fn concat(parts: &[Stream]) -> Result<Stream<'static>> {
-        memory::ensure_values::<i32>(parts.iter().map(|part| part.ids.len() as f64).sum())?;
-        Ok(Stream {
-            ids: parts.iter().map(|part| &part.ids[..]).collect::<Vec<_>>().concat().into(),
-            lengths: parts.iter().flat_map(|part| &part.lengths).copied().collect(),
-        })
-    }
-
-    /// Puts run `k` of `replacements` in the place of each word `k`.
+    /// Puts run `k` of `replacements` in the place of each word `k`. Like all large results here, it
+    /// comes in parts, which the host joins in memory of its own.
     pub fn rewrite(
         &self,
         replacements: &Stream,
         keep_marks: bool,
         runtime: Runtime,
-    ) -> Result<Stream<'static>> {
+    ) -> Result<Vec<Stream<'static>>> {
         memory::ensure_values::<i32>(2.0 * self.ids.len() as f64)?;
         let replacements = replacements.runs();
-        let parts = runtime.map(4 * self.ids.len(), self.runs().chunks(BLOCK), |runs| {
-            let (mut ids, mut lengths) = (Vec::new(), Vec::new());
+        // Most words have one replacement, which a table of their own keeps in the cache.
+        const OTHER: i32 = i32::MIN;
+        let marks = [STOP, PAUSE].map(|mark| if keep_marks { mark } else { OTHER });
+        let single = |ids: &&[i32]| if let [id] = **ids { id } else { OTHER };
+        let table: Vec<i32> = marks.into_iter().chain(replacements.iter().map(single)).collect();
+        runtime.map(4 * self.ids.len(), self.runs().chunks(self.block()), |runs| {
+            let tokens: usize = runs.iter().map(|run| run.len()).sum();
+            let (mut ids, mut lengths) = (Vec::with_capacity(tokens + tokens / 16), Vec::new());
             for run in runs {
                 let start = ids.len();
                 for &id in *run {
-                    if id > PAUSE {
-                        replacements[id as usize - 1].iter().for_each(|&new| ids.push(new));
-                    } else if keep_marks {
-                        ids.push(id);
+                    match table[(id - STOP) as usize] {
+                        OTHER if id > PAUSE => ids.extend_from_slice(replacements[id as usize - 1]),
+                        OTHER => {}
+                        new => ids.push(new),
                     }
                 }
                 lengths.push(ids.len() - start);
             }
             Stream { ids: ids.into(), lengths }
-        })?;
-        Self::concat(&parts)
+        })
     }
 
-    /// Words by runs.
-    pub fn count(&self, words: usize, runtime: Runtime) -> Result<Sparse<f64>> {
+    /// Terms by runs. `term_of` has each word's term, from one, or zero for none.
+    pub fn count(
+        &self,
+        term_of: &[i32],
+        terms: usize,
+        runtime: Runtime,
+    ) -> Result<Vec<Sparse<f64>>> {
         memory::ensure_values::<(u32, f64)>(2.0 * self.ids.len() as f64)?;
-        let parts = runtime.map(16 * self.ids.len(), self.runs().chunks(BLOCK), |runs| {
-            let (mut counts, mut sorted) = (Sparse::new(words), Vec::new());
+        let table: Vec<u32> = [0, 0].iter().chain(term_of).map(|&term| term as u32).collect();
+        runtime.map(16 * self.ids.len(), self.runs().chunks(self.block()), |runs| {
+            let (mut counts, mut sorted) = (Sparse::new(terms), Vec::new());
             for run in runs {
-                sorted.clear();
-                sorted.extend(run.iter().filter(|&&id| id > PAUSE));
-                sorted.sort_unstable();
-                let repeats = sorted.chunk_by(i32::eq);
+                // Without a branch, as stop words come at random.
+                sorted.resize(run.len(), 0);
+                let kept = run.iter().fold(0, |kept, &id| {
+                    sorted[kept] = table[(id - STOP) as usize];
+                    kept + usize::from(sorted[kept] > 0)
+                });
+                sorted[..kept].sort_unstable();
+                let repeats = sorted[..kept].chunk_by(u32::eq);
                 counts.push_column(repeats.map(|same| (same[0] as usize - 1, same.len() as f64)));
             }
             counts
-        })?;
-        Ok(Sparse::concat(words, parts))
+        })
+    }
+
+    /// The runs that a thread takes at a time.
+    pub fn block(&self) -> usize {
+        (BLOCK_TOKENS * self.lengths.len()).div_ceil(self.ids.len().max(1)).max(1)
     }
 }

@@ -3,7 +3,7 @@
 
 use super::{sinkhorn, Settings};
 use crate::geometry::{Cost, DenseCost};
-use crate::numeric::{from_vec, try_zeros, Columns, Matrix, Sparse};
+use crate::numeric::{from_vec, try_zeros, Columns, Matrix, SparseView};
 use crate::runtime::ranges;
 use crate::{Result, Runtime};
 use std::ops::Range;
@@ -41,8 +41,8 @@ impl<'a> Pairs<'a> {
     /// which gives `missing`.
     pub fn divergences(
         &self,
-        from: &Sparse<f64>,
-        to: Option<&Sparse<f64>>,
+        from: SparseView<f64>,
+        to: Option<SparseView<f64>>,
         missing: f64,
         out: &mut [f64],
     ) -> Result<()> {
@@ -67,7 +67,7 @@ impl<'a> Pairs<'a> {
         Ok(())
     }
 
-    fn histograms(&self, columns: &Sparse<f64>) -> Result<Vec<Histogram>> {
+    fn histograms(&self, columns: SparseView<f64>) -> Result<Vec<Histogram>> {
         self.runtime.try_map(usize::MAX, 0..columns.ncols(), |j| {
             let (bins, masses): (Vec<_>, Vec<_>) = columns.column(j).filter(|e| e.1 > 0.0).unzip();
             let masses = from_vec(bins.len(), 1, masses);

@@ -16,7 +16,7 @@ fn pieces_by(rules: Rules, text: &str) -> String {
         STOP => ".",
         _ => &scanned.pieces[id as usize - 1],
     };
-    scanned.stream.ids.iter().map(spell).collect::<Vec<_>>().join(" ")
+    scanned.streams[0].ids.iter().map(spell).collect::<Vec<_>>().join(" ")
 }
 
 #[test]
@@ -67,7 +67,7 @@ fn any_text_gives_spans_in_order_and_within_it() {
     for _ in 0..200_000 {
         let text: String = (0..rng.usize(..12)).map(|_| parts[rng.usize(..parts.len())]).collect();
         let scanned = scan(&[&text], OPTIONS, Runtime::default()).unwrap();
-        assert_eq!(scanned.spans.len(), scanned.stream.lengths[0]);
+        assert_eq!(scanned.spans.len(), scanned.streams[0].lengths[0]);
         assert!(scanned.spans.iter().all(|span| text.get(span.clone()).is_some()), "{text}");
         assert!(scanned.spans.is_sorted_by_key(|span| span.start), "{text}");
         assert!(scanned.pieces.iter().all(|piece| !piece.contains('\0')), "{text}");
@@ -86,7 +86,8 @@ fn passages_cover_each_document_evenly() {
         assert_eq!(cut.len(), ((terms as f64 / length).round() as usize).max(1));
         assert_eq!(cut.iter().map(|passage| passage.tokens).sum::<usize>(), stream.ids.len());
         let runs = Stream { lengths: cut.iter().map(|passage| passage.tokens).collect(), ..stream };
-        let (counts, even) = (runs.count(2, Runtime::default()).unwrap(), terms / cut.len());
+        let (counts, even) =
+            (runs.count(&[1, 2], 2, Runtime::default()).unwrap().remove(0), terms / cut.len());
         for (k, passage) in cut.iter().enumerate() {
             let counted: f64 =
                 counts.column(k).filter(|entry| entry.0 == 1).map(|entry| entry.1).sum();
