@@ -9,38 +9,48 @@ topic_colours <- function(topics) {
 
 # Fewer terms fit a panel when there are many topics.
 term_panels <- function(model, topic, n) {
-  topics <- chosen_topics(model, topic)
-  n <- n %||% if (length(topics) <= 6) 10 else if (length(topics) <= 12) 7 else 5
-  top <- top_terms(model, n)
-  top <- top[top$topic %in% topics, ]
+  themes <- chosen_themes(model, topic)
+  n <- n %||% if (length(themes) <= 6) 10 else if (length(themes) <= 12) 7 else 5
+  top <- theme_terms(model, themes, n)
   top$term <- short_terms(top$word, 14)
-  top$panel <- topic_panel(model, top$topic, topics)
+  top$panel <- theme_panel(model, themes, top$topic)
+  top$topic <- first_topics(themes)[top$topic]
   top
 }
 
-topic_panel <- function(model, topic, topics) {
-  names <- short_terms(colnames(model$topics), 14)
-  factor(topic, topics, make.unique(sprintf("%s (%.0f%%)", names, 100 * topic_shares(model))[topics]))
+theme_panel <- function(model, themes, theme) {
+  shares <- by_theme(cbind(topic_shares(model)), themes)
+  factor(
+    theme, seq_along(themes),
+    make.unique(sprintf("%s (%.0f%%)", short_terms(names(themes), 14), 100 * shares))
+  )
 }
+
+first_topics <- function(themes) vapply(themes, `[`, 1L, 1, USE.NAMES = FALSE)
 
 # The topics of a grid as pictures, each scaled to its brightest pixel. The first axis runs across
 # and the second down, as in an image file; any others are summed over.
 image_panels <- function(model, topic) {
-  topics <- chosen_topics(model, topic)
+  themes <- chosen_themes(model, topic)
   sides <- c(model$cost$dim, 1)[1:2]
-  ink <- rowsum(model$profiles[, topics, drop = FALSE], rep_len(seq_len(prod(sides)), nrow(model$profiles)))
-  pixels <- expand.grid(x = seq_len(sides[1]), y = rev(seq_len(sides[2])), topic = topics)
+  ink <- rowsum(
+    theme_columns(model, model$profiles, themes), rep_len(seq_len(prod(sides)), nrow(model$profiles))
+  )
+  pixels <- expand.grid(x = seq_len(sides[1]), y = rev(seq_len(sides[2])), topic = seq_along(themes))
   pixels$ink <- as.vector(sweep(ink, 2, apply(ink, 2, max), "/"))
-  pixels$panel <- topic_panel(model, pixels$topic, topics)
+  pixels$panel <- theme_panel(model, themes, pixels$topic)
+  pixels$topic <- first_topics(themes)[pixels$topic]
   pixels
 }
 
 ink_colours <- function() grDevices::hcl.colors(64, "Blues", rev = TRUE)
 
-topic_titles <- function(model, topics, n) {
-  top <- top_terms(model, n)
+# A name speaks for itself, and a number gets `n` words.
+theme_titles <- function(model, themes, n) {
+  top <- theme_terms(model, themes, n)
   words <- vapply(split(short_terms(top$word, 12), top$topic), paste, "", collapse = ", ")
-  paste0(colnames(model$topics), ": ", words)[topics]
+  names <- names(themes)
+  ifelse(names == paste0("topic", first_topics(themes)), paste0(names, ": ", words), names)
 }
 
 loss_history <- function(model) {

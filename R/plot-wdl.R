@@ -6,7 +6,7 @@
 #' @param x,object A model from [wdl()].
 #' @param type `"terms"` for each topic's [top_terms()], or its image if the cost is a [grid_cost()],
 #'   with the first axis across and the second down; or `"loss"` for the training loss.
-#' @param topic The topics to show; all by default.
+#' @param topic The topics to show, by number or name; all by default. Those that share a name are one.
 #' @param n The terms per topic; 10 by default, and fewer if there are many topics.
 #' @param ... Graphical parameters for the loss curve or the index, such as `main`.
 #' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.

@@ -55,36 +55,38 @@ series_widths <- c(target = 5, `held out` = 1.2, forward = 1.2, index = 1.2)
 # A line for each topic, of its `contribution` or its `share`.
 topic_series <- function(index, type, topic, level = NULL) {
   model <- index$wdl_model
-  topics <- chosen_topics(model, topic)
+  themes <- chosen_themes(model, topic)
   cells <- contributions(index)
   periods <- all_periods(index)
   margins <- if (!is.null(level)) topic_margins(index, type, check_share(level, "level"))
-  titles <- topic_titles(model, topics, if (length(topics) <= 4) 3 else if (length(topics) <= 9) 2 else 1)
-  line <- function(topic, title) {
-    table <- data.frame(
-      ref_date = cells$period, contribution = cells$contribution[topic, ], share = cells$share[topic, ]
-    )
+  titles <- theme_titles(model, themes, if (length(themes) <= 4) 3 else if (length(themes) <= 9) 2 else 1)
+  line <- function(topics, title) {
+    sums <- lapply(cells[c("contribution", "share")], \(rows) colSums(rows[topics, , drop = FALSE]))
+    table <- data.frame(ref_date = cells$period, sums)
     if (!is.null(level)) {
-      limits <- table[[tolower(panel_labels[[type]])]] + margins(topic) %*% diag(c(-1, 1))
+      limits <- table[[tolower(panel_labels[[type]])]] + margins(topics) %*% diag(c(-1, 1))
       table[c("lower", "upper")] <- if (type == "shares") pmin(pmax(limits, 0), 1) else limits
     }
-    cbind(with_gaps(table, periods), topic = topic, panel = factor(title, unique(titles)))
+    cbind(with_gaps(table, periods), topic = topics[1], panel = factor(title, unique(titles)))
   }
-  do.call(rbind, Map(line, topics, titles))
+  do.call(rbind, Map(line, unname(themes), titles))
 }
 
-# A function that gives the margins of a topic's band. A share is a mean of all the period's documents.
+# A function that gives the margins of a theme's band. A share is a mean of all the period's documents.
 topic_margins <- function(index, type, level) {
   rows <- scored_rows(index$documents)
   split <- topic_parts(index, rows)
-  scores <- rep(NA_real_, nrow(index$documents))
+  margins <- function(values, topics) {
+    scores <- rep(NA_real_, nrow(index$documents))
+    index_margins(index, replace(scores, rows, colSums(values[topics, , drop = FALSE])), level)
+  }
   if (type == "topics") {
-    return(\(topic) index_margins(index, replace(scores, rows, split$part[topic, ]), level))
+    return(\(topics) margins(split$part, topics))
   }
   split$mass[, colSums(split$mass) == 0] <- NA
   index$wig_control$aggregate <- "mean"
   index$sources <- index$documents$source <- NULL
-  \(topic) index_margins(index, replace(scores, rows, split$mass[topic, ]), level)
+  \(topics) margins(split$mass, topics)
 }
 
 # A bar for each period and topic, from `lower` to `upper`, stacked up and down from the constant.
@@ -93,16 +95,19 @@ contribution_bars <- function(index, topic, level = NULL) {
   model <- index$wdl_model
   cells <- contributions(index)
   parts <- cells$contribution
-  moves <- rowSums(abs(parts - rowMeans(parts))) + 1e-9 * rowSums(abs(parts))
-  most <- if (nrow(parts) > 8) 7 else 8
-  shown <- if (is.null(topic)) sort(best(moves, most)) else unique(chosen_topics(model, topic))
-  names <- topic_titles(model, shown, 2)
-  colours <- grDevices::hcl.colors(length(shown), "Dark 3")
-  if (length(shown) <= 8) {
-    palette <- grDevices::palette.colors(palette = "Okabe-Ito")[c(6, 7, 4, 8, 2, 3, 5, 9)]
-    colours <- unname(palette[seq_along(shown)])
+  themes <- chosen_themes(model, topic)
+  stack <- by_theme(parts, themes)
+  if (is.null(topic) && length(themes) > 8) {
+    themes <- themes[sort(best(rowSums(abs(stack - rowMeans(stack))) + 1e-9 * rowSums(abs(stack)), 7))]
+    stack <- by_theme(parts, themes)
   }
-  stack <- parts[shown, , drop = FALSE]
+  shown <- unlist(themes)
+  names <- theme_titles(model, themes, 2)
+  colours <- grDevices::hcl.colors(length(themes), "Dark 3")
+  if (length(themes) <= 8) {
+    palette <- grDevices::palette.colors(palette = "Okabe-Ito")[c(6, 7, 4, 8, 2, 3, 5, 9)]
+    colours <- unname(palette[seq_along(themes)])
+  }
   if (length(shown) < nrow(parts)) {
     stack <- rbind(stack, colSums(parts[-shown, , drop = FALSE]))
     names <- c(names, cli::pluralize("{nrow(parts) - length(shown)} other topic{?s}"))

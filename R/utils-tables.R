@@ -9,14 +9,17 @@ document_labels <- function(weights) colnames(weights) %||% seq_len(ncol(weights
 
 add_columns <- function(data, columns, documents) {
   data <- data %||% data.frame(document = documents)
-  rows <- length(columns[[1]])
+  check_document_rows(data, length(columns[[1]]))
+  data <- as.data.frame(data)
+  data[names(columns)] <- columns
+  as_table(data)
+}
+
+check_document_rows <- function(data, rows) {
   if (!is.data.frame(data)) {
     must_be("data", "a data frame", data)
   }
   if (nrow(data) != rows) {
     fail("argument", "`data` must have {rows} row{?s}, one for each document, not {nrow(data)}.")
   }
-  data <- as.data.frame(data)
-  data[names(columns)] <- columns
-  as_table(data)
 }

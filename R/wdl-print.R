@@ -40,12 +40,13 @@ print.wdl <- function(x, topic = 0, token_per_topic = 8, ...) {
 #' @method summary wdl
 #' @export
 summary.wdl <- function(object, topic = 1, token_per_topic = 10, ...) {
-  topic <- topic_numbers(check_model(object, "wdl", "object"), topic)
+  model <- check_model(object, "wdl", "object")
+  theme <- list(topic_numbers(model, topic))
   if (length(topic) != 1) {
-    fail("argument", "`topic` must be one topic, not {length(topic)}.")
+    must_be("topic", "one topic", topic)
   }
-  top <- top_terms(object, check_count(token_per_topic, "token_per_topic"))
-  stats::setNames(top$weight, top$term)[top$topic == topic]
+  top <- theme_terms(model, theme, check_count(token_per_topic, "token_per_topic"))
+  stats::setNames(top$weight, top$term)
 }
 
 # One line for each topic: its number, its share of the corpus and its top terms.
@@ -54,7 +55,10 @@ topic_lines <- function(model, topic = 0, token_per_topic = 8, ...) {
   top <- top_terms(model, check_count(token_per_topic, "token_per_topic"))
   terms <- vapply(split(short_terms(top$word), top$topic), paste, "", collapse = ", ")
   shares <- sprintf("%3.0f%%", 100 * topic_shares(model))
-  paste0(format(colnames(model$topics)), " ", shares, "  ", terms)[topics]
+  names <- colnames(model$topics)
+  is_shared <- names %in% names[duplicated(names)]
+  names[is_shared] <- sprintf("%s (%d)", names, seq_along(names))[is_shared]
+  paste0(format(names), " ", shares, "  ", terms)[topics]
 }
 
 short_terms <- function(terms, width = 30) {

@@ -13,8 +13,11 @@
 #' @return
 #' * `tidy()`: `topic`, `term` and `beta`, which is `x$topics`; or `document`, `topic` and `gamma`,
 #'   which is `x$weights`. [top_terms()] ranks terms for reading.
-#' * `glance()`: one row with `num_topics`, `documents`, `terms`, `epochs`, `loss`, `reg`, `engine`
-#'   and `approximation_error`.
+#' * `glance()`: one row with `num_topics`, `documents`, `terms`, `epochs`, `loss`, `reg`, `engine`,
+#'   `approximation_error` and `weight_error`. The weights of text are solved at degree one, and the last is
+#'   their mean L1 distance, on a sample of documents, to the weights under the reconstruction of
+#'   [fitted.wdl()]. It is found when asked for, in about a second. Where that is not enough, degree two
+#'   stands in, among the largest topics.
 #' * `augment()`: one row per document, with its heaviest `.topic` and that topic's `.weight`,
 #'   and for named topics its `.label`.
 #' @examples
@@ -44,11 +47,12 @@ tidy.wdl <- function(x, matrix = c("beta", "gamma"), ..., log = FALSE) {
 #' @rdname tidy.wdl
 #' @export
 glance.wdl <- function(x, ...) {
-  check_model(x, "wdl", "x")
+  x <- check_model(x, "wdl", "x")
   as_table(
     num_topics = ncol(x$topics), documents = ncol(x$weights), terms = nrow(x$topics),
     epochs = nrow(x$history), loss = rev(x$history$loss)[1], reg = x$barycenter_control$reg,
-    engine = x$reconstruction$engine, approximation_error = x$approximation_error
+    engine = x$reconstruction$engine, approximation_error = x$approximation_error,
+    weight_error = weight_error(x)
   )
 }
 

@@ -14,7 +14,8 @@
 #' @return A data frame. For a model: `topic`, `rank`, `document` (its position in the input), the
 #'   topic's `weight` in the passage, and `text`. For an index: `ref_date`, `rank`, `document`, the
 #'   passage's `score`, and `text`. The text is as it was written; for tokens it is those, and for
-#'   counts `NA`. Passages that add nothing are left out.
+#'   counts `NA`. Passages that add nothing are left out. With named topics, `label` is the topic's, or for an
+#'   index that of the passage's heaviest.
 #' @examples
 #' news <- simulate_corpus(400, seed = 1)
 #' top_documents(wdl(news$text, seed = 1), n = 1)
@@ -31,10 +32,11 @@ top_documents.wdl <- function(x, n = 3, ...) {
   x <- check_model(x, "wdl", "x")
   n <- check_limit(n, "n")
   passages <- model_passages(x)
-  present <- presence(passages$dist)
+  present <- passages$dist
+  present@x[] <- 1
   of_topic <- function(topic) {
     weights <- passages$weights[topic, ]
-    typical <- as.vector(present %*% sqrt(x$term_scores[, topic]))
+    typical <- mix_columns(t(sqrt(x$term_scores[, topic])), present)[1, ]
     # Rounding must not decide among passages that are all of one topic.
     utils::head(order(-round(weights, 9), -typical), min(n, sum(weights > 0, na.rm = TRUE)))
   }

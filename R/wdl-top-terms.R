@@ -15,7 +15,7 @@
 #' @param n The number of terms for each topic.
 #' @return A data frame: `topic`, `rank`, `term`, `weight` and `word`. The weight is the score, scaled
 #'   so that a topic's sum to 1 over all terms. The word is the term as the corpus most often spells
-#'   it. A model with `keywords` adds each topic's `label`, here and in its other tables.
+#'   it. A model with named topics adds each topic's `label`, here and in its other tables.
 #' @seealso [top_documents()], [topic_quality()]
 #' @examples
 #' fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)
@@ -23,14 +23,22 @@
 #' @export
 top_terms <- function(x, n = 10) {
   x <- topic_model(x)
-  scores <- x$term_scores
+  with_labels(leading_terms(x, x$term_scores, n), x)
+}
+
+# As `top_terms()`, where `topic` is the position among the `themes`.
+theme_terms <- function(model, themes, n) leading_terms(
+  model, theme_columns(model, model$term_scores, themes), n
+)
+
+leading_terms <- function(model, scores, n) {
   n <- min(check_limit(n, "n"), nrow(scores))
   topic <- rep(seq_len(ncol(scores)), each = n)
   term <- as.vector(apply(scores, 2, best, n))
-  with_labels(model = x, data.frame(
-    topic = topic, rank = seq_len(n), term = rownames(scores)[term],
-    weight = scores[cbind(term, topic)], word = x$words[term]
-  ))
+  data.frame(
+    topic = topic, rank = seq_len(n), term = rownames(scores)[term], weight = scores[cbind(term, topic)],
+    word = model$words[term]
+  )
 }
 
 best <- function(scores, n) utils::head(order(-scores), n)
@@ -39,36 +47,42 @@ best <- function(scores, n) utils::head(order(-scores), n)
 # as one more passage, which decides where it has none.
 term_frequencies <- function(model) {
   passages <- model_passages(model)
-  weights <- Matrix::t(sparse_weights(passages$weights))
-  weights@x <- weights@x * passage_quotas(passages)[weights@i + 1L]
-  masses <- multiply_sparse(passages$dist, weights, model$barycenter_control$n_threads)
-  proportions(model$profiles + as.matrix(masses), 2)
+  weights <- passages$weights
+  quotas <- passage_quotas(passages)
+  if (any(quotas < 1)) {
+    weights <- weights * rep(quotas, each = nrow(weights))
+  }
+  masses <- native(
+    "weigh_columns",
+    counts = sparse_slots(passages$dist), weights = weights, threads = model$barycenter_control$n_threads
+  )
+  column_shares(model$profiles + masses)
 }
+
+column_shares <- function(x) x / rep(colSums(x), each = nrow(x))
 
 exclusivity <- function(frequencies) frequencies / pmax(rowSums(frequencies), .Machine$double.xmin)
 
-# Terms by topics, as `top_terms()` describes. NPMI is taken on the `training` counts, and `blocks`
+# Terms by topics, as `top_terms()` describes. NPMI is taken on the `training` passages, and `blocks`
 # are the sizes from `block_sizes()`.
 score_terms <- function(model, training, blocks) {
   frequencies <- term_frequencies(model)
   own <- exclusivity(frequencies)
   # Bins that are not words have no grammar to discount, and no company to keep.
   if (!is.null(model$cost)) {
-    return(proportions(frequencies * sqrt(own), 2))
+    return(column_shares(frequencies * sqrt(own)))
   }
-  scores <- (frequencies - 0.8 * pmin(frequencies, row_medians(frequencies))) * sqrt(own) / blocks^(1 - own)
+  scores <- (frequencies - 0.8 * pmin(frequencies, row_medians(frequencies))) * sqrt(own)
+  scores[blocks > 1, ] <- scores[blocks > 1, ] / blocks[blocks > 1]^(1 - own[blocks > 1, ])
   leaders <- lapply(seq_len(ncol(scores)), \(topic) best(scores[, topic], 50))
-  associations <- native(
-    "term_association",
-    counts = sparse_slots(training), groups = leaders, threads = model$barycenter_control$n_threads
-  )
+  associations <- term_npmi(model, leaders, evenly(training, 30000))
   for (topic in seq_along(leaders)) {
     terms <- leaders[[topic]]
     association <- associations[[topic]]
     association[blocks[terms] > 1, blocks[terms] > 1] <- 0
     scores[terms, topic] <- reward_cohesion(scores[terms, topic], association)
   }
-  proportions(scores, 2)
+  column_shares(scores)
 }
 
 # The lower of the middle two, where there are two.

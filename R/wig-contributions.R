@@ -29,13 +29,13 @@ contributions <- function(x, group = NULL, cells = sum_cells(x, by_topic = TRUE,
 topic_parts <- function(x, rows) {
   mass <- x$wdl_model$weights[, rows, drop = FALSE]
   mass[is.na(mass)] <- 0
-  if (x$measure$kind == "paper" && x$wig_control$svd_method == "topics") {
+  if (x$measure$kind == "paper" && x$wig_control$svd_method == "topics" && is.null(x$scorer)) {
     return(list(part = mass * x$loadings, mass = mass))
   }
   passages <- model_passages(x$wdl_model)
   parts <- replace(x$parts, is.na(x$parts), 0)
-  sums <- select_columns(passage_sums(passages, nrow(x$documents), parts), rows)
-  unplaced <- as.vector(as.double(!has_weights(passages$weights)) %*% sums)
-  part <- as.matrix(sparse_weights(passages$weights) %*% sums) + mass * rep(unplaced, each = nrow(mass))
-  list(part = part, mass = mass)
+  is_placed <- has_weights(passages$weights)
+  sums <- select_columns(passage_sums(passages, nrow(x$documents), parts * is_placed), rows)
+  unplaced <- sum_by(parts * !is_placed, passages$document, nrow(x$documents))[rows]
+  list(part = mix_columns(passages$weights, sums) + mass * rep(unplaced, each = nrow(mass)), mass = mass)
 }

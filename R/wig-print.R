@@ -103,9 +103,10 @@ hit_lines <- function(hits, entries, most = 8) {
 # A word carries the index by its loading, times how much its share varies. That is about the root
 # of its mean.
 target_lines <- function(x) {
-  sway <- x$loadings * sqrt(Matrix::rowSums(x$wdl_model$docs_dist))
+  terms <- match(names(x$loadings), rownames(x$wdl_model$topics))
+  sway <- replace(x$loadings * sqrt(Matrix::rowSums(x$wdl_model$docs_dist))[terms], is.na(terms), 0)
   leaders <- function(sway) {
-    toString(short_terms(x$wdl_model$words[intersect(best(sway, 8), which(sway > 0))]))
+    toString(short_terms(x$wdl_model$words[terms[intersect(best(sway, 8), which(sway > 0))]]))
   }
   c(
     sprintf(

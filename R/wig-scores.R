@@ -5,7 +5,7 @@ new_index <- function(model, rows, measure, control, columns, progress = NULL) {
   x <- list(
     format = model_format, index = NULL, wdl_model = model, documents = NULL, wig_control = control,
     columns = columns, loadings = NULL, scale = NULL, measure = measure, constant = 0, validation = NULL,
-    parts = NULL, dates = rows$dates, sources = NULL
+    parts = NULL, dates = rows$dates, sources = NULL, scorer = NULL
   )
   if (measure$kind == "target") {
     learnt <- learn_target(model, period_of(rows$dates, control), measure$series, control, progress)

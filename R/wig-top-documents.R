@@ -7,8 +7,7 @@ top_documents.wig <- function(x, n = 3, ref_date = NULL, ..., lowest = FALSE) {
   side <- if (check_flag(lowest, "lowest")) -1 else 1
   periods <- x$index$ref_date[if (is.null(ref_date)) best(side * x$index$WIG, 5) else index_rows(x, ref_date)]
   passages <- model_passages(x$wdl_model)
-  needs_terms <- x$measure$kind %in% c("paper", "target")
-  shares <- passage_shares(passages, !needs_terms | has_weights(passages$weights))
+  shares <- passage_shares(passages, !needs_terms(x) | has_weights(passages$weights))
   pulls <- side * passage_pulls(x, passages$document, shares, lowest)
   period <- match(unclass(x$documents$ref_date), unclass(periods))[passages$document]
   candidates <- which(!is.na(period) & if (lowest) pulls > 0 else pulls != 0)
@@ -16,10 +15,11 @@ top_documents.wig <- function(x, n = 3, ref_date = NULL, ..., lowest = FALSE) {
   candidates <- candidates[order(period[candidates], -strength[candidates], -pulls[candidates])]
   rank <- sequence(tabulate(period[candidates]))
   chosen <- candidates[rank <= n]
-  data.frame(
+  topic <- max.col(t(passages$weights[, chosen, drop = FALSE]), "first")
+  with_labels(model = x$wdl_model, topic = topic, data.frame(
     ref_date = periods[period[chosen]], rank = rank[rank <= n], document = passages$document[chosen],
     score = x$constant + x$parts[chosen] / shares[chosen], text = passage_text(x$wdl_model, chosen)
-  )
+  ))
 }
 
 # What each passage adds to its period, but for a common factor. Where no score is negative, the `lowest`

@@ -13,7 +13,7 @@ autoplot.wdl(object, type = c("terms", "loss"), topic = NULL, n = NULL, ...)
 \item{type}{\code{"terms"} for each topic's \code{\link[=top_terms]{top_terms()}}, or its image if the cost is a \code{\link[=grid_cost]{grid_cost()}},
 with the first axis across and the second down; or \code{"loss"} for the training loss.}
 
-\item{topic}{The topics to show; all by default.}
+\item{topic}{The topics to show, by number or name; all by default. Those that share a name are one.}
 
 \item{n}{The terms per topic; 10 by default, and fewer if there are many topics.}
 

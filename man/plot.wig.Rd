@@ -26,7 +26,7 @@ autoplot.wig(
 with each topic's contribution (see \code{\link[=tidy.wig]{tidy.wig()}}), or \code{"shares"} with its share; or \code{"contributions"}
 for those stacked under the index before scaling. Of many topics, that shows the seven that move it most.}
 
-\item{topic}{The topics to show; all by default.}
+\item{topic}{The topics to show, by number or name; all by default. Those that share a name are one.}
 
 \item{...}{Graphical parameters for the loss curve or the index, such as \code{main}.}
 

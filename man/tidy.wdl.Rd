@@ -30,8 +30,11 @@ its rows are these.}
 \itemize{
 \item \code{tidy()}: \code{topic}, \code{term} and \code{beta}, which is \code{x$topics}; or \code{document}, \code{topic} and \code{gamma},
 which is \code{x$weights}. \code{\link[=top_terms]{top_terms()}} ranks terms for reading.
-\item \code{glance()}: one row with \code{num_topics}, \code{documents}, \code{terms}, \code{epochs}, \code{loss}, \code{reg}, \code{engine}
-and \code{approximation_error}.
+\item \code{glance()}: one row with \code{num_topics}, \code{documents}, \code{terms}, \code{epochs}, \code{loss}, \code{reg}, \code{engine},
+\code{approximation_error} and \code{weight_error}. The weights of text are solved at degree one, and the last is
+their mean L1 distance, on a sample of documents, to the weights under the reconstruction of
+\code{\link[=fitted.wdl]{fitted.wdl()}}. It is found when asked for, in about a second. Where that is not enough, degree two
+stands in, among the largest topics.
 \item \code{augment()}: one row per document, with its heaviest \code{.topic} and that topic's \code{.weight},
 and for named topics its \code{.label}.
 }

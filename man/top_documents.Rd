@@ -28,7 +28,8 @@ periods. Those have a negative score, or if none has, one below the mean.}
 A data frame. For a model: \code{topic}, \code{rank}, \code{document} (its position in the input), the
 topic's \code{weight} in the passage, and \code{text}. For an index: \code{ref_date}, \code{rank}, \code{document}, the
 passage's \code{score}, and \code{text}. The text is as it was written; for tokens it is those, and for
-counts \code{NA}. Passages that add nothing are left out.
+counts \code{NA}. Passages that add nothing are left out. With named topics, \code{label} is the topic's, or for an
+index that of the passage's heaviest.
 }
 \description{
 For a model, gives each topic's most typical passages: those in which it has the most weight, and

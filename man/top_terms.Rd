@@ -14,7 +14,7 @@ top_terms(x, n = 10)
 \value{
 A data frame: \code{topic}, \code{rank}, \code{term}, \code{weight} and \code{word}. The weight is the score, scaled
 so that a topic's sum to 1 over all terms. The word is the term as the corpus most often spells
-it. A model with \code{keywords} adds each topic's \code{label}, here and in its other tables.
+it. A model with named topics adds each topic's \code{label}, here and in its other tables.
 }
 \description{
 Ranks terms for reading. A term ranks high if it is frequent in the topic's documents, rare in
