@@ -5,7 +5,8 @@ stage_names <- c(
   read = "Reading the text", embed = "Embedding the terms", prune = "Choosing base terms",
   start = "Finding first topics", train = "Training", measure = "Checking the barycenters",
   infer = "Solving the weights", rank = "Ranking the terms", reconstruct = "Solving barycenters",
-  score = "Scoring the documents", distances = "Comparing documents", track = "Learning the target"
+  score = "Scoring the documents", distances = "Comparing documents", track = "Learning the target",
+  refit = "Fitting again", pieces = "Scoring the pieces"
 )
 
 # What Rust may report before it starts on a slow fit.

@@ -10,44 +10,52 @@
 #'
 #' @inheritParams wdl
 #' @param num_topics The numbers of topics to try.
-#' @param ... Must be empty.
+#' @param ... Must be empty; for `plot()`, graphical parameters.
 #' @param seed The seed for the split and for every fit.
 #' @param holdout The share of the documents to set aside.
 #' @return A data frame with one row per number of topics: `num_topics`; `heldout_loss`; the means
 #'   over topics of `coherence` and `exclusivity` from [topic_quality()]; `diversity`, the share of
-#'   distinct terms among all topics' top ten; and `approximation_error`.
+#'   distinct terms among all topics' top ten; `approximation_error`; and `agreement`, the mean
+#'   over topics of that of [topic_stability()], from two refits. `plot()` and `autoplot()` draw it.
 #' @examples
 #' news <- simulate_corpus(400, num_topics = 3, seed = 1)
-#' wdl_search(news$text, num_topics = 2:4, seed = 1)
+#' found <- wdl_search(news$text, num_topics = 2:4, seed = 1)
+#' found
+#' plot(found)
 #' @export
 wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRUE,
-                       embeddings = NULL, cost = NULL, seed = NULL, holdout = 0.2) {
+                       embeddings = NULL, cost = NULL, seed = NULL, holdout = 0.2, keywords = NULL) {
   check_no_dots(...)
   if (!is.numeric(num_topics) || length(num_topics) == 0) {
     must_be("num_topics", "a vector of whole numbers", num_topics)
   }
   num_topics <- vapply(unname(num_topics), check_count, integer(1), arg = "num_topics")
   holdout <- check_share(holdout, "holdout")
-  specs <- settle_specs(specs, NULL, seed)
+  keywords <- check_keywords(keywords)
+  specs <- settle_specs(specs, min(num_topics), seed, keywords)
   progress <- progress_bar(check_flag(verbose, "verbose"))
   announce(progress, "read")
-  corpus <- as_corpus(docs, new_reader(specs), "docs")
+  corpus <- as_corpus(docs, new_reader(specs), "docs", keywords)
   aside <- with_fixed_seed(
     specs$wdl_control$seed, sample.int(corpus$size, ceiling(holdout * corpus$size))
   )
-  training <- omit_documents(corpus, aside)
-  space <- term_space(training, specs, embeddings, cost, verbose, progress)
-  threads <- specs$barycenter_control$n_threads
-  held_out <- base_counts(
-    select_columns(corpus$counts, which(corpus$passages$document %in% aside)), space, threads
+  source <- list(
+    corpus = omit_documents(corpus, aside), specs = specs, embeddings = embeddings, cost = cost,
+    found = keyword_terms(keywords, corpus)
   )
-  training$counts <- base_counts(training$counts, space, threads)
-  training$stream <- NULL
+  space <- term_space(source$corpus, specs, embeddings, cost, verbose, progress, unlist(source$found))
+  held_out <- select_columns(corpus$counts, which(corpus$passages$document %in% aside))
+  held_out <- base_counts(held_out, space, specs$barycenter_control$n_threads)
   shared <- c(
-    list(corpus = training, space = space, specs = specs, progress = if (worker_count() == 1) progress),
-    with_fixed_seed(specs$wdl_control$seed, halve_passages(held_out))
+    on_base_terms(source$corpus, space, specs, source$found),
+    with_fixed_seed(specs$wdl_control$seed, halve_passages(held_out)),
+    list(
+      specs = specs, keywords = keywords, progress = if (worker_count() == 1) progress,
+      draws = lapply(refit_seeds(2, specs$wdl_control$seed), draw_documents, source, 0.5)
+    )
   )
-  do.call(rbind, map_on_workers(num_topics, try_topics, shared))
+  found <- do.call(rbind, map_on_workers(num_topics, try_topics, shared))
+  structure(found, class = c("wdl_search", "data.frame"))
 }
 
 # Deals each passage's distinct terms into two halves. Passages with one term are dropped.
@@ -71,12 +79,22 @@ try_topics <- function(num_topics, shared) {
     "document_losses", fit,
     counts = sparse_slots(shared$judged), weights = infer_piece(shared$seen, fit)
   )
+  fit["keywords"] <- list(shared$keywords)
+  agreement <- function(draw) {
+    draw$specs$wdl_control$num_topics <- num_topics
+    # Half of the documents may have too few terms for so many topics.
+    weights <- tryCatch(weights_of_draw(draw), wigrs_error_corpus = \(error) NULL)
+    if (is.null(weights)) {
+      return(NA_real_)
+    }
+    mean(topic_correlations(fit$weights, weights)[cbind(seq_len(num_topics), match_topics(fit, weights))])
+  }
   quality <- topic_quality(fit)
   terms <- top_terms(fit)$term
   data.frame(
     num_topics = num_topics, heldout_loss = mean(losses),
     coherence = mean(quality$coherence), exclusivity = mean(quality$exclusivity),
     diversity = length(unique(terms)) / length(terms),
-    approximation_error = fit$approximation_error
+    approximation_error = fit$approximation_error, agreement = mean(vapply(shared$draws, agreement, 1))
   )
 }

@@ -20,10 +20,13 @@ test_that("topic quality follows its definitions", {
   expect_true(all(quality$exclusivity > 0.6 & quality$exclusivity < 1))
 })
 
-test_that("the association that ranks terms is the NPMI that measures them", {
-  groups <- list(1:64, c(60L, 3L, 17L))
-  found <- native("term_association", counts = sparse_slots(news_fit$docs_dist), groups = groups)
-  expect_near(found, lapply(groups, npmi, present = presence(news_fit$docs_dist)))
+test_that("terms' association is their NPMI over the passages", {
+  groups <- list(1:68, c(60L, 3L, 17L), 5:3)
+  by_hand <- function(terms) {
+    joint <- tcrossprod(as.matrix(news_fit$docs_dist[terms, ]) > 0) / 480
+    ifelse(joint > 0, log(joint / outer(diag(joint), diag(joint))) / -log(joint), -1)
+  }
+  expect_near(term_npmi(news_fit, groups), lapply(groups, by_hand))
 })
 
 test_that("topics have the same numbers in print, tables and plots", {
@@ -63,7 +66,8 @@ test_that("every plot draws, with few topics or many, and restores the device", 
     simulate_corpus(400, num_topics = 20, purity = 1, seed = 1), date, text, num_topics = 20,
     seed = 1
   )
-  tracker <- update(news_index, target = data.frame(news_index$index$ref_date, attr(news, "shares")[, 4]))
+  target <- data.frame(news_index$index$ref_date, attr(news, "shares")[, 1])
+  tracker <- suppressWarnings(update(news_index, target = target), classes = "wigrs_warning_untracked")
   for (index in list(news_index, many)) {
     views <- list(
       list(index, "index"), list(index, "topics"), list(index$wdl_model, "terms"),

@@ -1,0 +1,49 @@
+#' How far topics come back
+#'
+#' Fits the model again under other seeds, each time on a random half of its documents, which varies as much
+#' as a bootstrap sample would. Each refit learns its own embedding and gives weights to all documents. Its
+#' topics are matched to the model's one to one, the most alike first; steered topics match themselves.
+#'
+#' Above 0.9, a topic is firmly in the data. Below about 0.7, another sample or seed would draw its borders
+#' elsewhere, so its share should not be reported by itself. Join it to its neighbours with [label_topics()],
+#' steer it with `keywords`, or fit fewer topics.
+#'
+#' If you have set a `future::plan()`, the refits run on its workers, with the same result.
+#'
+#' @param x A model from [wdl()] or an index from [wig()].
+#' @param refits The number of refits.
+#' @param seed A seed for all of them. Without one, R's generator is used.
+#' @return A data frame with a row for each `topic`: its `label`; `agreement`, the median over refits of the
+#'   correlation between the documents' weights there and in the model, and the `lowest` of those; and its
+#'   `share`, with the `lower` and `upper` end of a 95% interval that joins the refits' spread to the
+#'   sampling error of a mean.
+#' @seealso [topic_effects()], [wdl_search()]
+#' @examples
+#' topic_stability(wdl(simulate_corpus(400, seed = 1)$text, seed = 1), refits = 3, seed = 1)
+#' @export
+topic_stability <- function(x, refits = 10, seed = NULL) {
+  model <- topic_model(x)
+  refits <- check_count(refits, "refits")
+  found <- refit_weights(model, refits, seed, 0.5, progress_bar(TRUE))
+  of_refits <- function(measure) matrix(vapply(found, measure, numeric(ncol(model$topics))), ncol = refits)
+  alike <- of_refits(\(weights) diag(topic_correlations(model$weights, weights)))
+  gaps <- of_refits(\(weights) rowMeans(weights - model$weights, na.rm = TRUE))
+  documents <- sum(has_weights(model$weights))
+  margin <- joint_margin(
+    apply(model$weights, 1, stats::var, na.rm = TRUE) / documents, rowMeans(gaps^2), documents - 1, refits,
+    0.95
+  )$margin
+  share <- topic_shares(model)
+  data.frame(
+    topic = seq_along(share), label = colnames(model$topics), agreement = apply(alike, 1, stats::median),
+    lowest = apply(alike, 1, min), share, lower = pmax(share - margin, 0), upper = pmin(share + margin, 1)
+  )
+}
+
+# The standard `error`, `freedom` and `margin` of an estimate that has a variance `within` a fit, and another
+# `between` so many `refits`. The degrees of freedom are Satterthwaite's.
+joint_margin <- function(within, between, freedom, refits, level) {
+  total <- unname(within + between)
+  freedom <- ifelse(total > 0, total^2 / (within^2 / freedom + between^2 / max(refits, 1)), freedom)
+  list(error = sqrt(total), freedom = freedom, margin = sqrt(total) * stats::qt((1 + level) / 2, freedom))
+}
