@@ -1,9 +1,10 @@
 # Classed conditions. Users' values go into messages through cli's `{}`, never by pasting, so that
 # braces and percent signs in them stay ordinary text.
 
-fail <- function(kind, message, .envir = parent.frame()) {
+# `...` are fields of the error.
+fail <- function(kind, message, ..., .envir = parent.frame()) {
   cli::cli_abort(
-    message,
+    message, ...,
     class = c(paste0("wigrs_error_", kind), "wigrs_error"), call = user_call(), .envir = .envir
   )
 }

@@ -30,8 +30,8 @@ document_distances <- function(x, from = NULL, to = NULL, ..., reg = NULL) {
   check_no_dots(...)
   model <- topic_model(x)
   reg <- check_positive(reg %||% model$barycenter_control$reg, "reg")
-  sources <- if (is.null(from)) model$docs_dist else whole_histograms(model, from, "from")
-  targets <- if (!is.null(to)) whole_histograms(model, to, "to")
+  sources <- if (is.null(from)) model$docs_dist else new_histograms(model, from, "from")
+  targets <- if (!is.null(to)) new_histograms(model, to, "to")
   pairs <- if (is.null(to)) choose(ncol(sources), 2) else as.double(ncol(sources)) * ncol(targets)
   if (pairs > most_pairs) {
     fail("memory", c(
@@ -66,11 +66,9 @@ document_distances <- function(x, from = NULL, to = NULL, ..., reg = NULL) {
 most_pairs <- 1e8
 
 # Base terms by documents.
-whole_histograms <- function(model, docs, arg) {
+new_histograms <- function(model, docs, arg) {
   corpus <- as_corpus(docs, model_reader(model), arg)
-  counts <- known_counts(model, corpus, arg, verbose = FALSE)
-  counts <- multiply_sparse(
-    counts, passage_sums(corpus$passages, corpus$size), model$barycenter_control$n_threads
-  )
-  `colnames<-`(as_histograms(counts), corpus$names)
+  known <- known_counts(model, corpus, arg)
+  report_unseen(known$unseen, "all")
+  whole_histograms(known$counts, corpus, model)
 }

@@ -28,7 +28,8 @@
 #' @param keywords A named list of words and phrases, each entry of which steers one topic that bears
 #'   its name; or a data frame of themes and words. These topics come first, and the others are free.
 #'   A word also matches its inflections, in any case, and `*` is a wildcard; see Matching in [wig()].
-#'   Keywords are never pruned away, and one that the corpus lacks gives a warning.
+#'   A steered topic takes the size of its theme, however large or small. There is a warning for a keyword
+#'   that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.
 #' @return An object of class `wdl`. It is plain R data, which [saveRDS()] stores whole and later
 #'   versions of wigrs will read.
 #' \describe{
@@ -56,6 +57,10 @@
 #'   \item{`reader`}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
 #'   \item{`passages`}{If any document was cut: each passage's `document`, its `length` in terms, its
 #'     histogram in `dist`, and its `weights`.}
+#'   \item{`recipe`}{`"linear"` for text under the default settings, which is trained at degree one, and
+#'     `"staged"` for all else. `learnt_settings` names the settings that were left to the data.}
+#'   \item{`prior`}{With `keywords`, what a unit of weight on each topic takes off a passage's loss: `sizes`,
+#'     plus `keywords` (topics by terms) times its histogram.}
 #'   \item{`format`}{The version of this layout, 3. An older model keeps the tokeniser that it was
 #'     fitted with, and one of format 1 its whole documents.}
 #' }
@@ -65,7 +70,8 @@
 #'   Xie, F. (2020). Pruned Wasserstein index generation model and wigpy package.
 #'   \doi{10.48550/arXiv.2004.00999}
 #' @seealso [top_terms()], [top_documents()], [predict.wdl()], [tidy.wdl()], [plot.wdl()],
-#'   [wdl_search()], [document_distances()], [wig()]
+#'   [label_topics()], [topic_stability()], [topic_effects()], [update.wdl()], [wdl_search()],
+#'   [document_distances()], [wig()]
 #' @examples
 #' news <- simulate_corpus(400, seed = 1)
 #' fit <- wdl(news$text, num_topics = 4, seed = 1)
@@ -103,13 +109,12 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   corpus <- omit_documents(corpus, .omit)
   found <- keyword_terms(keywords, corpus)
   space <- term_space(corpus, specs, embeddings, cost, .verbose, progress, kept = unlist(found))
-  corpus$stream <- NULL
   free_garbage(corpus$counts)
-  corpus$counts <- base_counts(corpus$counts, space, reader$threads)
-  free_garbage(corpus$counts)
-  space$seeds <- keyword_positions(found, rownames(corpus$counts))
-
-  fit <- fit_corpus(corpus, space, specs, progress)
+  based <- on_base_terms(corpus, space, specs, found)
+  rm(corpus)
+  free_garbage(based$corpus$counts)
+  fit <- fit_corpus(based$corpus, based$space, specs, progress)
+  warn_unsteered(fit, based$space$seeds, based$corpus$hits)
   warn_unusable(setdiff(which(!has_weights(fit$weights)), .omit))
   fit[c("docs", "keywords")] <- list(.docs, keywords)
   fit
@@ -117,5 +122,5 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
 
 # R does not see what Rust allocates, so it would keep a large corpus's dead copies beside that.
 free_garbage <- function(counts) {
-  if (length(counts@x) > 1e7) gc()
+  if (length(counts@x) > 1e6) gc(full = length(counts@x) > 1e7)
 }

@@ -13,7 +13,8 @@
 
 \item{...}{Must be empty.}
 
-\item{verbose}{Whether to say how many terms were not known.}
+\item{verbose}{Whether to name the most frequent terms that were not known. If one is in 2\% of the
+passages, or half of the text is unknown, there is a warning anyway.}
 }
 \value{
 A matrix, documents by topics, with one row per input. Rows sum to 1; a document with no

@@ -46,7 +46,8 @@ columns of \code{docs} by name if both have names, and else by position.}
 \item{keywords}{A named list of words and phrases, each entry of which steers one topic that bears
 its name; or a data frame of themes and words. These topics come first, and the others are free.
 A word also matches its inflections, in any case, and \code{*} is a wildcard; see Matching in \code{\link[=wig]{wig()}}.
-Keywords are never pruned away, and one that the corpus lacks gives a warning.}
+A steered topic takes the size of its theme, however large or small. There is a warning for a keyword
+that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.}
 }
 \value{
 An object of class \code{wdl}. It is plain R data, which \code{\link[=saveRDS]{saveRDS()}} stores whole and later
@@ -76,6 +77,10 @@ or your cost; and the kind of the input.}
 \item{\code{reader}}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
 \item{\code{passages}}{If any document was cut: each passage's \code{document}, its \code{length} in terms, its
 histogram in \code{dist}, and its \code{weights}.}
+\item{\code{recipe}}{\code{"linear"} for text under the default settings, which is trained at degree one, and
+\code{"staged"} for all else. \code{learnt_settings} names the settings that were left to the data.}
+\item{\code{prior}}{With \code{keywords}, what a unit of weight on each topic takes off a passage's loss: \code{sizes},
+plus \code{keywords} (topics by terms) times its histogram.}
 \item{\code{format}}{The version of this layout, 3. An older model keeps the tokeniser that it was
 fitted with, and one of format 1 its whole documents.}
 }
@@ -106,5 +111,6 @@ Xie, F. (2020). Pruned Wasserstein index generation model and wigpy package.
 }
 \seealso{
 \code{\link[=top_terms]{top_terms()}}, \code{\link[=top_documents]{top_documents()}}, \code{\link[=predict.wdl]{predict.wdl()}}, \code{\link[=tidy.wdl]{tidy.wdl()}}, \code{\link[=plot.wdl]{plot.wdl()}},
-\code{\link[=wdl_search]{wdl_search()}}, \code{\link[=document_distances]{document_distances()}}, \code{\link[=wig]{wig()}}
+\code{\link[=label_topics]{label_topics()}}, \code{\link[=topic_stability]{topic_stability()}}, \code{\link[=topic_effects]{topic_effects()}}, \code{\link[=update.wdl]{update.wdl()}}, \code{\link[=wdl_search]{wdl_search()}},
+\code{\link[=document_distances]{document_distances()}}, \code{\link[=wig]{wig()}}
 }

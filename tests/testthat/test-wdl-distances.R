@@ -29,10 +29,13 @@ test_that("a long document is compared whole", {
 
 test_that("names are kept, and a document without a known term gives NA", {
   docs <- c(a = "bank inflation", b = "xyzzy", c = NA, d = "storm", e = "Inflation, bank!")
-  found <- as.matrix(document_distances(news_fit, docs))
+  expect_message(
+    found <- as.matrix(document_distances(news_fit, docs)), "xyzzy", class = "wigrs_message_unseen_terms"
+  )
   expect_identical(is.na(found["a", ]), c(a = FALSE, b = TRUE, c = TRUE, d = FALSE, e = FALSE))
   expect_identical(found["a", "e"], 0)
-  expect_identical(document_distances(news_fit, docs[2], docs[1:2]), rbind(b = c(a = NA_real_, b = NA)))
+  found <- suppressMessages(document_distances(news_fit, docs[2], docs[1:2]))
+  expect_identical(found, rbind(b = c(a = NA_real_, b = NA)))
   expect_length(document_distances(news_fit, "bank"), 0)
 })
 

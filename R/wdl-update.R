@@ -1,0 +1,147 @@
+#' Add documents to a model
+#'
+#' Gives the model with new documents after its own, so that its tables and quotations cover them. Without
+#' `new_topics` nothing is learnt: earlier weights stay as they are, and the new ones are those of
+#' [predict.wdl()]. There is a warning that names the words if the new text has left the model behind.
+#'
+#' With `new_topics`, the vocabulary and the embedding are learnt again from all documents. The old topics
+#' start from their documents' weights, and keep their numbers, names and meaning. The new ones start among
+#' the new documents whose terms have grown most. All weights are solved again, so the old ones move a little.
+#' Your own `embeddings` or `cost` cannot grow, so under those a new word only counts as its neighbours do.
+#'
+#' @param object A model from [wdl()].
+#' @param newdata Documents of the same kind as the model's: text, tokens or counts.
+#' @param new_topics The number of topics to add.
+#' @param ... Must be empty.
+#' @return A model. Its `docs` are all documents, as a character vector, a list of tokens or a sparse matrix.
+#' @seealso [update.wig()]
+#' @examples
+#' news <- simulate_corpus(600, num_topics = 5, seed = 1)
+#' fit <- wdl(news$text[news$topic < 5], seed = 1)
+#' update(fit, newdata = news$text[news$topic == 5], new_topics = 1)
+#' @method update wdl
+#' @export
+update.wdl <- function(object, newdata = NULL, new_topics = 0, ...) {
+  check_no_dots(...)
+  object <- check_model(object, "wdl", "object")
+  new_topics <- check_new_topics(new_topics, newdata)
+  if (is.null(newdata)) {
+    return(object)
+  }
+  placed <- place_documents(object, newdata, "newdata", "none")
+  docs <- join_documents(object, newdata, "newdata")
+  report_unseen(placed$unseen, if (new_topics == 0) "warning" else "none")
+  model <- grow_topics(append_documents(object, placed, docs), ncol(object$weights), new_topics)
+  warn_unusable(which(!has_weights(model$weights)[-seq_len(ncol(object$weights))]))
+  model
+}
+
+check_new_topics <- function(new_topics, newdata) {
+  new_topics <- check_count(new_topics, "new_topics", min = 0)
+  if (new_topics > 0 && is.null(newdata)) {
+    fail("argument", "`new_topics` are found in `newdata`, which is missing.")
+  }
+  new_topics
+}
+
+# The model's documents and then the `new` ones, in one container.
+join_documents <- function(model, new, arg) {
+  old <- plain_documents(model$docs, "docs")
+  new <- plain_documents(new, arg)
+  kind <- function(docs) if (is_counts(docs)) "counts" else if (is.list(docs)) "tokens" else "text"
+  if (kind(old) != kind(new)) {
+    fail("argument", c(
+      "`{arg}` must be {kind(old)}, as the model's documents are, not {kind(new)}.",
+      i = "`predict()` takes documents of any kind."
+    ))
+  }
+  if (is.list(old) && !is_counts(old)) {
+    return(c(unclass(old), unclass(new)))
+  }
+  if (!is_counts(old)) {
+    return(
+      c(stats::setNames(as_text(old, "docs"), names(old)), stats::setNames(as_text(new, arg), names(new)))
+    )
+  }
+  join_counts(model, old, new, arg)
+}
+
+# Documents by terms. Columns without names are the model's bins.
+join_counts <- function(model, old, new, arg) {
+  threads <- model$barycenter_control$n_threads
+  both <- lapply(list(old, new), function(docs) {
+    corpus <- corpus_of_counts(docs, arg, threads)
+    terms <- if (corpus$kind == "bins" && !is.null(model$cost)) model$vocabulary else rownames(corpus$counts)
+    `rownames<-`(corpus$counts, terms[seq_len(nrow(corpus$counts))])
+  })
+  terms <- union(rownames(both[[1]]), rownames(both[[2]]))
+  both <- lapply(both, \(counts) map_rows(counts, rownames(counts), terms, threads))
+  `dimnames<-`(Matrix::t(do.call(join_columns, both)), list(NULL, if (model$input != "bins") terms))
+}
+
+# The model with the documents of `placed` after its own. `docs` are all of them.
+append_documents <- function(model, placed, docs) {
+  before <- ncol(model$weights)
+  names_of <- function(weights) colnames(weights) %||% character(ncol(weights))
+  names <- c(names_of(model$weights), names_of(placed$weights))
+  names <- if (any(nzchar(names))) names
+  if (!is.null(model$passages) || !is_whole(placed$passages, ncol(placed$weights))) {
+    old <- model$passages %||% utils::modifyList(model_passages(model), list(length = term_counts(model)))
+    new <- placed$passages
+    model$passages <- list(
+      document = c(old$document, before + new$document), length = c(old$length, new$length),
+      dist = join_columns(old$dist, new$dist), weights = `colnames<-`(cbind(old$weights, new$weights), NULL)
+    )
+  }
+  model$weights <- `colnames<-`(cbind(model$weights, placed$weights), names)
+  model$docs_dist <- `colnames<-`(join_columns(model$docs_dist, placed$docs_dist), names)
+  if (is_counts(docs)) {
+    rownames(docs) <- names
+  }
+  model$docs <- docs
+  model
+}
+
+# Fits `count` more topics to a model whose documents after the first `old` ones are new. Those in `omit` take
+# no part.
+grow_topics <- function(model, old, count, omit = integer()) {
+  if (count == 0) {
+    return(model)
+  }
+  progress <- progress_bar(TRUE)
+  announce(progress, "read")
+  source <- refit_source(model, omit = union(which(!has_weights(model$weights)[seq_len(old)]), omit))
+  corpus <- source$corpus
+  is_new <- corpus$passages$document > old
+  if (sum(is_new & has_terms(corpus$counts)) < count) {
+    fail("corpus", "`newdata` has too little text for {count} new topic{?s}.")
+  }
+  specs <- source$specs
+  specs$wdl_control[c("num_topics", "init")] <- list(ncol(model$topics) + count, "kmeans")
+  growth <- term_growth(corpus$counts, is_new)
+  # A word that is common in the new text must not be pruned away for being rare in all.
+  kept <- c(unlist(source$found), utils::head(names(sort(-growth[growth > 0])), 100))
+  based <- without_warnings({
+    space <- term_space(corpus, specs, source$embeddings, source$cost, FALSE, progress, kept)
+    on_base_terms(corpus, space, specs, source$found)
+  })
+  growth <- unname(growth[match(rownames(based$corpus$counts), names(growth))])
+  based$corpus$held <- list(
+    weights = model_passages(model)$weights, is_new = is_new,
+    growth = pmin(replace(growth, is.na(growth), 0), 1)
+  )
+  grown <- fit_corpus(based$corpus, based$space, specs, progress)
+  grown[c("docs", "keywords")] <- list(model$docs, model$keywords)
+  added <- colnames(grown$topics)[-seq_len(ncol(model$topics))]
+  taken <- unique(colnames(model$topics))
+  with_topic_names(grown, c(colnames(model$topics), utils::tail(make.unique(c(taken, added)), count)))
+}
+
+# For each term, how far it is more frequent in the new passages than in the old: 0 up to three times, 1 at
+# ten times, and more beyond. A few sightings prove little, so each side gets the benefit of the doubt.
+term_growth <- function(counts, is_new) {
+  seen <- function(passages) tabulate(select_columns(counts, which(passages))@i + 1L, nrow(counts))
+  at_least <- stats::qgamma(0.05, seen(is_new)) / sum(is_new)
+  at_most <- stats::qgamma(0.5, seen(!is_new) + 1) / sum(!is_new)
+  stats::setNames(pmax(log(at_least / at_most / 3) / log(10 / 3), 0) * (seen(is_new) >= 3), rownames(counts))
+}
