@@ -1,31 +1,56 @@
-#' Another index from the same topics
+#' Another index from the same topics, or the same with new documents
 #'
 #' Changes an index's measure or its periods, without fitting the topics again. What is left out
 #' stays as it was, except that `aggregate`, `standardize` and `match` follow a new measure unless
 #' you have set them.
 #'
+#' With `newdata` alone, documents are added under the fitted measure, loadings and scales, so that tables,
+#' bands, quotations and plots cover them. No earlier value changes, but for a period that gains documents.
+#' That holds with `new_topics` too, which are fitted as by [update.wdl()]: only the split among topics
+#' moves. The paper's index and a `target` go on scoring with the terms that they were fitted on. A change
+#' of measure, periods or scale makes a new index from all documents so far.
+#'
 #' @param object An index from [wig()].
 #' @param words,target As in [wig()].
-#' @param score A vector with a number for each document.
+#' @param score A vector with a number for each document. With `newdata`, for an index of your own scores:
+#'   those of the new documents, if they are not in the fit's column.
 #' @param group_unit,aggregate,match,negation,standardize,base As in [wig_specs()]. `standardize` takes the
 #'   place of an earlier `base`.
 #' @param ... Must be empty.
+#' @param newdata A data frame of more documents, with the columns of the fit.
+#' @param new_topics The number of topics to add for them.
 #' @return An index.
 #' @examples
 #' index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)
 #' update(index, words = c("storm", "flood*"), group_unit = "quarter")
+#' later <- simulate_corpus(50, num_months = 2, start = "2022-01-01", seed = 2)
+#' tail(update(index, newdata = later)$index, 3)
 #' @method update wig
 #' @export
 #' @importFrom stats update
 update.wig <- function(object, words = NULL, score = NULL, target = NULL, group_unit = NULL,
                        aggregate = NULL, ..., match = NULL, negation = NULL, standardize = NULL,
-                       base = NULL) {
+                       base = NULL, newdata = NULL, new_topics = 0) {
   check_no_dots(...)
   object <- check_model(object, "wig", "object")
-  model <- object$wdl_model
   changes <- without_nulls(mget(c("group_unit", "aggregate", "match", "negation", "standardize", "base")))
+  new_topics <- check_new_topics(new_topics, newdata)
+  if (!is.null(newdata)) {
+    is_own <- object$measure$kind == "score"
+    object <- append_rows(object, newdata, if (is_own) rlang::enquo(score) else rlang::quo(NULL), new_topics)
+    score <- if (!is_own) score
+  }
+  is_validated <- object$measure$kind != "target" || !is.null(object$measure$p_value) || !is.null(newdata)
+  if (length(changes) == 0 && is.null(words %||% score %||% target) && is_validated) {
+    return(object)
+  }
+  remake_index(object, new_measure(words, score, target), score, changes)
+}
+
+# `measure` is the paper's if none was given.
+remake_index <- function(object, measure, score, changes) {
+  model <- object$wdl_model
   control <- changed_control(object$wig_control, changes, object$dates)
-  measure <- new_measure(words, score, target)
   is_new <- measure$kind != "paper"
   if (is_new) {
     control <- measure_control(control, measure, model$tokenizer_control)
@@ -38,15 +63,15 @@ update.wig <- function(object, words = NULL, score = NULL, target = NULL, group_
     }
   }
   control <- check_index_control(control, measure, model$tokenizer_control$language)
-  warn_idle_negation(negation, measure)
-  if (measure$kind %in% word_kinds && (is_new || !is.null(match))) {
+  warn_idle_negation(changes$negation, measure)
+  if (measure$kind %in% word_kinds && (is_new || !is.null(changes$match))) {
     check_counted_documents(model$docs, measure, control)
   }
-  if (!is.null(target) && !is.null(object$sources)) {
+  if (measure$kind == "target" && !is.null(object$sources)) {
     caution("ignored", "With a `target`, the index is in its units, so it is no longer scaled by source.")
   }
   rows <- list(dates = object$dates, score = score, source = object$documents$source)
-  progress <- progress_bar(measure$kind %in% c("paper", "target"))
+  progress <- progress_bar(!measure$kind %in% c(word_kinds, "score"))
   warn_weak_measure(new_index(model, rows, measure, control, object$columns, progress))
 }
 

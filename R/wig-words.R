@@ -96,8 +96,10 @@ tally_hits <- function(hits, entries) {
   if (!is.null(hits$negated)) {
     table$negated <- tabulate(pairs$of[hits$negated], nrow(table))
   }
-  `rownames<-`(table[order(-table$count, table$word, method = "radix"), ], NULL)
+  ranked_hits(table)
 }
+
+ranked_hits <- function(table) `rownames<-`(table[order(-table$count, table$word, method = "radix"), ], NULL)
 
 # Much of a long list is expected to be missing, and `print()` says how much.
 warn_absent_words <- function(absent, entries) {

@@ -83,6 +83,8 @@
 #'   \item{`validation`}{With a `target`: `ref_date`, `target`, and the `held_out` and `forward`
 #'     predictions. The latter is `NA` in the first three runs.}
 #'   \item{`parts`, `dates`}{Each passage's part of its document's score, and each document's date.}
+#'   \item{`scorer`}{After `new_topics`, under the paper's measure or a `target`: the earlier model, without
+#'     its documents, which still gives the scores.}
 #'   \item{`format`}{The version of this layout, 3. An index of format 2 keeps its matching by stems,
 #'     and its aggregation.}
 #' }

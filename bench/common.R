@@ -82,7 +82,7 @@ fit_lda <- function(tokens, topics, seed) {
 # The terms that `wdl()` reads in a text, as a list of tokens.
 same_tokens <- function(text) {
   internal <- asNamespace("wigrs")
-  specs <- internal$settle_specs(wdl_specs(list(passage_length = Inf)), NULL, 1)
+  specs <- internal$settle_specs(wdl_specs(list(passage_length = Inf), list(), list(window = 1)), NULL, 1)
   stream <- internal$as_corpus(text, internal$new_reader(specs), "text")$stream
   split(stream$terms[stream$ids], factor(rep(seq_along(text), stream$lengths), seq_along(text)))
 }
@@ -163,4 +163,10 @@ epu_rule_error <- function() {
   shares <- tapply(Reduce(`&`, lapply(rule, has)), list(substr(news$date, 1, 7), news$source), mean)
   means <- rowMeans(sweep(shares, 2, apply(shares, 2, stats::sd, na.rm = TRUE), "/"), na.rm = TRUE)
   max(abs(index$index$WIG - 100 * means / mean(means[names(means) < "2010"])))
+}
+
+# The weights of the `other` fit, with its topics in the order of their matches in `fit`.
+matched_weights <- function(fit, other) {
+  pairs <- greedy_pairs(stats::cor(t(fit$weights), t(other$weights), use = "complete.obs"))
+  other$weights[pairs[order(pairs[, 1]), 2], ]
 }

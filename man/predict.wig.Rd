@@ -11,34 +11,56 @@
   docs_col = object$columns[["docs"]],
   ...,
   verbose = TRUE,
-  score = NULL
+  score = NULL,
+  read = NULL,
+  type = c("index", "topics")
 )
 }
 \arguments{
 \item{object}{An index from \code{\link[=wig]{wig()}}.}
 
-\item{newdata}{A data frame of dated documents. By default the fitted index is returned. An
-index with sources needs their column too, under its name in the fit, or else \code{source}.}
+\item{newdata}{A data frame of dated documents; by default the fitted ones. An index with sources needs
+their column too, under its name in the fit, or else \code{source}. With \code{read}, a vector or list of pieces,
+such as paths.}
 
-\item{date_col, docs_col}{Its columns, if their names differ from those of the fit.}
+\item{date_col, docs_col}{Its columns, if their names differ from those of the fit. With \code{read}, as strings.}
 
 \item{...}{Must be empty.}
 
-\item{verbose}{Whether to say how many terms were not known.}
+\item{verbose}{Whether to name the most frequent terms that were not known. If one is in 2\% of the
+passages, or half of the text is unknown, there is a warning anyway.}
 
 \item{score}{For an index of your own scores: their column in \code{newdata}, if its name differs from
-that of the fit, or a vector.}
+that of the fit, or without \code{read} a vector.}
+
+\item{read}{A function that gives the data frame of one piece.}
+
+\item{type}{\code{"index"}, or \code{"topics"} for what \code{\link[=tidy.wig]{tidy.wig()}} gives.}
 }
 \value{
-A data frame like \code{object$index}.
+A data frame like \code{object$index}, or like \code{tidy(object)}.
 }
 \description{
 Scores new documents with the fitted topics and measure, and aggregates them by period on the
-scale of the fitted index. Nothing is learnt from them, so earlier values never change.
+scale of the fitted index. Nothing is learnt from them, so earlier values never change. To add them to the
+index, with its bands, quotations and plots, use \code{\link[=update.wig]{update.wig()}}.
 }
+\section{Archives}{
+
+With \code{read}, an archive that does not fit in memory is scored a piece at a time, on the workers of your
+\code{future::plan()} if you have set one. Only sums come back, so periods may span pieces, and the result is
+that of all rows together. A piece that fails gives an error of class \code{wigrs_error_piece}, once all others
+are done. Its field \code{result} is the result of those, and \code{failed} and \code{finished} hold the pieces'
+positions.
+}
+
 \examples{
 news <- simulate_corpus(600, seed = 1)
 recent <- news$date >= as.Date("2021-10-01")
 index <- wig(news[!recent, ], date, text, seed = 1)
 predict(index, news[recent, ])
+
+files <- c(tempfile(), tempfile())
+invisible(Map(saveRDS, split(news[recent, ], 1:3)[1:2], files))
+predict(index, files, read = readRDS)
 }

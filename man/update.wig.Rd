@@ -2,7 +2,7 @@
 % Please edit documentation in R/wig-update.R
 \name{update.wig}
 \alias{update.wig}
-\title{Another index from the same topics}
+\title{Another index from the same topics, or the same with new documents}
 \usage{
 \method{update}{wig}(
   object,
@@ -15,7 +15,9 @@
   match = NULL,
   negation = NULL,
   standardize = NULL,
-  base = NULL
+  base = NULL,
+  newdata = NULL,
+  new_topics = 0
 )
 }
 \arguments{
@@ -23,12 +25,17 @@
 
 \item{words, target}{As in \code{\link[=wig]{wig()}}.}
 
-\item{score}{A vector with a number for each document.}
+\item{score}{A vector with a number for each document. With \code{newdata}, for an index of your own scores:
+those of the new documents, if they are not in the fit's column.}
 
 \item{group_unit, aggregate, match, negation, standardize, base}{As in \code{\link[=wig_specs]{wig_specs()}}. \code{standardize} takes the
 place of an earlier \code{base}.}
 
 \item{...}{Must be empty.}
+
+\item{newdata}{A data frame of more documents, with the columns of the fit.}
+
+\item{new_topics}{The number of topics to add for them.}
 }
 \value{
 An index.
@@ -38,7 +45,16 @@ Changes an index's measure or its periods, without fitting the topics again. Wha
 stays as it was, except that \code{aggregate}, \code{standardize} and \code{match} follow a new measure unless
 you have set them.
 }
+\details{
+With \code{newdata} alone, documents are added under the fitted measure, loadings and scales, so that tables,
+bands, quotations and plots cover them. No earlier value changes, but for a period that gains documents.
+That holds with \code{new_topics} too, which are fitted as by \code{\link[=update.wdl]{update.wdl()}}: only the split among topics
+moves. The paper's index and a \code{target} go on scoring with the terms that they were fitted on. A change
+of measure, periods or scale makes a new index from all documents so far.
+}
 \examples{
 index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)
 update(index, words = c("storm", "flood*"), group_unit = "quarter")
+later <- simulate_corpus(50, num_months = 2, start = "2022-01-01", seed = 2)
+tail(update(index, newdata = later)$index, 3)
 }

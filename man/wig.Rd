@@ -55,6 +55,8 @@ and \code{density} the hits in each passage.}
 \item{\code{validation}}{With a \code{target}: \code{ref_date}, \code{target}, and the \code{held_out} and \code{forward}
 predictions. The latter is \code{NA} in the first three runs.}
 \item{\code{parts}, \code{dates}}{Each passage's part of its document's score, and each document's date.}
+\item{\code{scorer}}{After \code{new_topics}, under the paper's measure or a \code{target}: the earlier model, without
+its documents, which still gives the scores.}
 \item{\code{format}}{The version of this layout, 3. An index of format 2 keeps its matching by stems,
 and its aggregation.}
 }
