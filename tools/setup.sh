@@ -34,4 +34,4 @@ install_wigrs() {
 }
 
 need r-base-core r-base-dev libopenblas0-pthread r-cran-cli r-cran-generics r-cran-lubridate \
-  r-cran-matrix r-cran-rlang r-cran-snowballc r-cran-stringi r-cran-withr
+  r-cran-matrix r-cran-rlang r-cran-sandwich r-cran-snowballc r-cran-stringi r-cran-withr

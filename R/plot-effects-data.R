@@ -1,0 +1,89 @@
+# What the plots of effects show, for both base graphics and ggplot2. The other covariates keep the values
+# that the documents have, and the shares are averaged over those.
+
+# A list of the `kind`, "differences" or "curves", their `table`, and the `label` of the covariate's axis.
+effects_view <- function(x, covariate, topic, by, level) {
+  if (ncol(x$data) == 0) {
+    fail("argument", "The formula has no covariate to plot.")
+  }
+  covariate <- check_choice(covariate %||% names(x$data)[1], "covariate", names(x$data))
+  themes <- effect_themes(x, topic)
+  groups <- list(NULL)
+  if (!is.null(by)) {
+    groups <- as.list(sort(unique(x$data[[check_choice(by, "by", setdiff(names(x$data), covariate))]])))
+    if (length(groups) > 7) {
+      fail("argument", "`by` has {length(groups)} values, and a plot can tell 7 apart.")
+    }
+  }
+  is_curve <- !is_categorical(x, covariate)
+  values <- x$data[[covariate]]
+  values <- if (is_curve) seq(min(values), max(values), length.out = 60) else sort(unique(values))
+  of_group <- function(group) {
+    rows <- mean_rows(
+      x, c(stats::setNames(list(values), covariate), stats::setNames(list(group), by %||% ""))
+    )
+    shown <- if (is_curve) seq_along(values) else -1
+    contrasts <- if (is_curve) rows else rows[-1, , drop = FALSE] - rep(rows[1, ], each = nrow(rows) - 1)
+    data.frame(
+      estimate_contrasts(x, contrasts, level, themes), value = values[shown], group = format(group %||% "")
+    )
+  }
+  table <- do.call(rbind, lapply(groups, of_group))
+  table[c("lower", "upper")] <- table[c("conf.low", "conf.high")]
+  table$group <- factor(table$group, unique(table$group))
+  titles <- x$titles[match(table$label, names(x$themes))]
+  if (is_curve) {
+    return(curves_view(table, titles, covariate))
+  }
+  differences_view(table, titles, covariate, values[1])
+}
+
+curves_view <- function(table, titles, covariate) {
+  if (length(unique(titles)) > 4) {
+    titles <- sub(",.*", "", titles)
+  }
+  table$panel <- factor(titles, unique(titles))
+  table[c("lower", "upper")] <- lapply(table[c("lower", "upper")], \(bound) pmin(pmax(bound, 0), 1))
+  list(kind = "curves", table = table, label = covariate)
+}
+
+differences_view <- function(table, titles, covariate, reference) {
+  values <- as.character(table$value)
+  if (!is.character(reference) && !is.factor(reference)) {
+    values <- paste(covariate, values)
+    reference <- paste(covariate, reference)
+  }
+  table$title <- factor(titles, names(sort(tapply(table$estimate, titles, mean))))
+  is_pair <- length(unique(values)) == 1
+  series <- trimws(paste(if (!is_pair) values, table$group))
+  table$group <- factor(series, unique(series))
+  what <- if (is_pair) paste(values[1], "less", reference) else paste("against", reference)
+  list(kind = "differences", table = table, label = paste0("Difference in share: ", what))
+}
+
+# A number of two values, or one that the formula makes a factor, is no curve.
+is_categorical <- function(x, covariate) {
+  values <- x$data[[covariate]]
+  in_factors <- unlist(
+    lapply(names(x$levels), \(term) if (!term %in% names(x$data)) all.vars(str2lang(term)))
+  )
+  is.character(values) || is.factor(values) || length(unique(values)) <= 2 ||
+    (covariate %in% in_factors && length(unique(values)) <= 30)
+}
+
+# For each of the first setting's values, the mean row of the model matrix. Other `settings` have one value.
+mean_rows <- function(x, settings) {
+  data <- x$data[evenly(seq_len(nrow(x$data)), 1000), , drop = FALSE]
+  settings <- without_nulls(settings)
+  value <- rep(seq_along(settings[[1]]), each = nrow(data))
+  settings[[1]] <- settings[[1]][value]
+  grid <- data[rep_len(seq_len(nrow(data)), length(value)), , drop = FALSE]
+  grid[names(settings)] <- settings
+  rowsum(design_rows(x, grid), value) / nrow(data)
+}
+
+# Positions among the themes. A topic's number stands for its theme.
+effect_themes <- function(x, topic) {
+  theme <- rep(seq_along(x$themes), lengths(x$themes))[order(unlist(x$themes))]
+  unique(theme[chosen_topics(list(topics = t(stats::setNames(theme, names(x$themes)[theme]))), topic)])
+}
