@@ -4,13 +4,15 @@ template:
 articles:
   - title: Guides
     navbar: ~
-    contents: [building-an-index, transport, coming-from-rwig, how-it-works, performance]
+    contents: [findings, building-an-index, transport, coming-from-rwig, how-it-works, performance]
 
 reference:
   - title: Topics
     contents:
       [wdl, wdl_specs, top_terms, top_documents, predict.wdl, fitted.wdl, print.wdl, tidy.wdl,
-       plot.wdl, topic_quality, wdl_search, document_distances]
+       plot.wdl, label_topics, update.wdl, topic_quality, topic_stability, wdl_search, document_distances]
+  - title: Effects
+    contents: [topic_effects, plot.topic_effects]
   - title: Index
     contents: [wig, update.wig, predict.wig, tidy.wig, confint.wig, as.ts.wig, plot.wig]
   - title: Transport
