@@ -66,6 +66,8 @@ barycenter <- function(A, C, w, b_ext = NULL, barycenter_control = list()) {
     start = start, progress = step_reporter(control), threads = control$n_threads
   )
 
+  warn_heavy_plan(sum(solved$b), max(colSums(a)), control)
+
   source_names <- colnames(a) %||% rownames(weights)
   targets <- sources$cost$labels[[2]]
   on_target <- function(x) label_matrix(x, targets, source_names)

@@ -12,7 +12,8 @@ transport_settings <- function(plain) {
     verbose = setting(0L, \(x, arg) check_count(if (is.logical(x)) +x else x, arg, min = 0)),
     threshold = setting(NULL, check_non_negative),
     use_cuda = setting(NULL, check_flag),
-    init = setting(NULL, check_potentials)
+    init = setting(NULL, check_potentials),
+    entropy = one_of("plain", "relative")
   )
 }
 
@@ -47,6 +48,21 @@ check_unbalanced_gradient <- function(control) {
     fail("argument", c(
       "`with_grad` is not available with `unbalanced` under `method = {quoted(control$method)}`.",
       i = "`method = \"auto\"` gives the gradient at the optimum."
+    ))
+  }
+}
+
+# `mass` is that of each plan, and `most` that of its heaviest side.
+warn_heavy_plan <- function(mass, most, control) {
+  excess <- max(mass / most)
+  if (!is_balanced(control) && isTRUE(excess > 1.01)) {
+    caution("heavy_plan", c(
+      "The result weighs {signif(excess, 3)} times as much as the heaviest of its inputs.",
+      i = if (control$entropy == "plain") {
+        "The plain entropy makes mass, and more with more bins. Use `entropy = \"relative\"`."
+      } else {
+        "Totals far above 1 do that, as do negative costs. Divide the masses by a common number."
+      }
     ))
   }
 }

@@ -33,6 +33,7 @@ solve_transport <- function(problem, with_plan = FALSE) {
     with_plan = with_plan, dimnames = dim_names(problem$labels[[1]], problem$labels[[2]]),
     progress = step_reporter(control), threads = control$n_threads
   )
+  warn_heavy_plan(solved$mass, pmax(colSums(problem$a), colSums(problem$b)), control)
   c(solved, list(status = solver_status(solved$solution, control, "vanilla")))
 }
 

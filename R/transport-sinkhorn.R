@@ -22,6 +22,10 @@
 #'     (Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and `err` is the
 #'     error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
 #'     has a gradient under `"auto"` only. Barycenters take one number, and have no gradient.}
+#'   \item{`entropy` (`"plain"`)}{Matters only with `unbalanced`. The plain \eqn{H} rewards mass, so a plan
+#'     can outweigh both sides, more so with more bins; that warns. `"relative"` puts
+#'     \eqn{\epsilon \, KL(P | a b^T)} in its place, which does not depend on the number of bins, and is
+#'     POT's default. For a barycenter, \eqn{b} there is the uniform histogram; POT's barycenters are plain.}
 #'   \item{`n_threads` (0)}{0 takes `getOption("wigrs.threads")`, or else the available cores.}
 #'   \item{`verbose` (0)}{Report the error after every so many steps.}
 #'   \item{`threshold`, `use_cuda`}{Accepted for scripts written for rwig. They have no effect.}

@@ -60,6 +60,10 @@ for by the penalty \eqn{\rho \, KL(P 1 | a)}, which \code{loss} includes, and to
 (Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and \code{err} is the
 error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
 has a gradient under \code{"auto"} only. Barycenters take one number, and have no gradient.}
+\item{\code{entropy} (\code{"plain"})}{Matters only with \code{unbalanced}. The plain \eqn{H} rewards mass, so a plan
+can outweigh both sides, more so with more bins; that warns. \code{"relative"} puts
+\eqn{\epsilon \, KL(P | a b^T)} in its place, which does not depend on the number of bins, and is
+POT's default. For a barycenter, \eqn{b} there is the uniform histogram; POT's barycenters are plain.}
 \item{\code{n_threads} (0)}{0 takes \code{getOption("wigrs.threads")}, or else the available cores.}
 \item{\code{verbose} (0)}{Report the error after every so many steps.}
 \item{\code{threshold}, \code{use_cuda}}{Accepted for scripts written for rwig. They have no effect.}

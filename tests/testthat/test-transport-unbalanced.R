@@ -1,5 +1,10 @@
 kl <- function(p, q) sum(ifelse(p > 0, p * log(p / q), 0) - p + q)
 
+# Under the plain entropy, many of these plans outweigh their inputs.
+sinkhorn <- allowing_heavy(wigrs::sinkhorn)
+sinkhorn_batch <- allowing_heavy(wigrs::sinkhorn_batch)
+barycenter <- allowing_heavy(wigrs::barycenter)
+
 # The objective, from its definition.
 primal <- function(plan, a, b, cost, reg, rho) {
   penalties <- rep_len(rho, 2) * c(kl(rowSums(plan), a), kl(colSums(plan), b))

@@ -8,10 +8,11 @@ use extendr_api::prelude::*;
 use wigrs_core::geometry::{plan, Cost, Kernels, PerSourceCosts, Side};
 use wigrs_core::numeric::Matrix;
 use wigrs_core::transport::pairs::Pairs;
-use wigrs_core::transport::{barycenter, sinkhorn, Convergence, Method, Scalings, Settings, Start};
+use wigrs_core::transport::{barycenter, sinkhorn, Convergence, Entropy, Method, Scalings, Settings, Start};
 
 choices! {
     Method { "auto" => Auto, "vanilla" => Vanilla, "parallel" => Vanilla, "log" => Log }
+    Entropy { "plain" => Plain, "relative" => Relative }
 }
 
 record! {
@@ -19,6 +20,7 @@ record! {
         reg: f64, method: Method, max_iter: usize, zero_tol: f64, with_grad: bool, verbose: usize,
         /// One for both sides, or one for each.
         unbalanced: Numbers,
+        entropy: Entropy,
     }
 
     pub struct Potentials { f: Option<Matrix<f64>>, g: Option<Matrix<f64>> }
@@ -52,10 +54,10 @@ record! {
 
 impl Control {
     fn settings(&self) -> Settings {
-        let Self { reg, method, max_iter, zero_tol, with_grad, verbose, .. } = *self;
+        let Self { reg, entropy, method, max_iter, zero_tol, with_grad, verbose, .. } = *self;
         let rho = self.unbalanced.values();
         let unbalanced = [rho.first(), rho.last()].map(|rho| *rho.unwrap_or(&f64::INFINITY));
-        Settings { reg, unbalanced, method, max_iter, zero_tol, with_grad, report_every: verbose }
+        Settings { reg, unbalanced, entropy, method, max_iter, zero_tol, with_grad, report_every: verbose }
     }
 }
 
@@ -111,6 +113,7 @@ pub fn sinkhorn(call: Sinkhorn, session: &Session) -> Outcome<Robj> {
         plan = plan.unwrap_or(Ok(().into()))?,
         loss = solved.loss,
         cost = solved.cost,
+        mass = solved.mass,
         grad_a = optional_matrix(solved.grad_a.as_ref())?
     )
     .into())

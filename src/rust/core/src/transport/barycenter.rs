@@ -60,6 +60,10 @@ impl Problem for Coupling {
         penalties.are_exact()
     }
 
+    fn log_reference_bins(&self) -> f64 {
+        (self.log_b.nrows() as f64).ln()
+    }
+
     /// As `rho` grows, the root of the barycenter's mass tends to the mean root of the sources', and
     /// a source's potential to `rho` times the log ratio of the roots. Steps would be slow to get there.
     fn prepare(&self, a: &Matrix<f64>, log_u: &mut Matrix<f64>, penalties: Penalties) {

@@ -38,6 +38,10 @@ pub trait Problem {
     fn accelerates(&self) -> bool;
     /// Whether its answers make up for any constant added to a column of `log u`.
     fn is_translation_invariant(&self, penalties: Penalties) -> bool;
+    /// The log of the number of bins, if a relative entropy takes the target as uniform.
+    fn log_reference_bins(&self) -> f64 {
+        0.0
+    }
     /// Improves the first `log u` of an accelerated cold start.
     fn prepare(&self, _a: &Matrix<f64>, _log_u: &mut Matrix<f64>, _penalties: Penalties) {}
     fn respond(
@@ -77,7 +81,8 @@ pub fn solve<'a>(
     let regs = schedule(cost, settings, is_free);
     let mut geometry = cost.geometry(regs[0], runtime)?;
     let log_a = a.mapv(f64::ln);
-    let penalties_at = |reg| Penalties::new(settings.unbalanced, reg, cost.floor());
+    let log_bins = problem.log_reference_bins();
+    let penalties_at = |reg| Penalties::new(settings, reg, cost.floor(), log_bins);
     let first = penalties_at(regs[0]).source;
     let (mut log_u, first_log_kv) =
         first_scalings(&mut *geometry, &log_a, start, cost.floor(), regs[0], first)?;

@@ -114,7 +114,7 @@ impl<'a> Lane<'a> {
                 (self.log_v, self.log_kv) = (answer.log_v.to_vec(), answer.log_kv.to_vec());
             }
             Some(accelerator) => {
-                let (sources, size) = accelerator.source_value(source, &self.log_u);
+                let (sources, size) = accelerator.source_value(source, &source.priced(self.log_a, &self.log_u));
                 if relaxed.is_some() {
                     accelerator.set_curvature(demand, 1.0 + source.softness);
                 }

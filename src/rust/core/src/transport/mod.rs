@@ -26,12 +26,22 @@ pub enum Method {
     Log,
 }
 
+/// What an unbalanced plan's entropy is taken against.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Entropy {
+    /// One for each pair of bins.
+    Plain,
+    /// The product of the marginals; for a barycenter, of the source and the uniform histogram.
+    Relative,
+}
+
 #[derive(Debug, Clone, Copy)]
 pub struct Settings {
     pub reg: f64,
     /// The weight `rho` of the penalty on the source's and the target's marginals; infinite where
     /// they must be met. With a finite one, the only gradient is Sinkhorn's under `Method::Auto`.
     pub unbalanced: [f64; 2],
+    pub entropy: Entropy,
     pub method: Method,
     pub max_iter: usize,
     pub zero_tol: f64,
@@ -43,8 +53,8 @@ pub struct Settings {
 impl Settings {
     /// For the converged answer alone.
     pub fn converged(reg: f64, max_iter: usize, zero_tol: f64) -> Self {
-        let (method, unbalanced) = (Method::Auto, [f64::INFINITY; 2]);
-        Self { reg, unbalanced, method, max_iter, zero_tol, with_grad: false, report_every: 0 }
+        let (method, unbalanced, entropy) = (Method::Auto, [f64::INFINITY; 2], Entropy::Plain);
+        Self { reg, unbalanced, entropy, method, max_iter, zero_tol, with_grad: false, report_every: 0 }
     }
 }
 

@@ -4,15 +4,20 @@
 //! With `softness = reg / rho`, the dual objective of that side is `<a, (1 - u^-softness) /
 //! softness>`. It asks for the marginal `a u^-softness`, and the step that meets this demand is
 //! `u = (a / Kv)^power`. At a softness of zero all of these are the balanced ones.
+//!
+//! Under a relative entropy the same holds of `u / a`, as the kernel then carries the masses.
 
+use super::{Entropy, Settings};
 use crate::geometry::log_ratio;
 use crate::numeric::{vector, Real};
+use std::borrow::Cow;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Penalty {
     pub softness: f64,
     /// What turns this side's log scalings into those of the kernel of `C` itself.
     offset: f64,
+    pub is_relative: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -25,10 +30,14 @@ pub struct Penalties {
 const EQUAL_TOTALS: f64 = 1e-14;
 
 impl Penalties {
-    pub fn new([source, target]: [f64; 2], reg: f64, floor: f64) -> Self {
+    /// A relative entropy divides the kernel by `exp(log_bins)`.
+    pub fn new(settings: &Settings, reg: f64, floor: f64, log_bins: f64) -> Self {
+        let [source, target] = settings.unbalanced;
+        let is_relative = settings.entropy == Entropy::Relative && source.min(target).is_finite();
+        let offset = floor / reg + if is_relative { log_bins } else { 0.0 };
         Self {
-            source: Penalty { softness: reg / source, offset: floor / reg },
-            target: Penalty { softness: reg / target, offset: 0.0 },
+            source: Penalty { softness: reg / source, offset, is_relative },
+            target: Penalty { softness: reg / target, offset: 0.0, is_relative },
         }
     }
 
@@ -73,20 +82,35 @@ impl Penalty {
         self.softness * self.power()
     }
 
+    /// The power of a mass in its demand.
+    pub fn gain(&self) -> f64 {
+        1.0 + if self.is_relative { self.softness } else { 0.0 }
+    }
+
+    /// The log scalings that `value` and `unit_value` take.
+    pub fn priced<'s>(&self, log_mass: &[f64], log_scaling: &'s [f64]) -> Cow<'s, [f64]> {
+        let mut priced = Cow::Borrowed(log_scaling);
+        if self.is_relative {
+            vector::update_with(priced.to_mut(), log_mass, log_ratio);
+        }
+        priced
+    }
+
     /// Turns a log mass and its log product into the log scaling that meets the demand.
     pub fn fit(&self, log_mass: &mut [f64], log_product: &[f64]) {
         let (power, lift) = (self.power(), vector::finite_or(self.softness * self.offset, 0.0));
+        let gain = self.gain();
         vector::update_with(log_mass, log_product, move |mass, product| {
-            power * log_ratio(mass - lift, product)
+            power * log_ratio(gain * mass - lift, product)
         });
     }
 
     /// A bin without a scaling has no partner, and demands nothing.
     pub fn log_demand(&self, log_mass: &[f64], log_scaling: &[f64]) -> Vec<f64> {
-        let Self { softness, offset } = *self;
+        let (Self { softness, offset, .. }, gain) = (*self, self.gain());
         let mut demand = log_mass.to_vec();
         vector::update_with(&mut demand, log_scaling, move |mass, scaling| {
-            log_ratio(mass, softness * (scaling + offset))
+            log_ratio(gain * mass, softness * (scaling + offset))
         });
         demand
     }

@@ -4,7 +4,7 @@
 
 use super::driver::{self, Problem, Response};
 use super::lane::check_partners;
-use super::penalty::Penalties;
+use super::penalty::{Penalties, Penalty};
 use super::sinkhorn_gradient::{self, History};
 use super::{Convergence, Method, Scalings, Settings, Start};
 use crate::geometry::{Cost, Geometry, Kernels, Side};
@@ -19,6 +19,8 @@ pub struct Sinkhorn {
     pub loss: Vec<f64>,
     /// `<P, C>`.
     pub cost: Vec<f64>,
+    /// The sum of `P`.
+    pub mass: Vec<f64>,
     pub grad_a: Option<Matrix<f64>>,
 }
 
@@ -64,7 +66,10 @@ impl Problem for Targets<'_> {
         penalties: Penalties,
     ) -> Result<Response> {
         let target = penalties.target;
-        let log_b = from_columns(self.b.nrows(), lanes.iter().map(|&lane| self.log_b.col(lane)));
+        let mut log_b = from_columns(self.b.nrows(), lanes.iter().map(|&lane| self.log_b.col(lane)));
+        if target.is_relative {
+            vector::scale(log_b.values_mut(), target.gain());
+        }
         let (mut log_v, mut log_kv) = geometry.fit_target(log_u, &log_b, target.power())?;
         let (mut dual, mut shifts) = (Vec::new(), vec![0.0; lanes.len()]);
         for (s, &lane) in lanes.iter().enumerate() {
@@ -78,7 +83,8 @@ impl Problem for Targets<'_> {
                 vector::update(log_kv.col_mut(s), move |kv| kv - fall);
             }
             // The plan's mass is a constant less `softness` times the target's value.
-            dual.push((1.0 + target.softness) * target.value(self.b.col(lane), log_v.col(s)));
+            let priced = target.priced(self.log_b.col(lane), log_v.col(s));
+            dual.push((1.0 + target.softness) * target.value(self.b.col(lane), &priced));
         }
         if let Some(history) = &mut self.history {
             history.record(lanes, log_u, &log_v)?;
@@ -98,7 +104,7 @@ pub fn solve(
     runtime: Runtime,
 ) -> Result<Sinkhorn> {
     let reg = settings.reg;
-    let penalties = Penalties::new(settings.unbalanced, reg, cost.floor());
+    let penalties = Penalties::new(settings, reg, cost.floor(), 0.0);
     let mut targets = Targets::new(a, b, settings);
     let mut solved = driver::solve(&mut targets, cost.as_kernels(), a, start, settings, runtime)?;
     let log_u = &solved.scalings.log_u;
@@ -110,27 +116,32 @@ pub fn solve(
         #[inline(always)]
         move |kv, u| (kv + u).exp_fast(),
     );
+    let priced_u = priced_columns(penalties.source, a, log_u);
     let grad_a = match &targets.history {
         Some(history) => {
             Some(history.gradient(&mut solved, a, &targets.log_b, &marginals, reg, runtime)?)
         }
-        None => settings.with_grad.then(|| sinkhorn_gradient::at_optimum(a, log_u, reg, penalties)),
+        None => settings.with_grad.then(|| sinkhorn_gradient::at_optimum(a, b, &priced_u, reg, penalties)),
     };
     drop(solved.geometry);
     let Scalings { log_u, log_v } = &solved.scalings;
 
     // As `reg log P = f + g - C`, the loss needs the plan's marginals and not the plan.
     let mut costs = cost.transport_costs(reg, log_u, log_v, runtime)?;
-    let mut loss = Vec::new();
+    let priced_v = priced_columns(penalties.target, b, log_v);
+    let (mut loss, mut masses) = (Vec::new(), Vec::new());
     for (s, total) in costs.iter_mut().enumerate() {
         let is_balanced = penalties.are_exact();
         let mass = vector::sum(if is_balanced { b.col(s) } else { marginals.col(s) });
         // A penalty would magnify the error of a marginal, so then the dual objective serves.
         let sources = if is_balanced { marginals.col(s) } else { a.col(s) };
-        let potentials = penalties.source.value(sources, log_u.col(s))
-            + penalties.target.value(b.col(s), log_v.col(s));
+        let potentials = penalties.source.value(sources, priced_u.col(s))
+            + penalties.target.value(b.col(s), priced_v.col(s));
         let floor = if penalties.source.is_exact() { cost.floor() } else { 0.0 };
-        loss.push(reg * (potentials - mass) + floor * mass);
+        let is_relative = penalties.source.is_relative;
+        let reference = if is_relative { vector::sum(a.col(s)) * vector::sum(b.col(s)) } else { 0.0 };
+        loss.push(reg * (potentials - mass + reference) + floor * mass);
+        masses.push(mass);
         *total += cost.floor() * mass;
     }
     Ok(Sinkhorn {
@@ -138,8 +149,14 @@ pub fn solve(
         convergence: solved.convergence,
         loss,
         cost: costs,
+        mass: masses,
         grad_a,
     })
+}
+
+fn priced_columns(penalty: Penalty, masses: &Matrix<f64>, logs: &Matrix<f64>) -> Matrix<f64> {
+    let log_masses = masses.mapv(f64::ln);
+    from_columns(logs.nrows(), [&penalty.priced(log_masses.values(), logs.values())[..]])
 }
 
 /// The loss of one balanced problem, and whether it converged. It is read off the dual objective,

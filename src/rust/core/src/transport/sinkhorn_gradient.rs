@@ -12,20 +12,25 @@ use crate::numeric::{from_columns, zeros, Columns, Matrix};
 use crate::{memory, Result, Runtime};
 
 /// At convergence the gradient is the potential `f`, centred if the total mass cannot change. Under
-/// a penalty on the source it is `rho (1 - exp(-f / rho))`.
+/// a penalty on the source it is `rho (1 - exp(-f / rho))`. A relative entropy adds the derivative of
+/// its reference. `log_u` is as the penalty prices it.
 pub fn at_optimum(
     a: &Matrix<f64>,
+    b: &Matrix<f64>,
     log_u: &Matrix<f64>,
     reg: f64,
     penalties: Penalties,
 ) -> Matrix<f64> {
     let mut gradient = log_u.clone();
-    for (gradient, a) in gradient.cols_mut().zip(a.cols()) {
+    for ((gradient, a), b) in gradient.cols_mut().zip(a.cols()).zip(b.cols()) {
         if penalties.are_exact() {
             let mean = vector::expectation(a, gradient) / vector::sum(a);
             vector::update(gradient, move |u| finite_or(reg * (u - mean), 0.0));
         } else {
-            let unit = move |u, a| if a > 0.0 { reg * penalties.source.unit_value(u) } else { 0.0 };
+            let source = penalties.source;
+            let extra = if source.is_relative { vector::sum(b) - 1.0 } else { 0.0 };
+            let slope = move |u| reg * (source.gain() * source.unit_value(u) + extra);
+            let unit = move |u, a| if a > 0.0 { slope(u) } else { 0.0 };
             vector::update_with(gradient, a, unit);
         }
     }

@@ -1,0 +1,2 @@
+
+allowing_heavy <- function(solver) \(...) suppressWarnings(solver(...), classes = "wigrs_warning_heavy_plan")
