@@ -7,9 +7,10 @@
 sinkhorn_divergence(a, b, C, sinkhorn_control = list())
 }
 \arguments{
-\item{a, b}{Masses on the same N bins, with equal totals unless \code{unbalanced} is set.}
+\item{a, b}{Masses, with equal totals unless \code{unbalanced} is set.}
 
-\item{C}{An N by N cost: a matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}.}
+\item{C}{A \code{\link[=point_cost]{point_cost()}} between the points of \code{a} and those of \code{b}. If both are on the same N bins, it
+may also be a \code{\link[=grid_cost]{grid_cost()}} or an N by N matrix.}
 
 \item{sinkhorn_control}{A list of settings, as for \code{\link[=sinkhorn]{sinkhorn()}}.}
 }
@@ -19,13 +20,25 @@ A number.
 \description{
 \deqn{S(a, b) = L(a, b) - L(a, a) / 2 - L(b, b) / 2,} where \eqn{L} is the \code{loss} of
 \code{\link[=sinkhorn]{sinkhorn()}}. Unlike that loss it is zero for equal histograms, and for the usual costs it is
-positive otherwise. That holds with one number for \code{unbalanced} too.
+positive otherwise. Between two clouds, each of the last two terms takes the costs within its own.
+}
+\details{
+With \code{unbalanced}, it is the divergence of Séjourné et al. (2019), whatever \code{entropy} says: \eqn{L} has
+the relative entropy, and \eqn{\epsilon (\sum a - \sum b)^2 / 2} is added.
+
+ott-jax's \code{sinkhorn_divergence()} is the same number. POT's \code{empirical_sinkhorn_divergence()} leaves the
+entropy out; for that, combine the \code{cost} of three calls of \code{\link[=sinkhorn]{sinkhorn()}}.
 }
 \examples{
 C <- cost_matrix(1:3)
 sinkhorn_divergence(c(0.8, 0.1, 0.1), c(0.1, 0.1, 0.8), C)
+
+sinkhorn_divergence(c(0.5, 0.5), rep(1 / 3, 3), point_cost(0:1, 10:12))
 }
 \references{
 Feydy, J. et al. (2019). Interpolating between optimal transport and MMD using
 Sinkhorn divergences. \doi{10.48550/arXiv.1810.08278}
+
+Séjourné, T. et al. (2019). Sinkhorn divergences for unbalanced optimal transport.
+\doi{10.48550/arXiv.1910.12958}
 }
