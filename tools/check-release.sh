@@ -38,4 +38,5 @@ for program in cargo rustc; do
   printf '#!/bin/sh\nexit 127\n' >no-rust/$program
   chmod +x no-rust/$program
 done
-PATH="$scratch/no-rust:$PATH" R CMD INSTALL --library=no-rust "$tarball" 2>&1 | grep -B1 'rustup.rs'
+CARGO_HOME="$scratch/no-rust" PATH="$scratch/no-rust:$PATH" R CMD INSTALL --library=no-rust "$tarball" 2>&1 |
+  grep -B1 'rustup.rs'

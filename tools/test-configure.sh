@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs the install scripts against made-up toolchains: a folder with an awkward name, a system
-# without xz, and Windows with and without the GNU target.
+# without xz or with an old Rust, and Windows with and without the GNU target.
 set -eu
 cd "$(dirname "$0")/.."
 scratch=$(mktemp -d)
@@ -50,6 +50,15 @@ expect log "--offline"
 
 run "$toolchain" MOCK_RUST=1.84.1 sh configure && exit 1
 expect log "needs Rust 1.85"
+
+# A system's old Rust comes first on the path, and rustup's is new.
+mkdir -p "$scratch/old" "$scratch/rustup/bin"
+mock "$scratch/old/rustc" 'echo "rustc 1.63.0"'
+mock "$scratch/old/cargo" '[ "$1" = --version ]'
+cp "$rust/cargo" "$rust/rustc" "$scratch/rustup/bin"
+run PATH="$scratch/old:$scratch/system" CARGO_HOME="$scratch/rustup" sh configure
+run PATH="$scratch/old:$scratch/system" make -C src -f Makevars rust
+expect log "mock cargo build"
 
 for target in x86_64-pc-windows-gnu aarch64-pc-windows-gnullvm; do
   platform="MOCK_PLATFORM=${target%%-*}-w64-mingw32"
