@@ -1,9 +1,9 @@
 #' @section Threads:
 #' Every function uses the available cores unless its problem is small. That is fewer than the
-#' machine has under a container's quota, `SLURM_CPUS_PER_TASK`, `OMP_NUM_THREADS` or
-#' `OMP_THREAD_LIMIT`. Set `options(wigrs.threads = n)`, or a control list's `n_threads`, to use
-#' another number; the option reaches future's workers too. Results do not depend on the number of
-#' threads.
+#' machine has under a container's quota, in a job of Slurm, PBS, Grid Engine or LSF, or by
+#' `OMP_NUM_THREADS` or `OMP_THREAD_LIMIT`. Set `options(wigrs.threads = n)`, or a control list's
+#' `n_threads`, to use another number; the option reaches future's workers too. Results do not depend on the
+#' number of threads.
 #'
 #' @section Memory:
 #' A problem that would not fit the free memory, or the limit of a container or a cluster job, gets

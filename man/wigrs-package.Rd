@@ -11,10 +11,10 @@ Solves entropic optimal transport problems and Wasserstein barycenters, with the
 \section{Threads}{
 
 Every function uses the available cores unless its problem is small. That is fewer than the
-machine has under a container's quota, \code{SLURM_CPUS_PER_TASK}, \code{OMP_NUM_THREADS} or
-\code{OMP_THREAD_LIMIT}. Set \code{options(wigrs.threads = n)}, or a control list's \code{n_threads}, to use
-another number; the option reaches future's workers too. Results do not depend on the number of
-threads.
+machine has under a container's quota, in a job of Slurm, PBS, Grid Engine or LSF, or by
+\code{OMP_NUM_THREADS} or \code{OMP_THREAD_LIMIT}. Set \code{options(wigrs.threads = n)}, or a control list's
+\code{n_threads}, to use another number; the option reaches future's workers too. Results do not depend on the
+number of threads.
 }
 
 \section{Memory}{

@@ -1,5 +1,6 @@
 no_advice <- c(
-  SLURM_CPUS_PER_TASK = NA, OMP_NUM_THREADS = NA, OMP_THREAD_LIMIT = NA, "_R_CHECK_LIMIT_CORES_" = NA
+  SLURM_CPUS_PER_TASK = NA, OMP_NUM_THREADS = NA, OMP_THREAD_LIMIT = NA, "_R_CHECK_LIMIT_CORES_" = NA,
+  PBS_NUM_PPN = NA, NCPUS = NA, NSLOTS = NA, LSB_DJOB_NUMPROC = NA
 )
 
 limit_under <- function(..., asked = FALSE) {
@@ -8,7 +9,9 @@ limit_under <- function(..., asked = FALSE) {
 }
 
 test_that("the scheduler's and OpenMP's counts limit the threads", {
-  expect_equal(limit_under(SLURM_CPUS_PER_TASK = "3"), 3)
+  for (name in c("SLURM_CPUS_PER_TASK", "PBS_NUM_PPN", "NCPUS", "NSLOTS", "LSB_DJOB_NUMPROC")) {
+    expect_equal(limit_under(stats::setNames("3", name)), 3)
+  }
   expect_equal(limit_under(OMP_NUM_THREADS = " 4,2"), 4)
   expect_equal(limit_under(SLURM_CPUS_PER_TASK = "8", OMP_NUM_THREADS = "5"), 5)
   expect_equal(limit_under("_R_CHECK_LIMIT_CORES_" = "TRUE", OMP_NUM_THREADS = "5"), 2)
