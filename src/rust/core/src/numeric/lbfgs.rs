@@ -15,12 +15,11 @@ struct Pair {
     curvature: f32,
 }
 
-/// `evaluate` gives the value and the gradient, and is called at most `evaluations` times.
-pub fn minimize(
-    mut x: Vec<f32>,
-    evaluations: usize,
-    evaluate: &mut dyn FnMut(&[f32]) -> Result<(f64, Vec<f32>)>,
-) -> Result<Vec<f32>> {
+/// The value and the gradient at a point.
+pub type Objective<'a> = dyn FnMut(&[f32]) -> Result<(f64, Vec<f32>)> + 'a;
+
+/// `evaluate` is called at most `evaluations` times.
+pub fn minimize(mut x: Vec<f32>, evaluations: usize, evaluate: &mut Objective) -> Result<Vec<f32>> {
     let ((mut value, mut gradient), mut pairs) = (evaluate(&x)?, VecDeque::new());
     let mut moved = descent(&gradient, &pairs);
     for _ in 1..evaluations {
