@@ -19,7 +19,7 @@ embedding_defaults <- function(control, corpus) {
   control
 }
 
-# For the `vocabulary`, from some `passages`.
+# For the `vocabulary`, from some `passages`: the `vectors` of the cost, and the `guide` of the start.
 learn_embeddings <- function(corpus, vocabulary, passages, control, specs, progress) {
   threads <- specs$barycenter_control$n_threads
   counts <- corpus$counts
@@ -30,20 +30,25 @@ learn_embeddings <- function(corpus, vocabulary, passages, control, specs, progr
     counts <- count_runs(stream, control$window, threads)
     passages <- seq_len(ncol(counts))
   }
-  vectors <- if (control$type == "ppmi") {
+  found <- if (control$type == "ppmi") {
     native(
       "embed_ppmi",
       counts = sparse_slots(counts), terms = match(vocabulary, rownames(counts)), documents = passages,
       dim = control$dim, seed = specs$wdl_control$seed, threads = threads
     )
   } else {
-    native(
+    list(vectors = native(
       "embed_word2vec",
       stream = stream, terms = length(vocabulary), skip_gram = control$type == "skip-gram", control = control,
       seed = specs$wdl_control$seed, threads = threads, progress = progress
-    )
+    ))
   }
-  label_matrix(t(vectors), vocabulary, NULL)
+  vectors <- label_matrix(t(found$vectors), vocabulary, NULL)
+  if (is.null(found$fades)) {
+    return(list(vectors = vectors, guide = vectors))
+  }
+  faded <- vectors * rep(found$fades, each = nrow(vectors))
+  list(vectors = vectors, guide = faded / sqrt(rowSums(faded^2)))
 }
 
 # Counts in consecutive runs of tokens, as if each run were a document.

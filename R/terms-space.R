@@ -25,15 +25,17 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept 
   own <- learn_embeddings(corpus, vocabulary, passages, learning, specs, progress)
   if (is.null(embeddings)) {
     specs$word2vec_control <- learning
-    guides <- list(own)
+    vectors <- own$vectors
+    guides <- list(own$guide)
   } else {
-    guides <- list(own, given_embeddings(embeddings, corpus, masses, specs, verbose))
+    vectors <- given_embeddings(embeddings, corpus, masses, specs, verbose)
+    guides <- list(own$guide, vectors)
   }
   pruning <- choose_base_terms(guides, masses, kept, specs, verbose, progress)
-  guides <- lapply(guides, \(guide) guide[rownames(pruning) %||% vocabulary, , drop = FALSE])
+  on_base <- \(vectors) vectors[rownames(pruning) %||% vocabulary, , drop = FALSE]
   list(
-    vocabulary = vocabulary, pruning = pruning, embeddings = guides[[length(guides)]],
-    guides = lapply(guides, t), word2vec_control = specs$word2vec_control
+    vocabulary = vocabulary, pruning = pruning, embeddings = on_base(vectors),
+    guides = lapply(guides, \(guide) t(on_base(guide))), word2vec_control = specs$word2vec_control
   )
 }
 

@@ -31,9 +31,10 @@ pub fn embed_ppmi(call: Ppmi, session: &Session) -> Outcome<Robj> {
     let (terms, documents) = (&call.terms.positions(), &call.documents.positions());
     let source = ppmi::Source { counts: call.counts.view(), terms, documents };
     let (dim, mut rng) = (call.dim, Rng::with_seed(call.seed.0));
-    matrix(&session.run((terms.len() as f64).powi(2), |runtime| {
+    let found = session.run((terms.len() as f64).powi(2), |runtime| {
         ppmi::embed(&source, dim, &mut rng, runtime)
-    })?)
+    })?;
+    Ok(list!(vectors = matrix(&found.vectors)?, fades = found.fades).into())
 }
 
 pub fn embed_word2vec(call: Word2vec, session: &Session) -> Outcome<Robj> {

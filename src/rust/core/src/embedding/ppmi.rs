@@ -12,8 +12,7 @@ use fastrand::Rng;
 /// Only the most frequent terms serve as contexts and shape the SVD; the others are projected onto
 /// it. That bounds the memory whatever the vocabulary.
 const CONTEXTS: usize = 5000;
-/// Components count by this power of how far their singular value exceeds the first one left out. A low
-/// one keeps fine distinctions. The last ones fade, as chance decides which of them are in.
+/// Components count by this power of their singular value. A low one keeps fine distinctions.
 const SINGULAR_POWER: f64 = 0.25;
 /// Vectors that are found only to make the others converge.
 const SPARE: usize = 8;
@@ -27,8 +26,15 @@ pub struct Source<'a> {
     pub documents: &'a [usize],
 }
 
-/// The result has `dim` rows, or fewer if the corpus has.
-pub fn embed(source: &Source, dim: usize, rng: &mut Rng, runtime: Runtime) -> Result<Matrix<f32>> {
+pub struct Embedding {
+    /// `dim` rows, or fewer if the corpus has.
+    pub vectors: Matrix<f32>,
+    /// A factor for each row, which falls towards the last, as chance decides which of those are in.
+    /// Faded vectors cluster more steadily, but as a cost they would blur more.
+    pub fades: Vec<f64>,
+}
+
+pub fn embed(source: &Source, dim: usize, rng: &mut Rng, runtime: Runtime) -> Result<Embedding> {
     let order: Vec<usize> = (0..source.terms.len()).collect();
     let (contexts, others) = order.split_at(order.len().min(CONTEXTS));
     let pairs = Pairs::new(source, contexts.len())?;
@@ -37,7 +43,9 @@ pub fn embed(source: &Source, dim: usize, rng: &mut Rng, runtime: Runtime) -> Re
     let found = subspace::leading(&core, dim + SPARE, rng, runtime)?;
     drop(core);
     let left_out = 0.99 * found.values.get(dim).unwrap_or(&0.0);
-    let scale = |value: &f64| ((value - left_out).powf(SINGULAR_POWER) / value.max(1e-30)) as f32;
+    let fade = |value: &f64| (1.0 - left_out / value.max(1e-30)).powf(SINGULAR_POWER);
+    let fades = found.values.iter().take(dim).map(fade).collect();
+    let scale = |value: &f64| (value.powf(SINGULAR_POWER) / value.max(1e-30)) as f32;
     let scales: Vec<f32> = found.values.iter().take(dim).map(scale).collect();
     let scaled =
         |rows: &Matrix<f32>| from_fn(scales.len(), rows.ncols(), |k, j| scales[k] * rows[[k, j]]);
@@ -55,7 +63,7 @@ pub fn embed(source: &Source, dim: usize, rng: &mut Rng, runtime: Runtime) -> Re
         place(terms, pairs.ppmi(terms, runtime)?.combine(&projection, runtime)?);
     }
     to_unit_length(&mut embedding, rng);
-    Ok(embedding)
+    Ok(Embedding { vectors: embedding, fades })
 }
 
 /// Who occurs with whom. A document's pairs count by the inverse of its number of contexts, so

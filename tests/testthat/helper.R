@@ -1,2 +1,0 @@
-
-allowing_heavy <- function(solver) \(...) suppressWarnings(solver(...), classes = "wigrs_warning_heavy_plan")
