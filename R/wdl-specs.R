@@ -18,8 +18,8 @@
 #'   \item{`engine` (`"auto"`)}{`"exact"` solves a barycenter for each document. `"interpolated"`
 #'     shares barycenters between documents. `"auto"` picks by cost and measured error.}
 #'   \item{`epochs` (100), `tolerance`}{Training stops after `epochs` passes, or once a pass gains
-#'     less than `tolerance` times the whole gain so far: 0.3 for text with the default loss, start and
-#'     engine, 0.003 from a random start, and else 0.03. If only `epochs` is given, all of them are run.
+#'     less than `tolerance` times the whole gain so far: 0.3 for text with the default loss and
+#'     start, 0.003 from a random start, and else 0.03. If only `epochs` is given, all of them are run.
 #'     `epochs = 0` keeps the topics of the start.}
 #'   \item{`sparsity`}{Training adds this times the entropy of a document's weights to its loss,
 #'     which keeps topics close to actual documents. For text with those defaults,

@@ -32,7 +32,7 @@ train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
   sample <- training_sample(training_order(corpus, specs$wdl_control, prints), specs$wdl_control)
   warn_few_distinct((prints / Matrix::colSums(counts))[sample], specs$wdl_control$num_topics)
   recipe <- choose_recipe(specs$wdl_control, space)
-  specs$wdl_control <- recipe_defaults(recipe, specs$wdl_control, mean(diff(counts@p)[sample]))
+  specs$wdl_control <- training_defaults(specs$wdl_control, space, mean(diff(counts@p)[sample]))
   if (!corpus$kind %in% c("text", "tokens")) {
     specs$wdl_control$passage_length <- Inf
   }
@@ -78,20 +78,25 @@ training_sample <- function(passages, control) {
 # Text under the default settings is trained at degree one. All else goes through stages, until its
 # reconstruction is close. `Recipe` in the core says what else differs.
 choose_recipe <- function(control, space) {
-  is_usual <- control$loss == "kl" && control$init == "kmeans" && control$engine == "auto"
-  if (is_usual && is.null(space$cost)) "linear" else "staged"
+  if (is_usual_text(control, space) && control$engine == "auto") "linear" else "staged"
+}
+
+is_usual_text <- function(control, space) {
+  is.null(space$cost) && control$loss == "kl" && control$init == "kmeans"
 }
 
 trains_on_all <- function(control) !is.null(control$batch_size) || control$max_docs == .Machine$integer.max
 
-recipe_defaults <- function(recipe, control, terms_per_passage) {
-  defaults <- switch(recipe,
+# The penalty is scaled to the KL loss on text under any engine, and would freeze a random start's weights.
+training_defaults <- function(control, space, terms_per_passage) {
+  defaults <- if (is_usual_text(control, space)) {
     # Like a prior, the penalty counts for more where passages have few terms. The loss goes on falling
     # after a few epochs, but the topics' terms and documents stay.
-    linear = list(sparsity = min(0.2 + 2.5 / terms_per_passage, 0.6), tolerance = 0.3),
+    list(sparsity = min(0.2 + 2.5 / terms_per_passage, 0.6), tolerance = 0.3)
+  } else {
     # The further the start is from the end, the longer training must go on.
-    staged = list(sparsity = 0, tolerance = if (control$init == "kmeans") 0.03 else 0.003)
-  )
+    list(sparsity = 0, tolerance = if (control$init == "kmeans") 0.03 else 0.003)
+  }
   control[names(defaults)] <- Map(`%||%`, control[names(defaults)], defaults)
   control
 }

@@ -37,8 +37,8 @@ can end in a poor optimum, so compare the losses of a few seeds.}
 \item{\code{engine} (\code{"auto"})}{\code{"exact"} solves a barycenter for each document. \code{"interpolated"}
 shares barycenters between documents. \code{"auto"} picks by cost and measured error.}
 \item{\code{epochs} (100), \code{tolerance}}{Training stops after \code{epochs} passes, or once a pass gains
-less than \code{tolerance} times the whole gain so far: 0.3 for text with the default loss, start and
-engine, 0.003 from a random start, and else 0.03. If only \code{epochs} is given, all of them are run.
+less than \code{tolerance} times the whole gain so far: 0.3 for text with the default loss and
+start, 0.003 from a random start, and else 0.03. If only \code{epochs} is given, all of them are run.
 \code{epochs = 0} keeps the topics of the start.}
 \item{\code{sparsity}}{Training adds this times the entropy of a document's weights to its loss,
 which keeps topics close to actual documents. For text with those defaults,

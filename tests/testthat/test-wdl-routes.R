@@ -84,3 +84,10 @@ test_that("a kernel from single-precision products is the one from doubles", {
   mixed$reconstruction$precision <- "double"
   expect_near(fitted(news_fit, 1:20), fitted(mixed, 1:20), 1e-6)
 })
+
+test_that("text keeps its penalty and its tolerance under any engine", {
+  fit <- wdl(news$text, wdl_specs(list(engine = "interpolated")), verbose = FALSE, seed = 1)
+  expect_identical(fit$recipe, "staged")
+  expect_gt(fit$wdl_control$sparsity, 0.2)
+  expect_identical(fit$wdl_control$tolerance, 0.3)
+})
