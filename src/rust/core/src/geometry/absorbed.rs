@@ -4,6 +4,7 @@
 //! Its entries are stored, or else computed again for each product, a tile at a time.
 
 use super::exponents::Exponents;
+use super::KernelTile;
 use crate::numeric::products::{
     add_combinations, add_product, column_parts, dots, product, set_product, sum_into,
     transposed_product,
@@ -12,6 +13,7 @@ use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime, Side};
 use faer::MatMut;
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use std::ops::Range;
 
 /// The length of a tile's lines: a few dozen of them, with their costs, fit the second cache.
@@ -164,9 +166,23 @@ impl<'a, T: Real> Absorbed<'a, T> {
         scratch: &mut Vec<f64>,
         out: &mut [T],
     ) {
-        let costs = self.exponents.cost.tile(side, bins.clone(), others.clone(), scratch);
+        let Exponents { cost, floor, rate } = self.exponents;
         let inner = &self.offsets(side.other())[others.clone()];
-        self.exponents.write_kernel(costs, inner, &self.offsets(side)[bins.clone()], out);
+        let outer = &self.offsets(side)[bins.clone()];
+        if size_of::<T>() == size_of::<f64>() && floor == 0.0 {
+            let (outer, inner) = (cast_slice(outer), cast_slice(inner));
+            let tile =
+                KernelTile { side, bins: bins.clone(), others: others.clone(), outer, inner, rate };
+            if cost.write_kernel(tile, cast_slice_mut(out)) {
+                return;
+            }
+        }
+        self.exponents.write_kernel(
+            cost.tile(side, bins.clone(), others.clone(), scratch),
+            inner,
+            outer,
+            out,
+        );
     }
 
     fn multiply_by_tiles(

@@ -7,6 +7,16 @@ use std::ops::Range;
 
 pub type Boxed<'g, T> = Box<dyn Geometry<T> + 'g>;
 
+/// Some `bins` on `side` against some `others`, with an exponent for each.
+pub struct KernelTile<'t> {
+    pub side: Side,
+    pub bins: Range<usize>,
+    pub others: Range<usize>,
+    pub outer: &'t [f64],
+    pub inner: &'t [f64],
+    pub rate: f64,
+}
+
 /// All that the scaling loop needs. Geometries work on `C - floor()`, which has the same plans and
 /// keeps more digits.
 pub trait Kernels: Sync {
@@ -41,6 +51,11 @@ pub trait Cost: Kernels + AsKernels {
         others: Range<usize>,
         scratch: &'s mut Vec<f64>,
     ) -> &'s [f64];
+
+    /// Writes `exp(inner + outer - rate C)` for the same tile, if that is quicker than going by its costs.
+    fn write_kernel(&self, _tile: KernelTile, _out: &mut [f64]) -> bool {
+        false
+    }
 
     fn is_symmetric(&self) -> bool;
 

@@ -33,8 +33,9 @@ impl Exponents<'_> {
                 inner,
                 costs,
                 #[inline(always)]
-                move |_, inner, c| T::of(inner.double() + outer - (c - floor) * rate).exp_fast(),
+                move |_, inner, c| T::of(inner.double() + outer - (c - floor) * rate),
             );
+            vector::exponentiate(out);
         }
     }
 
