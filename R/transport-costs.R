@@ -4,6 +4,12 @@
 #' accepted, and is never stored: solvers compute it a tile at a time, so memory grows with the number
 #' of points and not with its square. Up to 32 million pairs they keep its kernel, which is quicker.
 #'
+#' Past that, the squared distance in one to three dimensions takes time linear in the points under
+#' `method = "auto"`: products go through a lattice. Each sum's error is bounded as it is made, and `err`
+#' includes that bound. Exact products take over where a lattice would be slower or not accurate enough, as
+#' with far outliers, a very small `reg`, or a `zero_tol` near rounding. [apply_plan()] then errs by less than
+#' 1e-9 of a point's mass times the largest value.
+#'
 #' @param x,y Numeric matrices or data frames with one point per row and the same columns. A vector
 #'   holds points on a line. Columns with the same names are matched by name.
 #' @param metric `"sqeuclidean"` for the squared distance, `"euclidean"`, or `"cosine"` for one

@@ -26,3 +26,5 @@ tight <- function(...) utils::modifyList(list(zero_tol = 1e-12, max_iter = 1e5),
 
 sinkhorn_methods <- c("auto", "vanilla", "log")
 barycenter_methods <- c("auto", "parallel", "log")
+
+allowing_heavy <- function(solver) \(...) suppressWarnings(solver(...), classes = "wigrs_warning_heavy_plan")

@@ -13,7 +13,9 @@ test_that("the divergence between two clouds takes each self term from its own",
 
 test_that("a matrix between two sets of points is no cost for a divergence", {
   for (y in list(10:11, c(0.1, 1.1))) {
-    expect_error(sinkhorn_divergence(halves, halves, cost_matrix(0:1, y)), "point_cost", class = "wigrs_error")
+    expect_error(
+      sinkhorn_divergence(halves, halves, cost_matrix(0:1, y)), "point_cost", class = "wigrs_error"
+    )
   }
   beside <- cost_matrix(cbind(0:1, 0), cbind(0:1, 10))
   expect_warning(sinkhorn_divergence(halves, halves, beside), "point_cost", class = "wigrs_warning_cost")

@@ -46,7 +46,7 @@ test_that("apply_plan() is the product with the plan, for every kind of cost", {
   y <- cloud(1100, 2)
   for (cost in list(point_cost(x, y), cost_matrix(x, y), grid_cost(c(7, 5)))) {
     bins <- dim(as.matrix(cost))
-    for (control in list(list(), list(reg = 1e-3), list(unbalanced = 0.3))) {
+    for (control in list(list(), list(reg = 1e-3), list(unbalanced = 0.3, entropy = "relative"))) {
       solved <- sinkhorn(c(0, histogram(bins[1] - 1)), histogram(bins[2]), cost, control)
       plan <- transport_plan(solved)
       values <- matrix(stats::rnorm(3 * bins[2]), bins[2])

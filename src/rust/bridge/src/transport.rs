@@ -8,7 +8,9 @@ use extendr_api::prelude::*;
 use wigrs_core::geometry::{plan, Cost, Kernels, PerSourceCosts, Side};
 use wigrs_core::numeric::Matrix;
 use wigrs_core::transport::pairs::Pairs;
-use wigrs_core::transport::{barycenter, sinkhorn, Convergence, Entropy, Method, Scalings, Settings, Start};
+use wigrs_core::transport::{
+    barycenter, sinkhorn, Convergence, Entropy, Method, Scalings, Settings, Start,
+};
 
 choices! {
     Method { "auto" => Auto, "vanilla" => Vanilla, "parallel" => Vanilla, "log" => Log }
@@ -57,7 +59,16 @@ impl Control {
         let Self { reg, entropy, method, max_iter, zero_tol, with_grad, verbose, .. } = *self;
         let rho = self.unbalanced.values();
         let unbalanced = [rho.first(), rho.last()].map(|rho| *rho.unwrap_or(&f64::INFINITY));
-        Settings { reg, unbalanced, entropy, method, max_iter, zero_tol, with_grad, report_every: verbose }
+        Settings {
+            reg,
+            unbalanced,
+            entropy,
+            method,
+            max_iter,
+            zero_tol,
+            with_grad,
+            report_every: verbose,
+        }
     }
 }
 

@@ -143,6 +143,17 @@ impl<'a, T: Real> Dense<'a, T> {
         Ok(true)
     }
 
+    /// Computes some bins of each column of a `log_product`.
+    pub fn repair_logs(
+        &self,
+        onto: Side,
+        x: &Matrix<T>,
+        bins: &[Vec<usize>],
+        out: &mut Matrix<T>,
+    ) -> Result<()> {
+        self.repair(Request { onto, x, weighted: None }, bins, out)
+    }
+
     /// Computes the doubtful bins from the cost, entry by entry.
     fn repair(
         &self,
@@ -154,7 +165,9 @@ impl<'a, T: Real> Dense<'a, T> {
         let pieces: Vec<_> = doubtful
             .iter()
             .enumerate()
-            .flat_map(|(s, bins)| bins.chunks(64).map(move |bins| (s, bins)))
+            .flat_map(|(s, bins)| {
+                bins.chunks(((1 << 22) / len).clamp(1, 64)).map(move |bins| (s, bins))
+            })
             .collect();
         let work = EXP_WORK * len * doubtful.iter().map(Vec::len).sum::<usize>();
         let repaired = self.runtime.map(work, &pieces, |&(s, bins)| {

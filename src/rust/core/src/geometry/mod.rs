@@ -9,14 +9,18 @@ mod cost;
 mod dense;
 mod dense_cost;
 mod exponents;
+mod frame;
+mod gaussian;
 mod grid;
+mod lattice;
+mod lattice_design;
 mod per_source;
 pub mod plan;
 mod points;
 
 pub use crate::Side;
 pub use absorbed::Storage;
-pub use cost::{AsKernels, Boxed, Cost, Kernels, Precise};
+pub use cost::{AsKernels, Boxed, Cost, KernelTile, Kernels, Precise};
 pub use dense_cost::DenseCost;
 pub use grid::GridCost;
 pub use per_source::PerSourceCosts;
@@ -32,6 +36,25 @@ pub trait Geometry<T: Real>: Send {
     fn bins(&self, side: Side) -> usize;
 
     fn set_reg(&mut self, reg: f64) -> Result<()>;
+
+    /// Allows each sum this relative `error` until `reg` changes, and returns the most that it will have.
+    fn tolerate(&mut self, _error: f64) -> f64 {
+        0.0
+    }
+
+    /// A first `log v` at which products are quick, if they are not at zero.
+    fn neutral_log_v(&self) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// As [`Cost::transport_costs`], if this geometry has a quicker way.
+    fn transport_costs(
+        &mut self,
+        _log_u: &Matrix<T>,
+        _log_v: &Matrix<T>,
+    ) -> Result<Option<Vec<f64>>> {
+        Ok(None)
+    }
 
     /// `log(K exp(x))`.
     fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>>;

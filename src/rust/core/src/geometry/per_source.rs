@@ -23,19 +23,24 @@ impl Kernels for PerSourceCosts<'_> {
     }
 
     fn geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f64>> {
-        let sources = self.0.iter().map(|cost| Dense::new(&**cost, self.floor(), reg, runtime));
+        let sources = self.0.iter().map(|cost| {
+            if cost.floor() == self.floor() {
+                return cost.geometry(reg, runtime);
+            }
+            Ok(Box::new(Dense::new(&**cost, self.floor(), reg, runtime)?) as Boxed<f64>)
+        });
         Ok(Box::new(PerSource(sources.collect::<Result<_>>()?)))
     }
 }
 
-struct PerSource<'a, T>(Vec<Dense<'a, T>>);
+struct PerSource<'a, T>(Vec<Boxed<'a, T>>);
 
 impl<'a, T: Real> PerSource<'a, T> {
     /// Gathers each source's `product`. Padding bins get zero, which is harmless in either domain.
     fn gather(
         &mut self,
         onto: Side,
-        product: impl Fn(&mut Dense<'a, T>, usize) -> Result<Matrix<T>>,
+        product: impl Fn(&mut Boxed<'a, T>, usize) -> Result<Matrix<T>>,
     ) -> Result<Matrix<T>> {
         let mut out = zeros(self.bins(onto), self.0.len());
         for (s, source) in self.0.iter_mut().enumerate() {
@@ -57,6 +62,10 @@ impl<T: Real> Geometry<T> for PerSource<'_, T> {
 
     fn set_reg(&mut self, reg: f64) -> Result<()> {
         self.0.iter_mut().try_for_each(|source| source.set_reg(reg))
+    }
+
+    fn tolerate(&mut self, error: f64) -> f64 {
+        self.0.iter_mut().map(|source| source.tolerate(error)).fold(0.0, f64::max)
     }
 
     fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>> {

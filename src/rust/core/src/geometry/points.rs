@@ -3,7 +3,10 @@
 
 use super::dense::Dense;
 use super::dense_cost::Extremes;
-use super::{Boxed, Cost, Kernels, Storage};
+use super::frame::{Frame, MAX_DIMENSIONS};
+use super::gaussian::Gaussian;
+use super::plan::{self, Plan};
+use super::{Boxed, Cost, Geometry, KernelTile, Kernels, Storage};
 use crate::numeric::products::set_product;
 use crate::numeric::{from_columns, from_fn, try_zeros, vector, Columns, Matrix};
 use crate::runtime::ranges;
@@ -25,6 +28,8 @@ const CANCELLED: f64 = 1e-4;
 const FEW_DIMENSIONS: usize = 4;
 /// A stored kernel makes a step several times quicker; this many entries take 256 MB.
 const STORED_ENTRIES: f64 = 3.2e7;
+/// The relative error of a plan's products through a lattice.
+const PLAN_ERROR: f64 = 1e-10;
 
 struct Cloud {
     points: Matrix<f64>,
@@ -131,6 +136,36 @@ fn differences<const D: usize>(point: &[f64], others: &Matrix<f64>, first: usize
     );
 }
 
+/// One pass from coordinates to the exponents of the kernel.
+fn exponent_line<const D: usize, const ROOT: bool>(
+    point: &[f64],
+    others: &Matrix<f64>,
+    tile: &KernelTile,
+    outer: f64,
+    out: &mut [f64],
+) {
+    let point: [f64; D] = std::array::from_fn(|k| point[k]);
+    let (first, inner, rate) = (tile.others.start, tile.inner, tile.rate);
+    vector::vectorized(
+        #[inline(always)]
+        move || {
+            let (mut columns, inner) = ([&[][..]; D], &inner[..out.len()]);
+            for (k, column) in columns.iter_mut().enumerate() {
+                *column = &others.col(k)[first..][..out.len()];
+            }
+            for i in 0..out.len() {
+                let mut square = 0.0;
+                for k in 0..D {
+                    let gap: f64 = columns[k][i] - point[k];
+                    square = gap.mul_add(gap, square);
+                }
+                let cost = if ROOT { square.sqrt() } else { square };
+                out[i] = cost.mul_add(-rate, inner[i] + outer);
+            }
+        },
+    );
+}
+
 impl PointCost {
     /// For reading entries only: its floor and spread are bounds, and it stores no kernel.
     pub fn unmeasured(mut x: Matrix<f64>, mut y: Matrix<f64>, metric: Metric) -> Result<Self> {
@@ -185,6 +220,15 @@ impl PointCost {
         Ok(())
     }
 
+    fn gaussian<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Option<Gaussian<'g>>> {
+        let clouds = [&self.sources.points, &self.targets.points];
+        let applies = self.metric == Metric::SquaredEuclidean
+            && self.storage == Storage::Tiled
+            && (1..=MAX_DIMENSIONS).contains(&clouds[0].nrows())
+            && self.extremes.ceiling < f64::MAX;
+        applies.then(|| Gaussian::new(self, Frame::new(clouds), reg, runtime)).transpose()
+    }
+
     fn cloud(&self, side: Side) -> &Cloud {
         match side {
             Side::Source => &self.sources,
@@ -223,7 +267,10 @@ impl Kernels for PointCost {
     }
 
     fn geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f64>> {
-        Dense::boxed(self, reg, runtime)
+        match self.gaussian(reg, runtime)? {
+            Some(gaussian) => Ok(Box::new(gaussian)),
+            None => Dense::boxed(self, reg, runtime),
+        }
     }
 }
 
@@ -238,6 +285,40 @@ impl Cost for PointCost {
         scratch.resize(bins.len() * others.len(), 0.0);
         self.write_tile(side, bins, others, scratch);
         scratch
+    }
+
+    fn apply_plan(
+        &self,
+        plan: Plan,
+        onto: Side,
+        values: &Matrix<f64>,
+        runtime: Runtime,
+    ) -> Result<Matrix<f64>> {
+        if let Some(mut gaussian) = self.gaussian(plan.reg, runtime)? {
+            gaussian.tolerate(PLAN_ERROR);
+            if let Some(applied) = gaussian.apply(plan, onto, values)? {
+                return Ok(applied);
+            }
+        }
+        plan::apply(self, plan, onto, values, runtime)
+    }
+
+    fn write_kernel(&self, tile: KernelTile, out: &mut [f64]) -> bool {
+        let Some(others) = &self.cloud(tile.side.other()).coordinates else { return false };
+        let write_line = match (others.ncols(), self.metric) {
+            (2, Metric::SquaredEuclidean) => exponent_line::<2, false>,
+            (3, Metric::SquaredEuclidean) => exponent_line::<3, false>,
+            (2, Metric::Euclidean) => exponent_line::<2, true>,
+            (3, Metric::Euclidean) => exponent_line::<3, true>,
+            _ => return false,
+        };
+        for ((bin, &outer), out) in
+            tile.bins.clone().zip(tile.outer).zip(out.chunks_mut(tile.others.len()))
+        {
+            write_line(self.cloud(tile.side).points.col(bin), others, &tile, outer, out);
+            vector::exponentiate(out);
+        }
+        true
     }
 
     fn between(&self, sources: &[usize], targets: &[usize]) -> Result<Matrix<f64>> {

@@ -49,6 +49,8 @@ pub struct Trial<'t> {
     pub objective: f64,
     /// The size of the objective's terms.
     pub size: f64,
+    /// What inexact products may add to it.
+    pub noise: f64,
 }
 
 #[derive(Default)]
@@ -85,7 +87,11 @@ impl Accelerator {
             weights,
             pairs: VecDeque::new(),
             // Long vectors fall out of the cache, and then a long memory costs more than it saves.
-            capacity: if a.len() > 50_000 && product_work < 1e3 * rows as f64 { 4 } else { 16 },
+            capacity: match a.len() {
+                50_001.. if product_work < 1e3 * rows as f64 => 4,
+                500_000.. => 10,
+                _ => 16,
+            },
             radius: FIRST_RADIUS,
             base: Point::default(),
             on_trial: false,
@@ -108,7 +114,7 @@ impl Accelerator {
 
     /// Judges the point `log_u`, and replaces it by the next point to try.
     pub fn advance(&mut self, log_u: &mut [f64], trial: Trial, plain: bool) {
-        let Trial { step, residual, objective, size } = trial;
+        let Trial { step, residual, objective, size, noise } = trial;
         let mut gradient = residual.to_vec();
         vector::update_with(&mut gradient, &self.weights, move |r, w| r * w);
         // Without invariance, potentials must travel by `rho / reg` times a ratio of masses.
@@ -117,7 +123,7 @@ impl Accelerator {
         if !self.base.log_u.is_empty() {
             let pair = self.pair_to(log_u, &gradient);
             let mut gain = objective - self.base.objective;
-            if gain.abs() <= NOISE * size {
+            if gain.abs() <= NOISE * size + noise {
                 // The trapezoid rule is exact this close to the optimum, and does not cancel.
                 gain = dot(&pair.moved, &gradient) + 0.5 * pair.curvature;
             }

@@ -42,6 +42,10 @@ pub trait Problem {
     fn log_reference_bins(&self) -> f64 {
         0.0
     }
+    /// The Euclidean norm of a lane's target, if it has one.
+    fn target_norm(&self, _lane: usize) -> f64 {
+        0.0
+    }
     /// Improves the first `log u` of an accelerated cold start.
     fn prepare(&self, _a: &Matrix<f64>, _log_u: &mut Matrix<f64>, _penalties: Penalties) {}
     fn respond(
@@ -83,19 +87,23 @@ pub fn solve<'a>(
     let log_a = a.mapv(f64::ln);
     let log_bins = problem.log_reference_bins();
     let penalties_at = |reg| Penalties::new(settings, reg, cost.floor(), log_bins);
-    let first = penalties_at(regs[0]).source;
-    let (mut log_u, first_log_kv) =
-        first_scalings(&mut *geometry, &log_a, start, cost.floor(), regs[0], first)?;
-    if is_free {
-        problem.prepare(a, &mut log_u, penalties_at(regs[0]));
-    }
-
     let weights = problem.column_weights();
     let len = rows * weights.len();
-    let parts =
-        a.values().chunks(len).zip(log_a.values().chunks(len)).zip(log_u.values().chunks(len));
+    let parts = a.values().chunks(len).zip(log_a.values().chunks(len)).enumerate();
     let mut lanes: Vec<Lane> =
-        parts.map(|((a, log_a), log_u)| Lane::new(a, log_a, log_u, rows)).collect();
+        parts.map(|(s, (a, log_a))| Lane::new(a, log_a, rows, problem.target_norm(s))).collect();
+
+    let first = penalties_at(regs[0]);
+    tolerate(&mut *geometry, &lanes, settings, regs.len() == 1);
+    let (mut log_u, first_log_kv) =
+        first_scalings(&mut *geometry, &log_a, start, cost.floor(), regs[0], first.source)?;
+    if is_free {
+        problem.prepare(a, &mut log_u, first);
+    }
+    for (lane, log_u) in lanes.iter_mut().zip(log_u.values().chunks(len)) {
+        lane.log_u = log_u.to_vec();
+    }
+    drop(log_u);
 
     for (index, &reg) in regs.iter().enumerate() {
         if index > 0 {
@@ -156,7 +164,10 @@ fn first_scalings(
 ) -> Result<(Matrix<f64>, Option<Matrix<f64>>)> {
     let mut log_u = log_a.clone();
     let log_v = match start {
-        Start::Cold => zeros(geometry.bins(Side::Target), log_a.ncols()),
+        Start::Cold => match geometry.neutral_log_v() {
+            Some(log_v) => from_columns(log_v.len(), vec![&log_v[..]; log_a.ncols()]),
+            None => zeros(geometry.bins(Side::Target), log_a.ncols()),
+        },
         Start::Target(g) => g.mapv(|g| g / reg),
         Start::Source(f) => {
             vector::update_with(log_u.values_mut(), f.values(), move |a, f| {
@@ -177,6 +188,17 @@ fn first_scalings(
     Ok((log_u, Some(log_kv)))
 }
 
+/// Returns the relative error that products will have.
+fn tolerate(
+    geometry: &mut dyn Geometry<f64>,
+    lanes: &[Lane],
+    settings: &Settings,
+    is_last: bool,
+) -> f64 {
+    let errors = lanes.iter().map(|lane| lane.tolerated_error(settings, is_last));
+    geometry.tolerate(errors.fold(f64::INFINITY, f64::min))
+}
+
 /// Advances the active lanes by one step, and tells whether there were any.
 fn step(
     problem: &mut impl Problem,
@@ -186,6 +208,7 @@ fn step(
     runtime: Runtime,
 ) -> Result<bool> {
     runtime.check()?;
+    let product_error = tolerate(geometry, lanes, stage.settings, stage.last);
     let (indices, mut active): (Vec<_>, Vec<_>) =
         lanes.iter_mut().enumerate().filter(|(_, lane)| lane.active).unzip();
     if active.is_empty() {
@@ -202,6 +225,7 @@ fn step(
             dual: dual[s],
             shift: shifts[s],
             other_error,
+            product_error,
         };
         lane.advance(answer, stage)
     })?;

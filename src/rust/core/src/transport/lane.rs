@@ -11,6 +11,11 @@ use crate::{Error, Result};
 
 /// An early stage ends at this L1 error, as a share of the mass.
 const STAGE_TOLERANCE: f64 = 0.01;
+/// The relative error that products may have in an early stage, and at most in the last.
+const STAGE_PRODUCT_ERROR: f64 = 1e-4;
+const LAST_PRODUCT_ERROR: f64 = 1e-7;
+/// The share of `zero_tol` that inexact products may use up.
+const PRODUCT_SHARE: f64 = 0.1;
 /// Past this size, a log scaling has too few digits left for the masses.
 const LARGEST_LOG: f64 = 1e11;
 
@@ -31,12 +36,17 @@ pub struct Answer<'r> {
     pub dual: f64,
     pub shift: f64,
     pub other_error: f64,
+    /// A bound on the relative error of the products.
+    pub product_error: f64,
 }
 
 pub struct Lane<'a> {
     pub a: &'a [f64],
     log_a: &'a [f64],
     mass: f64,
+    /// The Euclidean norms of the marginals that are asked for.
+    norm: f64,
+    target_norm: f64,
     pub log_u: Vec<f64>,
     /// Both are set when the lane stops.
     pub log_v: Vec<f64>,
@@ -63,12 +73,14 @@ pub fn check_partners(side: Side, log_mass: &[f64], log_product: &[f64]) -> Resu
 }
 
 impl<'a> Lane<'a> {
-    pub fn new(a: &'a [f64], log_a: &'a [f64], log_u: &[f64], rows: usize) -> Self {
+    pub fn new(a: &'a [f64], log_a: &'a [f64], rows: usize, target_norm: f64) -> Self {
         Self {
             a,
             log_a,
             mass: vector::sum(&a[..rows]),
-            log_u: log_u.to_vec(),
+            norm: vector::dot(a, a).sqrt(),
+            target_norm,
+            log_u: Vec::new(),
             log_v: Vec::new(),
             log_kv: Vec::new(),
             step: vec![0.0; a.len()],
@@ -83,6 +95,24 @@ impl<'a> Lane<'a> {
         vector::update_with(&mut self.log_u, self.log_a, move |u, a| {
             finite_or(a + (u - a) * factor, a)
         });
+    }
+
+    /// The relative error that its products may have. The paper's iterates allow none.
+    pub fn tolerated_error(&self, settings: &Settings, is_last: bool) -> f64 {
+        if settings.method != Method::Auto {
+            return 0.0;
+        }
+        if !is_last {
+            return STAGE_PRODUCT_ERROR;
+        }
+        let norm = self.norm.max(self.target_norm);
+        (PRODUCT_SHARE * self.tolerance(settings) / norm).min(LAST_PRODUCT_ERROR)
+    }
+
+    /// A small total mass would meet an absolute tolerance before the plan has its shape.
+    fn tolerance(&self, settings: &Settings) -> f64 {
+        let is_auto = settings.method == Method::Auto;
+        settings.zero_tol * if is_auto { self.mass.clamp(1e-280, 1.0) } else { 1.0 }
     }
 
     pub fn has_lost_precision(&self) -> bool {
@@ -105,21 +135,24 @@ impl<'a> Lane<'a> {
         };
         if relaxed.is_some() {
             self.mass = vector::sum(demand) / (demand.len() / rows) as f64;
+            self.norm = vector::dot(demand, demand).sqrt();
         }
         let residual = self.measure(demand, log_demand, answer.log_kv);
         vector::scale(&mut self.step, source.power());
-        self.judge(&residual, answer.other_error, stage);
+        self.judge(&residual, answer.other_error + answer.product_error * self.norm, stage);
         match &mut self.accelerator {
             _ if !self.active => {
                 (self.log_v, self.log_kv) = (answer.log_v.to_vec(), answer.log_kv.to_vec());
             }
             Some(accelerator) => {
-                let (sources, size) = accelerator.source_value(source, &source.priced(self.log_a, &self.log_u));
+                let (sources, size) =
+                    accelerator.source_value(source, &source.priced(self.log_a, &self.log_u));
                 if relaxed.is_some() {
                     accelerator.set_curvature(demand, 1.0 + source.softness);
                 }
                 let (objective, size) = (sources + answer.dual, size + answer.dual.abs());
-                let trial = Trial { step: &self.step, residual: &residual, objective, size };
+                let noise = answer.product_error * self.mass;
+                let trial = Trial { step: &self.step, residual: &residual, objective, size, noise };
                 // A proposal may be refused, so the step that must be returned is a plain one.
                 let plain = self.convergence.iter + 1 == settings.max_iter;
                 accelerator.advance(&mut self.log_u, trial, plain);
@@ -185,11 +218,8 @@ impl<'a> Lane<'a> {
         let Stage { settings, rows, .. } = stage;
         let measured = if settings.method == Method::Log { &self.step } else { residual };
         let err = vector::dot(measured, measured).sqrt() + other_error;
-        // A small total mass would meet an absolute tolerance before the plan has its shape.
-        let scale =
-            if settings.method == Method::Auto { self.mass.clamp(1e-280, 1.0) } else { 1.0 };
         let iter = self.convergence.iter + 1;
-        self.convergence = Convergence { iter, err, converged: err < settings.zero_tol * scale };
+        self.convergence = Convergence { iter, err, converged: err < self.tolerance(settings) };
         self.active = if stage.last {
             !self.convergence.converged && iter < settings.max_iter
         } else {

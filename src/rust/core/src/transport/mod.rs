@@ -54,7 +54,16 @@ impl Settings {
     /// For the converged answer alone.
     pub fn converged(reg: f64, max_iter: usize, zero_tol: f64) -> Self {
         let (method, unbalanced, entropy) = (Method::Auto, [f64::INFINITY; 2], Entropy::Plain);
-        Self { reg, unbalanced, entropy, method, max_iter, zero_tol, with_grad: false, report_every: 0 }
+        Self {
+            reg,
+            unbalanced,
+            entropy,
+            method,
+            max_iter,
+            zero_tol,
+            with_grad: false,
+            report_every: 0,
+        }
     }
 }
 

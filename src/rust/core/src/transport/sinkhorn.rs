@@ -58,6 +58,10 @@ impl Problem for Targets<'_> {
         true
     }
 
+    fn target_norm(&self, lane: usize) -> f64 {
+        vector::dot(self.b.col(lane), self.b.col(lane)).sqrt()
+    }
+
     fn respond(
         &mut self,
         geometry: &mut dyn Geometry<f64>,
@@ -66,7 +70,8 @@ impl Problem for Targets<'_> {
         penalties: Penalties,
     ) -> Result<Response> {
         let target = penalties.target;
-        let mut log_b = from_columns(self.b.nrows(), lanes.iter().map(|&lane| self.log_b.col(lane)));
+        let mut log_b =
+            from_columns(self.b.nrows(), lanes.iter().map(|&lane| self.log_b.col(lane)));
         if target.is_relative {
             vector::scale(log_b.values_mut(), target.gain());
         }
@@ -121,13 +126,16 @@ pub fn solve(
         Some(history) => {
             Some(history.gradient(&mut solved, a, &targets.log_b, &marginals, reg, runtime)?)
         }
-        None => settings.with_grad.then(|| sinkhorn_gradient::at_optimum(a, b, &priced_u, reg, penalties)),
+        None => settings
+            .with_grad
+            .then(|| sinkhorn_gradient::at_optimum(a, b, &priced_u, reg, penalties)),
     };
-    drop(solved.geometry);
     let Scalings { log_u, log_v } = &solved.scalings;
+    let costs = solved.geometry.transport_costs(log_u, log_v)?;
+    drop(solved.geometry);
 
     // As `reg log P = f + g - C`, the loss needs the plan's marginals and not the plan.
-    let mut costs = cost.transport_costs(reg, log_u, log_v, runtime)?;
+    let mut costs = costs.map_or_else(|| cost.transport_costs(reg, log_u, log_v, runtime), Ok)?;
     let priced_v = priced_columns(penalties.target, b, log_v);
     let (mut loss, mut masses) = (Vec::new(), Vec::new());
     for (s, total) in costs.iter_mut().enumerate() {
@@ -139,7 +147,8 @@ pub fn solve(
             + penalties.target.value(b.col(s), priced_v.col(s));
         let floor = if penalties.source.is_exact() { cost.floor() } else { 0.0 };
         let is_relative = penalties.source.is_relative;
-        let reference = if is_relative { vector::sum(a.col(s)) * vector::sum(b.col(s)) } else { 0.0 };
+        let reference =
+            if is_relative { vector::sum(a.col(s)) * vector::sum(b.col(s)) } else { 0.0 };
         loss.push(reg * (potentials - mass + reference) + floor * mass);
         masses.push(mass);
         *total += cost.floor() * mass;
