@@ -99,7 +99,10 @@ unbalanced_case <- function() {
   a <- uneven(2000)
   b <- 1.5 * uneven(2000)
   cost <- cost_matrix(square_points(2000), square_points(2000))
-  solve <- \(tolerance) sinkhorn(a, b, cost, list(reg = 0.01, unbalanced = 1, zero_tol = tolerance))
+  solve <- function(tolerance) {
+    control <- list(reg = 0.01, unbalanced = 1, zero_tol = tolerance)
+    suppressWarnings(sinkhorn(a, b, cost, control), classes = "wigrs_warning_heavy_plan")
+  }
   reference <- solve(1e-15)$P
   list(
     name = "unbalanced, reg 0.01, rho 1", kind = "unbalanced", reg = 0.01, rho = 1, solve = solve,
@@ -113,7 +116,8 @@ unbalanced_case <- function() {
 }
 
 # Points uniform in the unit cube. By default `reg` is 5% of the mean cost.
-points_case <- function(count, dim, reg = 0.05 * dim / 6) {
+points_case <- function(count, dim, reg = 0.05 * dim / 6, metric = "sqeuclidean",
+                        peers = c("ott:kernel", "ott:kernel_momentum", "POT:lazy")) {
   x <- matrix(stats::runif(count * dim), count)
   y <- matrix(stats::runif(count * dim), count)
   a <- uneven(count)
@@ -121,9 +125,9 @@ points_case <- function(count, dim, reg = 0.05 * dim / 6) {
   ones <- rep(1, count)
   list(
     name = sprintf("%d points in %d dimensions", count, dim), kind = "points", reg = reg,
-    peers = c("ott:kernel", "ott:kernel_momentum", "POT:lazy"), data = list(a = a, b = b, x = x, y = y),
+    peers = peers, data = list(a = a, b = b, x = x, y = y),
     accuracy = 1e-7, tolerances = 1e-7 / sqrt(count),
-    solve = \(tolerance) sinkhorn(a, b, point_cost(x, y), list(reg = reg, zero_tol = tolerance)),
+    solve = \(tolerance) sinkhorn(a, b, point_cost(x, y, metric), list(reg = reg, zero_tol = tolerance)),
     error = \(x) sum(abs(apply_plan(x, ones) - a)) + sum(abs(apply_plan(x, ones, TRUE) - b))
   )
 }
@@ -172,5 +176,8 @@ cases <- list(
   \() points_case(20000, 3, 0.01),
   \() points_case(10000, 64),
   unbalanced_case,
-  documents_case
+  documents_case,
+  \() points_case(10000, 3, 0.05, "euclidean", character()),
+  \() points_case(1e5, 2, 0.001, peers = character()),
+  \() points_case(1e6, 2, 0.001, peers = character())
 )

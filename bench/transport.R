@@ -53,8 +53,11 @@ chosen <- as.integer(commandArgs(trailingOnly = TRUE))
 rows <- lapply(if (length(chosen) > 0) cases[chosen] else cases, function(make_case) {
   case <- withr::with_seed(1, make_case())
   peers <- time_peers(case, grep(Sys.getenv("PEERS"), case$peers, value = TRUE))
-  if (cap > 0) {
+  if (cap > 0 && length(peers) > 0) {
     show(paste(case$name, "(NA: failed, or out of time)"), peers)
+  }
+  if (length(peers) == 0) {
+    peers <- list(list(method = NA, seconds = NA))
   }
   best <- if (is_long(case) || Sys.getenv("TURNS") == "false") {
     list(time_ours(case), fastest(peers))
