@@ -114,3 +114,13 @@ test_that("bad keywords get a clear error", {
     wdl(news$text, num_topics = 1, keywords = list(money = "bank", weather = "rain"))
   })
 })
+
+test_that("keywords that are strewn over the corpus claim no clusters", {
+  skip_if_not_installed("janeaustenr")
+  lines <- janeaustenr::austen_books()$text
+  chapters <- tapply(lines, cumsum(grepl("^(Chapter|CHAPTER) ", lines)), paste, collapse = " ")
+  keywords <- list(letters = c("letter", "writ*"))
+  fit <- wdl(chapters, num_topics = 12, seed = 1, keywords = keywords, verbose = FALSE)
+  # At most a tenth of the passages hold one.
+  expect_near(mean(fit$weights["letters", ]), 0.07, 0.03)
+})

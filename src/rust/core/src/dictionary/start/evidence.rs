@@ -16,6 +16,10 @@ const SAME: [f32; 2] = [0.25, 0.7];
 /// The density of hits, over that of the theme's densest cluster.
 const DENSE: [f32; 2] = [0.5, 0.25];
 const SPARSE: [f32; 2] = [0.1, 0.25];
+/// Clusters are claimed only for keywords that are confined to them, by the density outside over that
+/// inside, or pervasive in the densest. Others are strewn over the corpus, and stand for their own documents.
+const CONFINED: [f32; 2] = [0.12, 0.25];
+const PERVASIVE: [f32; 2] = [0.5, 0.3];
 /// There are twice as many clusters as topics, so that a theme has some of its own, and at least this many.
 const LEAST_CLUSTERS: usize = 10;
 const CLUSTERINGS: usize = 4;
@@ -95,7 +99,24 @@ fn of_clusters(hits: &Matrix<f32>, points: &Matrix<f32>, clusters: &[usize]) -> 
         grade(gap(theme, cluster), SAME)
             * grade(density(theme, cluster) / densest[theme], densities)
     };
-    let mut claims = from_fn(themes, count, |theme, cluster| holds(theme, cluster, DENSE));
+    // The density of hits outside a theme's dense clusters, over that inside them.
+    let leak = |theme: usize| {
+        let is_dense = |cluster| grade(density(theme, cluster) / densest[theme], DENSE);
+        let mean = |weight: &dyn Fn(usize) -> f32| {
+            let hits: f32 =
+                (0..count).map(|cluster| weight(cluster) * sizes[[theme, cluster]]).sum();
+            hits / (0..count)
+                .map(|cluster| weight(cluster) * totals[cluster])
+                .sum::<f32>()
+                .max(1e-6)
+        };
+        mean(&|cluster| 1.0 - is_dense(cluster)) / mean(&is_dense).max(1e-6)
+    };
+    let is_theme: Vec<f32> = (0..themes)
+        .map(|theme| grade(leak(theme), CONFINED).max(grade(densest[theme], PERVASIVE)))
+        .collect();
+    let mut claims =
+        from_fn(themes, count, |theme, cluster| is_theme[theme] * holds(theme, cluster, DENSE));
     // Themes that claim one cluster share it by their hits.
     for (claims, sizes) in claims.cols_mut().zip(sizes.cols()) {
         let total = vector::dot(claims, &sizes[..themes]).max(1e-9);
