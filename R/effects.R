@@ -127,9 +127,10 @@ predict.topic_effects <- function(object, newdata = NULL, ..., level = 0.95) {
 print.topic_effects <- function(x, ...) {
   table <- as.data.frame(tidy.topic_effects(x))
   errors <- if (is.null(x$clusters)) "robust" else paste("clustered in", x$clusters, "groups")
+  refits <- cli::pluralize(", with the spread of {x$refits} refit{?s}")
   cat(
     cli::pluralize("<topic_effects> {length(x$themes)} topic{?s} on {deparse1(stats::formula(x$terms))}"),
-    cli::pluralize("{nrow(x$data)} documents; errors are {errors}, with the spread of {x$refits} refit{?s}"),
+    paste0(nrow(x$data), " documents; errors are ", errors, refits),
     sep = "\n"
   )
   # The coefficients of a curve mean little one by one.

@@ -68,9 +68,9 @@ frequent_terms <- function(corpus, min_count, kept = NULL) {
 fingerprints <- function(counts, ranks = seq_len(nrow(counts))) mix_columns(t(sin(ranks)), counts)[1, ]
 
 # `weights %*% counts` for a plain matrix. Only the columns of `weights` that are used need be known.
-mix_columns <- function(weights, counts) native(
-  "mix_columns", counts = sparse_slots(counts), weights = weights
-)
+mix_columns <- function(weights, counts) {
+  native("mix_columns", counts = sparse_slots(counts), weights = weights)
+}
 
 as_histograms <- function(counts) {
   counts@x <- native("column_shares", counts = sparse_slots(counts))

@@ -27,9 +27,9 @@ top_terms <- function(x, n = 10) {
 }
 
 # As `top_terms()`, where `topic` is the position among the `themes`.
-theme_terms <- function(model, themes, n) leading_terms(
-  model, theme_columns(model, model$term_scores, themes), n
-)
+theme_terms <- function(model, themes, n) {
+  leading_terms(model, theme_columns(model, model$term_scores, themes), n)
+}
 
 leading_terms <- function(model, scores, n) {
   n <- min(check_limit(n, "n"), nrow(scores))

@@ -41,10 +41,11 @@ report_unseen <- function(unseen, say) {
   lost <- sum(table$count) / unseen$totals[["count"]]
   is_foreign <- lost >= unseen_rule[["terms"]] && sum(table$count) >= 100
   if (any(is_common) || is_foreign) {
-    listed <- sprintf("%s (%.0f%%)", quoted(table$word), 100 * shares)[is_common | is_foreign]
+    table$listed <- sprintf("%s (%.0f%%)", quoted(table$word), 100 * shares)
+    table <- table[is_common | is_foreign, ]
     caution("unseen_terms", c(
       "The new text has left the model behind: {round(100 * lost)}% of its terms count for no topic.",
-      x = "Unknown words, with their share of its passages: {first_few(listed)}.",
+      x = "Unknown words, with their share of its passages: {first_few(table$listed)}.",
       i = "`update()` with `newdata` and `new_topics` learns them."
     ))
   } else if (say == "all") {

@@ -83,9 +83,9 @@ new_rows <- function(x, newdata, columns) {
 
 # The index with the new `rows` in the place of its own. They get weights if those are needed, or `by_topic`.
 score_new_documents <- function(x, rows, by_topic, is_kept = FALSE) {
-  place <- function(model, is_solved) place_documents(
-    model, rows$docs, rows$column, "none", is_solved, is_kept
-  )
+  place <- function(model, is_solved) {
+    place_documents(model, rows$docs, rows$column, "none", is_solved, is_kept)
+  }
   model <- place(x$wdl_model, by_topic || (needs_terms(x) && is.null(x$scorer)))
   scorer <- if (is.null(x$scorer)) model else place(x$scorer, TRUE)
   if (needs_terms(x)) {

@@ -1,6 +1,6 @@
 #' @rdname top_documents
 #' @export
-top_documents.wig <- function(x, n = 3, ref_date = NULL, ..., lowest = FALSE) {
+top_documents.wig <- function(x, n = 3, ref_date = NULL, ..., lowest = FALSE) { # nolint: object_name_linter.
   check_no_dots(...)
   x <- check_model(x, "wig", "x")
   n <- check_limit(n, "n")

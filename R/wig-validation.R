@@ -90,10 +90,9 @@ forward_correlation <- function(validation) {
 
 warn_untracked <- function(index) {
   if (index$measure$p_value > forward_rule[["level"]]) {
-    found <- round(forward_correlation(index$validation), 2)
     caution("untracked", c(
       "The text does not track `target` better than chance (p = {signif(index$measure$p_value, 2)}).",
-      x = "Predicted from earlier periods, its movements correlate {found}.",
+      x = "Predicted forwards, its movements correlate {round(forward_correlation(index$validation), 2)}.",
       i = "The index may still follow the target where it was fitted, but that is no evidence."
     ))
   }

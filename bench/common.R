@@ -130,6 +130,8 @@ tracking <- function(index, name) {
   stats::cor(index$index$WIG, series$value[match(index$index$ref_date, series$month)], use = "complete.obs")
 }
 
+# nolint start: object_usage_linter. lintr does not follow source().
+
 # The quarterly tone of the ECB's press conferences, against a count by hand and the policy rate.
 ecb_tone <- function(lexicon) {
   paragraphs <- read_data("ecb_press_conferences.csv.xz")
@@ -157,9 +159,9 @@ epu_rule_error <- function() {
   )
   specs <- wig_specs(list(base = c(1995, 2009), match = "exact"))
   index <- quietly(wig(news, "date", "text", specs, FALSE, seed = 1, words = rule, source = "source"))
-  has <- function(words) grepl(
-    paste0("(?i)\\b(", paste(words, collapse = "|"), ")\\b"), news$text, perl = TRUE
-  )
+  has <- function(words) {
+    grepl(paste0("(?i)\\b(", paste(words, collapse = "|"), ")\\b"), news$text, perl = TRUE)
+  }
   shares <- tapply(Reduce(`&`, lapply(rule, has)), list(substr(news$date, 1, 7), news$source), mean)
   means <- rowMeans(sweep(shares, 2, apply(shares, 2, stats::sd, na.rm = TRUE), "/"), na.rm = TRUE)
   max(abs(index$index$WIG - 100 * means / mean(means[names(means) < "2010"])))
@@ -170,3 +172,4 @@ matched_weights <- function(fit, other) {
   pairs <- greedy_pairs(stats::cor(t(fit$weights), t(other$weights), use = "complete.obs"))
   other$weights[pairs[order(pairs[, 1]), 2], ]
 }
+# nolint end

@@ -72,9 +72,9 @@ show("Reuters headlines to 2019, and two topics for January to April 2020", lapp
   }
   kept <- diag(stats::cor(t(fit$weights), t(grown$weights[1:20, seq_along(before)]), use = "complete.obs"))
   mentions <- grepl("virus|covid", c(before, after), ignore.case = TRUE)
-  virus <- function(rows) stats::cor(
-    colSums(grown$weights[21:22, rows]), mentions[rows], use = "complete.obs"
-  )
+  virus <- function(rows) {
+    stats::cor(colSums(grown$weights[21:22, rows]), mentions[rows], use = "complete.obs")
+  }
   list(
     seed = seed, least_kept = min(kept), virus_in_new = virus(-seq_along(before)), virus_in_all = virus(TRUE)
   )

@@ -146,7 +146,7 @@ plain_tone <- function(text, values) {
       if (fits) sum(ifelse(grepl("[*]", pattern), nchar(gsub("[*]", "", pattern)), 99)) else NA
     })
     total <- 0
-    for (hit in with(hits, order(-size, start, -fit, entry, na.last = NA))) {
+    for (hit in order(-hits$size, hits$start, -hits$fit, hits$entry, na.last = NA)) {
       span <- hits$start[hit] + seq_len(hits$size[hit]) - 1
       total <- total + if (anyNA(words[span])) 0 else values[[hits$entry[hit]]]
       words[span[!anyNA(words[span])]] <- NA
