@@ -10,7 +10,7 @@
 #' The degrees of freedom are Satterthwaite's. If you have set a `future::plan()`, the refits run on its
 #' workers.
 #'
-#' Shares are estimated with some error, which shrinks a true difference by up to a fifth. The model is
+#' Shares are estimated with some error, which shrinks a true difference, often by a twentieth. The model is
 #' linear, so a prediction can leave the range from 0 to 1. Nothing corrects for testing many topics; see
 #' [p.adjust()].
 #'

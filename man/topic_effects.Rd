@@ -60,7 +60,7 @@ the topics of this corpus; whether other documents would give the same topics is
 The degrees of freedom are Satterthwaite's. If you have set a \code{future::plan()}, the refits run on its
 workers.
 
-Shares are estimated with some error, which shrinks a true difference by up to a fifth. The model is
+Shares are estimated with some error, which shrinks a true difference, often by a twentieth. The model is
 linear, so a prediction can leave the range from 0 to 1. Nothing corrects for testing many topics; see
 \code{\link[=p.adjust]{p.adjust()}}.
 }
