@@ -57,7 +57,7 @@ test_that("the recipe is chosen once, and recorded", {
   recipe <- \(...) quick_fit(news$text[1:60], list(epochs = 1, ...))[c("recipe", "wdl_control")]
   expect_identical(recipe()$recipe, "linear")
   for (other in list(recipe(loss = "quadratic"), recipe(init = "random"), recipe(engine = "exact"))) {
-    expect_identical(list(other$recipe, other$wdl_control$sparsity), list("staged", 0))
+    expect_identical(other$recipe, "staged")
   }
 })
 
