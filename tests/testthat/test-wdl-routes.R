@@ -56,6 +56,7 @@ test_that("a small reg gets a message with the remedy, and the default none", {
 test_that("the recipe is chosen once, and recorded", {
   recipe <- \(...) quick_fit(news$text[1:60], list(epochs = 1, ...))[c("recipe", "wdl_control")]
   expect_identical(recipe()$recipe, "linear")
+  expect_identical(recipe(init = "random")$wdl_control$sparsity, 0)
   for (other in list(recipe(loss = "quadratic"), recipe(init = "random"), recipe(engine = "exact"))) {
     expect_identical(other$recipe, "staged")
   }
