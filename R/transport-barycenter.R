@@ -1,7 +1,8 @@
 #' Wasserstein barycenters
 #'
 #' Finds the histogram \eqn{b} that minimises \eqn{\sum_s w_s L(a_s, b)}, where \eqn{L} is the
-#' `loss` of [sinkhorn()].
+#' `loss` of [sinkhorn()]. With unequal weights, POT's `barycenter()` gives it under
+#' `method = "sinkhorn_log"`, and not under its default.
 #'
 #' @param A The sources: an M by S matrix or a list of S vectors. Their totals must be equal,
 #'   unless `unbalanced` is set.

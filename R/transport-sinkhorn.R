@@ -23,9 +23,10 @@
 #'     error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
 #'     has a gradient under `"auto"` only. Barycenters take one number, and have no gradient.}
 #'   \item{`entropy` (`"plain"`)}{Matters only with `unbalanced`. The plain \eqn{H} rewards mass, so a plan
-#'     can outweigh both sides, more so with more bins; that warns. `"relative"` puts
+#'     can outweigh both sides, more so with more bins; an excess over 1% warns. `"relative"` puts
 #'     \eqn{\epsilon \, KL(P | a b^T)} in its place, which does not depend on the number of bins, and is
-#'     POT's default. For a barycenter, \eqn{b} there is the uniform histogram; POT's barycenters are plain.}
+#'     POT's default. ott-jax's plans and POT's barycenters are plain. For a barycenter, \eqn{b} there is
+#'     the uniform histogram.}
 #'   \item{`n_threads` (0)}{0 takes `getOption("wigrs.threads")`, or else the available cores.}
 #'   \item{`verbose` (0)}{Report the error after every so many steps.}
 #'   \item{`threshold`, `use_cuda`}{Accepted for scripts written for rwig. They have no effect.}
@@ -45,7 +46,9 @@
 #'     `-Inf`.}
 #'   \item{`u`, `v`}{The scalings `exp(f / reg)` and `exp(g / reg)`, if `method` is `"vanilla"`.
 #'     Where costs below `-350 * reg` would overflow the kernel, `u` belongs to `C - min(C)`.}
-#'   \item{`loss`, `cost`}{The objective, and \eqn{\langle P, C \rangle}.}
+#'   \item{`loss`, `cost`}{The objective, and \eqn{\langle P, C \rangle}, which is POT's `sinkhorn2()`. For
+#'     histograms that sum to 1, the `value` of POT's `solve()` and ott-jax's `reg_ot_cost` are
+#'     `loss + reg * (1 - sum(a * log(a)) - sum(b * log(b)))`.}
 #'   \item{`grad_a`}{On request, the gradient of `loss` in `a`. An empty bin is held empty, and gets
 #'     zero.}
 #'   \item{`iter`, `err`, `converged`}{The steps taken, the error left, and whether that is below

@@ -38,7 +38,8 @@ With a list of costs, \code{F}, \code{U} and \code{grad_A} are lists with one ve
 }
 \description{
 Finds the histogram \eqn{b} that minimises \eqn{\sum_s w_s L(a_s, b)}, where \eqn{L} is the
-\code{loss} of \code{\link[=sinkhorn]{sinkhorn()}}.
+\code{loss} of \code{\link[=sinkhorn]{sinkhorn()}}. With unequal weights, POT's \code{barycenter()} gives it under
+\code{method = "sinkhorn_log"}, and not under its default.
 }
 \section{Control}{
 
@@ -61,9 +62,10 @@ for by the penalty \eqn{\rho \, KL(P 1 | a)}, which \code{loss} includes, and to
 error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
 has a gradient under \code{"auto"} only. Barycenters take one number, and have no gradient.}
 \item{\code{entropy} (\code{"plain"})}{Matters only with \code{unbalanced}. The plain \eqn{H} rewards mass, so a plan
-can outweigh both sides, more so with more bins; that warns. \code{"relative"} puts
+can outweigh both sides, more so with more bins; an excess over 1\% warns. \code{"relative"} puts
 \eqn{\epsilon \, KL(P | a b^T)} in its place, which does not depend on the number of bins, and is
-POT's default. For a barycenter, \eqn{b} there is the uniform histogram; POT's barycenters are plain.}
+POT's default. ott-jax's plans and POT's barycenters are plain. For a barycenter, \eqn{b} there is
+the uniform histogram.}
 \item{\code{n_threads} (0)}{0 takes \code{getOption("wigrs.threads")}, or else the available cores.}
 \item{\code{verbose} (0)}{Report the error after every so many steps.}
 \item{\code{threshold}, \code{use_cuda}}{Accepted for scripts written for rwig. They have no effect.}

@@ -25,7 +25,9 @@ A list:
 \code{-Inf}.}
 \item{\code{u}, \code{v}}{The scalings \code{exp(f / reg)} and \code{exp(g / reg)}, if \code{method} is \code{"vanilla"}.
 Where costs below \code{-350 * reg} would overflow the kernel, \code{u} belongs to \code{C - min(C)}.}
-\item{\code{loss}, \code{cost}}{The objective, and \eqn{\langle P, C \rangle}.}
+\item{\code{loss}, \code{cost}}{The objective, and \eqn{\langle P, C \rangle}, which is POT's \code{sinkhorn2()}. For
+histograms that sum to 1, the \code{value} of POT's \code{solve()} and ott-jax's \code{reg_ot_cost} are
+\code{loss + reg * (1 - sum(a * log(a)) - sum(b * log(b)))}.}
 \item{\code{grad_a}}{On request, the gradient of \code{loss} in \code{a}. An empty bin is held empty, and gets
 zero.}
 \item{\code{iter}, \code{err}, \code{converged}}{The steps taken, the error left, and whether that is below
@@ -59,9 +61,10 @@ for by the penalty \eqn{\rho \, KL(P 1 | a)}, which \code{loss} includes, and to
 error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
 has a gradient under \code{"auto"} only. Barycenters take one number, and have no gradient.}
 \item{\code{entropy} (\code{"plain"})}{Matters only with \code{unbalanced}. The plain \eqn{H} rewards mass, so a plan
-can outweigh both sides, more so with more bins; that warns. \code{"relative"} puts
+can outweigh both sides, more so with more bins; an excess over 1\% warns. \code{"relative"} puts
 \eqn{\epsilon \, KL(P | a b^T)} in its place, which does not depend on the number of bins, and is
-POT's default. For a barycenter, \eqn{b} there is the uniform histogram; POT's barycenters are plain.}
+POT's default. ott-jax's plans and POT's barycenters are plain. For a barycenter, \eqn{b} there is
+the uniform histogram.}
 \item{\code{n_threads} (0)}{0 takes \code{getOption("wigrs.threads")}, or else the available cores.}
 \item{\code{verbose} (0)}{Report the error after every so many steps.}
 \item{\code{threshold}, \code{use_cuda}}{Accepted for scripts written for rwig. They have no effect.}

@@ -26,8 +26,9 @@ positive otherwise. Between two clouds, each of the last two terms takes the cos
 With \code{unbalanced}, it is the divergence of Séjourné et al. (2019), whatever \code{entropy} says: \eqn{L} has
 the relative entropy, and \eqn{\epsilon (\sum a - \sum b)^2 / 2} is added.
 
-ott-jax's \code{sinkhorn_divergence()} is the same number. POT's \code{empirical_sinkhorn_divergence()} leaves the
-entropy out; for that, combine the \code{cost} of three calls of \code{\link[=sinkhorn]{sinkhorn()}}.
+ott-jax's \code{sinkhorn_divergence()} is the same number if balanced. Otherwise it takes this objective at the
+potentials of \code{entropy = "plain"}, which are not its optimum. POT's \code{empirical_sinkhorn_divergence()}
+leaves the entropy out; for that, combine the \code{cost} of three calls of \code{\link[=sinkhorn]{sinkhorn()}}.
 }
 \examples{
 C <- cost_matrix(1:3)
