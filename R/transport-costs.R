@@ -141,11 +141,11 @@ is_symmetric <- function(cost) {
   identical(unname(cost$points$x), unname(cost$points$y))
 }
 
-check_square <- function(cost, what) {
+check_square <- function(cost, what, remedy = NULL) {
   if (cost$shape[1] != cost$shape[2] || !is.null(cost$each)) {
     fail("argument", c(
       "{what} needs one square `C`, for one set of bins.",
-      x = "`C` is {cost$shape[1]} x {cost$shape[2]}."
+      x = "`C` is {cost$shape[1]} x {cost$shape[2]}.", remedy
     ))
   }
 }

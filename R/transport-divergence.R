@@ -7,8 +7,9 @@
 #' With `unbalanced`, it is the divergence of Séjourné et al. (2019), whatever `entropy` says: \eqn{L} has
 #' the relative entropy, and \eqn{\epsilon (\sum a - \sum b)^2 / 2} is added.
 #'
-#' ott-jax's `sinkhorn_divergence()` is the same number. POT's `empirical_sinkhorn_divergence()` leaves the
-#' entropy out; for that, combine the `cost` of three calls of [sinkhorn()].
+#' ott-jax's `sinkhorn_divergence()` is the same number if balanced. Otherwise it takes this objective at the
+#' potentials of `entropy = "plain"`, which are not its optimum. POT's `empirical_sinkhorn_divergence()`
+#' leaves the entropy out; for that, combine the `cost` of three calls of [sinkhorn()].
 #'
 #' @param a,b Masses, with equal totals unless `unbalanced` is set.
 #' @param C A [point_cost()] between the points of `a` and those of `b`. If both are on the same N bins, it
@@ -66,12 +67,7 @@ losses_on_bins <- function(problem) {
 # A matrix between two sets of points lacks the costs within each. It shows by its diagonal.
 check_one_set <- function(cost) {
   remedy <- c(i = "For two sets of points, give `point_cost(x, y)`.")
-  if (cost$shape[1] != cost$shape[2]) {
-    fail("argument", c(
-      "A divergence needs one square `C`, for one set of bins.",
-      x = "`C` is {cost$shape[1]} x {cost$shape[2]}.", remedy
-    ))
-  }
+  check_square(cost, "A divergence", remedy)
   values <- cost$matrix
   if (is.null(values) || anyNA(values)) {
     return(invisible())

@@ -45,7 +45,6 @@ test_that("relative plans match POT's, and their loss and gradient their definit
     expect_near(sinkhorn(pot$A[, 1], pot$heavy, pot$wide, control)$P, pot$relative)
   }
   withr::local_seed(1)
-  kl <- function(p, q) sum(ifelse(p > 0, p * log(p / q), 0) - p + q)
   for (rho in list(0.001, 0.3, c(Inf, 1), c(2, Inf), c(0.1, 5))) {
     a <- c(0, histogram(6)) * 0.7
     b <- histogram(5)

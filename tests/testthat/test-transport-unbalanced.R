@@ -1,5 +1,3 @@
-kl <- function(p, q) sum(ifelse(p > 0, p * log(p / q), 0) - p + q)
-
 # Under the plain entropy, many of these plans outweigh their inputs.
 sinkhorn <- allowing_heavy(wigrs::sinkhorn)
 sinkhorn_batch <- allowing_heavy(wigrs::sinkhorn_batch)
