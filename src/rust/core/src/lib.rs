@@ -10,6 +10,7 @@ pub mod limits;
 pub mod memory;
 pub mod numeric;
 pub mod runtime;
+mod sharing;
 mod side;
 pub mod text;
 pub mod transport;

@@ -4,8 +4,7 @@
 //! started. Callers cut their work into pieces by its size alone and combine the pieces in order,
 //! which makes every result independent of the number of threads.
 
-use crate::{Error, Result};
-use rayon::prelude::*;
+use crate::{sharing, Error, Result};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::Mutex;
 
@@ -110,7 +109,7 @@ impl<'a> Runtime<'a> {
         }
         let checked = |index| self.check().and_then(|()| job(index));
         if count > 1 && rayon::current_thread_index().is_some() {
-            (0..count).into_par_iter().with_max_len(1).try_for_each(checked)
+            sharing::share(count, &checked)
         } else {
             (0..count).try_for_each(checked)
         }
