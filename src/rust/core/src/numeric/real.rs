@@ -29,12 +29,7 @@ pub trait Real:
     fn double(self) -> f64;
     /// `exp` to about one unit in the last place. Saturates instead of overflowing, and maps NaN
     /// to zero, so that `-Inf + Inf` (no mass, whatever its scaling) gives no mass.
-    #[inline(always)]
-    fn exp_fast(self) -> Self {
-        Self::exp_block([self])[0]
-    }
-    /// The same for several numbers in step. One vector alone waits on each term of the series.
-    fn exp_block<const N: usize>(values: [Self; N]) -> [Self; N];
+    fn exp_fast(self) -> Self;
     /// `log` of a normal positive number; anything smaller gives `-Inf`.
     fn ln_fast(self) -> Self;
 
@@ -93,32 +88,29 @@ macro_rules! real {
 
             // exp(x) = 2^k exp(r), with k the integer nearest to x / log(2).
             #[inline(always)]
-            fn exp_block<const N: usize>(mut values: [Self; N]) -> [Self; N] {
+            fn exp_fast(self) -> Self {
                 const FRACTION: u32 = $float::MANTISSA_DIGITS - 1;
                 // Adding this rounds to an integer, and leaves it in the low bits.
                 const ROUND: $float = (3u64 << (FRACTION - 1)) as $float;
                 // log(2) in two parts, the first short enough for exact products.
                 const LN2_HIGH: $float = 355.0 / 512.0;
                 const LN2_LOW: $float = -2.121_944_400_546_905_8e-4_f64 as $float;
-                let (mut rounded, mut r) = ([0.0; N], [0.0; N]);
-                for i in 0..N {
-                    let x = if values[i] < -Self::EXP_MIN { values[i] } else { -Self::EXP_MIN };
-                    rounded[i] = x.mul_add(std::$float::consts::LOG2_E, ROUND);
-                    let k = rounded[i] - ROUND;
-                    r[i] = k.mul_add(-LN2_LOW, k.mul_add(-LN2_HIGH, x));
+                let x = if self < -Self::EXP_MIN { self } else { -Self::EXP_MIN };
+                let rounded = x.mul_add(std::$float::consts::LOG2_E, ROUND);
+                let k = rounded - ROUND;
+                let r = k.mul_add(-LN2_LOW, k.mul_add(-LN2_HIGH, x));
+                // Terms go in pairs, which halves the chain of steps that wait on each other.
+                #[inline(always)]
+                fn pair(n: usize, r: $float) -> $float {
+                    (EXP_SERIES[n + 1] as $float).mul_add(r, EXP_SERIES[n] as $float)
                 }
-                let mut series = [EXP_SERIES[$exp_terms - 1] as Self; N];
-                for term in (0..$exp_terms - 1).rev() {
-                    for i in 0..N {
-                        series[i] = series[i].mul_add(r[i], EXP_SERIES[term] as Self);
-                    }
+                let mut series = pair($exp_terms - 2, r);
+                for n in (1..$exp_terms / 2 - 1).rev() {
+                    series = series.mul_add(r * r, pair(2 * n, r));
                 }
-                for i in 0..N {
-                    let scaled = series[i].to_bits().wrapping_add(rounded[i].to_bits() << FRACTION);
-                    let kept = <$bits>::from(values[i] >= Self::EXP_MIN).wrapping_neg();
-                    values[i] = Self::from_bits(scaled & kept);
-                }
-                values
+                let series = series.mul_add(r * r, r) + 1.0;
+                let scaled = series.to_bits().wrapping_add(rounded.to_bits() << FRACTION);
+                Self::from_bits(scaled & <$bits>::from(self >= Self::EXP_MIN).wrapping_neg())
             }
 
             // log(2^k m) = k log(2) + 2 atanh((m - 1) / (m + 1)), with m near 1.

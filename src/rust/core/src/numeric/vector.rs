@@ -61,20 +61,11 @@ pub fn update_with2<T: Copy, X: Copy, Y: Copy>(
 
 /// `exp` of each. For long runs this pass of its own is quicker than a part of another.
 pub fn exponentiate<T: Real>(values: &mut [T]) {
-    const BLOCK: usize = 16;
-    vectorized(
+    update(
+        values,
         #[inline(always)]
-        move || {
-            let mut blocks = values.chunks_exact_mut(BLOCK);
-            for block in &mut blocks {
-                let exps = T::exp_block::<BLOCK>((&*block).try_into().expect("a whole block"));
-                block.copy_from_slice(&exps);
-            }
-            for value in blocks.into_remainder() {
-                *value = value.exp_fast();
-            }
-        },
-    )
+        move |value| value.exp_fast(),
+    );
 }
 
 /// Computes `term(x[i], y[i])` a chunk at a time, and folds the chunks.
