@@ -3,7 +3,7 @@
 use super::Real;
 use std::ops::{Deref, DerefMut};
 
-const LINE_BYTES: usize = 64;
+pub const LINE_BYTES: usize = 64;
 
 /// Values that start on a cache line. A vector that straddles two lines takes twice as long to move.
 pub struct Aligned<T> {

@@ -3,6 +3,7 @@
 //! A general matrix product first repacks its operands, which takes longer than such a product
 //! does. These kernels read them as they lie. All slices hold whole columns of `len` values.
 
+use super::cache::{prefetch, LINE_BYTES};
 use super::Real;
 use pulp::{Arch, Simd, WithSimd};
 use std::array::from_fn;
@@ -37,6 +38,19 @@ fn split<T: Real, S: Simd, const N: usize>(
     columns
 }
 
+/// The columns that are read together for a lone `x`.
+const TALL: usize = 8;
+
+/// Over all steps, fetches half a band of columns from `start`. Sinkhorn takes both products with one band
+/// after another, and so finds the next in the cache.
+#[inline(always)]
+fn fetch_ahead<T: Real, S: Simd>(a: &[T], start: usize, step: usize) {
+    let stride = TALL / 2 * T::lanes::<S>();
+    for offset in (0..stride).step_by(LINE_BYTES / size_of::<T>()) {
+        prefetch(a, start + step * stride + offset);
+    }
+}
+
 struct Dots<'a, T> {
     len: usize,
     a: &'a [T],
@@ -51,9 +65,9 @@ impl<T: Real> WithSimd for Dots<'_, T> {
     fn with_simd<S: Simd>(mut self, simd: S) {
         let count = self.a.len() / self.len;
         // Twelve sums fill the registers; a lone column needs eight to hide the latency.
-        let tall = if self.x.len() == self.len { count / 8 * 8 } else { 0 };
-        for i in (0..tall).step_by(8) {
-            self.tile::<S, 8, 1>(simd, i, 0);
+        let tall = if self.x.len() == self.len { count / TALL * TALL } else { 0 };
+        for i in (0..tall).step_by(TALL) {
+            self.tile::<S, TALL, 1>(simd, i, 0);
         }
         let whole = tall + (count - tall) / 4 * 4;
         for i in (tall..whole).step_by(4) {
@@ -92,6 +106,9 @@ impl<T: Real> Dots<'_, T> {
         let x = split::<T, S, X>(&self.x[j * len..], len, steps);
         let mut sums = [[T::splat(simd, T::ZERO); A]; X];
         for at in 0..steps {
+            if A == TALL {
+                fetch_ahead::<T, S>(self.a, (i + A) * len, at);
+            }
             for p in 0..A {
                 let entry = a[p].0[at];
                 for q in 0..X {
@@ -127,7 +144,7 @@ impl<T: Real> WithSimd for Combinations<'_, T> {
         let lone = self.out.len() == self.len;
         while i < count {
             i += match count - i {
-                8.. if lone => self.tile::<S, 8, 1>(simd, i, 0) * 8,
+                TALL.. if lone => self.tile::<S, TALL, 1>(simd, i, 0) * TALL,
                 6.. => self.band::<S, 6>(simd, i),
                 3.. => self.band::<S, 3>(simd, i),
                 _ => self.band::<S, 1>(simd, i),
@@ -175,6 +192,9 @@ impl<T: Real> Combinations<'_, T> {
         }
         assert!(out[0].0.len() == steps && out[X - 1].0.len() == steps);
         for at in 0..steps {
+            if A == TALL {
+                fetch_ahead::<T, S>(self.a, (i + A + A / 2) * len, at);
+            }
             let mut sums = [T::splat(simd, T::ZERO); X];
             for q in 0..X {
                 sums[q] = out[q].0[at];
