@@ -136,6 +136,12 @@ impl Numbers {
     pub fn rows(&self) -> usize {
         self.0.nrows()
     }
+
+    pub fn to_matrix(&self) -> Outcome<Matrix<f64>> {
+        let (values, rows) = (self.values(), self.rows());
+        memory::ensure_values::<f64>(values.len() as f64)?;
+        Ok(from_vec(rows, values.len() / rows.max(1), values.to_vec()))
+    }
 }
 
 impl FromR for Numbers {
@@ -185,10 +191,7 @@ impl FromR for Texts {
 
 impl FromR for Matrix<f64> {
     fn from_r(value: &Robj) -> Outcome<Self> {
-        let numbers = Numbers::from_r(value)?;
-        let (values, rows) = (numbers.values(), numbers.rows());
-        memory::ensure_values::<f64>(values.len() as f64)?;
-        Ok(from_vec(rows, values.len() / rows.max(1), values.to_vec()))
+        Numbers::from_r(value)?.to_matrix()
     }
 }
 

@@ -5,7 +5,6 @@ use crate::results::{filled_matrix, Failure, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::geometry::{Cost, DenseCost, GridCost, Metric, PointCost, Storage};
-use wigrs_core::numeric::Matrix;
 
 choices! {
     Metric { "sqeuclidean" => SquaredEuclidean, "euclidean" => Euclidean, "cosine" => Cosine }
@@ -17,7 +16,7 @@ record! {
     pub struct Described { matrix: Option<Numbers>, grid: Option<Whole>, points: Option<Points> }
 
     /// One point per column.
-    pub struct Points { x: Matrix<f64>, y: Matrix<f64>, metric: Metric, storage: Option<Storage> }
+    pub struct Points { x: Numbers, y: Numbers, metric: Metric, storage: Option<Storage> }
 
     pub struct CostMatrix { points: Points, dimnames: Option<Robj> }
 }
@@ -32,8 +31,9 @@ impl Described {
         } else if let Some(sides) = &self.grid {
             Box::new(GridCost::new(&sides.counts())?)
         } else if let Some(Points { x, y, metric, storage }) = &self.points {
+            let (x, y) = (x.to_matrix()?, y.to_matrix()?);
             Box::new(session.run(x.ncols() as f64 * y.ncols() as f64, |runtime| {
-                PointCost::new(x.clone(), y.clone(), *metric, *storage, runtime)
+                PointCost::new(x, y, *metric, *storage, runtime)
             })?)
         } else {
             return Err(Failure::Mismatch("has a cost of no known kind".into()));
@@ -43,6 +43,7 @@ impl Described {
 
 pub fn cost_matrix(call: CostMatrix, session: &Session) -> Outcome<Robj> {
     let Points { x, y, metric, .. } = call.points;
+    let (x, y) = (x.to_matrix()?, y.to_matrix()?);
     filled_matrix(x.ncols(), y.ncols(), call.dimnames, |out| {
         let cost = PointCost::unmeasured(x, y, metric)?;
         session.run(out.len() as f64, |runtime| cost.write(out, runtime))

@@ -89,7 +89,7 @@ impl Accelerator {
             // Long vectors fall out of the cache, and then a long memory costs more than it saves.
             capacity: match a.len() {
                 50_001.. if product_work < 1e3 * rows as f64 => 4,
-                500_000.. => 10,
+                500_000.. => 8,
                 _ => 16,
             },
             radius: FIRST_RADIUS,
