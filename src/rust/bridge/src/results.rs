@@ -82,15 +82,25 @@ pub fn filled_matrix(
     dimnames: Option<Robj>,
     fill: impl FnOnce(&mut [f64]) -> Outcome<()>,
 ) -> Outcome<Robj> {
+    Ok(matrix_and_value(rows, columns, dimnames, fill)?.0)
+}
+
+/// The same, with what `fill` returns.
+pub fn matrix_and_value<T>(
+    rows: usize,
+    columns: usize,
+    dimnames: Option<Robj>,
+    fill: impl FnOnce(&mut [f64]) -> Outcome<T>,
+) -> Outcome<(Robj, T)> {
     let mut matrix = allocate(true, rows as f64 * columns as f64)?;
     matrix.set_attrib(dim_symbol(), [rows as i32, columns as i32]).expect("a shape that fits");
     let values = matrix.as_real_slice_mut().unwrap_or_default();
     memory::prefer_huge_pages(values);
-    fill(values)?;
+    let value = fill(values)?;
     if let Some(dimnames) = dimnames {
         matrix.set_attrib(dimnames_symbol(), dimnames).expect("dimnames that fit");
     }
-    Ok(matrix)
+    Ok((matrix, value))
 }
 
 pub fn matrix<T: Real>(values: &Matrix<T>) -> Outcome<Robj> {

@@ -2,10 +2,12 @@
 
 use crate::arguments::{choices, record, Each, Numbers, SparseSlots};
 use crate::cost::Described;
-use crate::results::{doubles, filled_matrix, filled_vector, matrix, optional_matrix, Outcome};
+use crate::results::{
+    doubles, filled_matrix, filled_vector, matrix, matrix_and_value, optional_matrix, Outcome,
+};
 use crate::session::Session;
 use extendr_api::prelude::*;
-use wigrs_core::geometry::{plan, Cost, Kernels, PerSourceCosts, Side};
+use wigrs_core::geometry::{plan, Kernels, PerSourceCosts, Side};
 use wigrs_core::numeric::Matrix;
 use wigrs_core::transport::pairs::Pairs;
 use wigrs_core::transport::{
@@ -98,30 +100,23 @@ fn solution(
     ))
 }
 
-fn plan_matrix(
-    scalings: &Scalings,
-    cost: &dyn Cost,
-    reg: f64,
-    dimnames: Option<Robj>,
-    session: &Session,
-) -> Outcome<Robj> {
-    let plan = scalings.plan(reg);
-    filled_matrix(plan.log_u.len(), plan.log_v.len(), dimnames, |out| {
-        session.run(out.len() as f64, |runtime| plan::write(cost, plan, out, runtime))
-    })
-}
-
 pub fn sinkhorn(call: Sinkhorn, session: &Session) -> Outcome<Robj> {
     let Sinkhorn { a, b, cost, control, start, with_plan, dimnames } = call;
     let (cost, settings, start) = (&*cost.build(session)?, control.settings(), start.into());
     let work = cost.product_work() * a.ncols() as f64;
-    let solved =
-        session.run(work, |runtime| sinkhorn::solve(&a, &b, cost, &start, &settings, runtime))?;
-    let plan =
-        with_plan.then(|| plan_matrix(&solved.scalings, cost, settings.reg, dimnames, session));
+    let solve = |plan: Option<&mut [f64]>| {
+        session.run(work, |runtime| {
+            sinkhorn::solve_with_plan(&a, &b, cost, &start, &settings, plan, runtime)
+        })
+    };
+    let (plan, solved) = if with_plan && a.ncols() == 1 {
+        matrix_and_value(a.nrows(), b.nrows(), dimnames, |out| solve(Some(out)))?
+    } else {
+        (().into(), solve(None)?)
+    };
     Ok(list!(
         solution = solution(&solved.scalings, &solved.convergence, cost.as_kernels(), &settings)?,
-        plan = plan.unwrap_or(Ok(().into()))?,
+        plan = plan,
         loss = solved.loss,
         cost = solved.cost,
         mass = solved.mass,
@@ -133,7 +128,10 @@ pub fn sinkhorn(call: Sinkhorn, session: &Session) -> Outcome<Robj> {
 pub fn transport_plan(call: Plan, session: &Session) -> Outcome<Robj> {
     let cost = call.cost.build(session)?;
     let scalings = Scalings::from_potentials(&call.f, &call.g, cost.as_kernels(), call.reg);
-    plan_matrix(&scalings, &*cost, call.reg, call.dimnames, session)
+    let (cost, plan) = (&*cost, scalings.plan(call.reg));
+    filled_matrix(plan.log_u.len(), plan.log_v.len(), call.dimnames, |out| {
+        session.run(out.len() as f64, |runtime| plan::write(cost, plan, out, runtime).map(drop))
+    })
 }
 
 pub fn apply_plan(call: Apply, session: &Session) -> Outcome<Robj> {

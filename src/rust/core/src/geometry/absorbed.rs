@@ -6,15 +6,14 @@
 use super::exponents::Exponents;
 use super::KernelTile;
 use crate::numeric::products::{
-    add_combinations, add_product, column_parts, dots, product, set_product, sum_into,
-    transposed_product,
+    add_combinations, add_product, column_parts, dots, multiply, set_product, sum_into,
 };
 use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime, Side};
 use faer::MatMut;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
-use std::ops::Range;
+use std::ops::{DerefMut, Range};
 
 /// The length of a tile's lines: a few dozen of them, with their costs, fit the second cache.
 const STRIP: usize = 512;
@@ -25,9 +24,12 @@ pub enum Storage {
     Tiled,
 }
 
+/// By columns, in memory that is owned or borrowed.
+type Entries<'a, T> = Box<dyn DerefMut<Target = [T]> + Send + Sync + 'a>;
+
 pub struct Absorbed<'a, T> {
     exponents: Exponents<'a>,
-    entries: Option<Matrix<T>>,
+    entries: Option<Entries<'a, T>>,
     alpha: Vec<T>,
     beta: Vec<T>,
     symmetric: bool,
@@ -35,10 +37,15 @@ pub struct Absorbed<'a, T> {
 
 impl<'a, T: Real> Absorbed<'a, T> {
     /// Memory for a kernel, to be filled by [`Self::reset`] or [`Self::absorb`].
-    pub fn allocate(exponents: Exponents<'a>) -> Result<Self> {
+    pub fn allocate(exponents: Exponents<'a>, room: Option<&'a mut [T]>) -> Result<Self> {
         let [rows, columns] = [Side::Source, Side::Target].map(|side| exponents.cost.bins(side));
-        let stored = exponents.cost.storage() == Storage::Stored;
-        let entries = stored.then(|| try_zeros(rows, columns)).transpose()?;
+        let entries: Option<Entries<T>> = match (room, exponents.cost.storage()) {
+            (Some(room), _) => Some(Box::new(room)),
+            (None, Storage::Stored) => {
+                Some(Box::new(try_zeros(rows, columns)?.into_raw_vec_and_offset().0))
+            }
+            (None, Storage::Tiled) => None,
+        };
         let (alpha, beta) = (vec![T::ZERO; rows], vec![T::ZERO; columns]);
         Ok(Self { exponents, entries, alpha, beta, symmetric: false })
     }
@@ -74,7 +81,7 @@ impl<'a, T: Real> Absorbed<'a, T> {
         let (len, work) = (halves.len(), 4 * entries.len());
         runtime.map(
             work,
-            ranges(len, WIDTH).zip(entries.values_mut().chunks_mut(WIDTH * len)),
+            ranges(len, WIDTH).zip(entries.chunks_mut(WIDTH * len)),
             |(block, panel)| {
                 let own = points.mat().subcols(block.start, block.len());
                 set_product(
@@ -111,7 +118,7 @@ impl<'a, T: Real> Absorbed<'a, T> {
             return Ok(());
         };
         let (work, width) = (4 * entries.len(), exponents.cost.tile_width());
-        let panels = entries.values_mut().chunks_mut(width * alpha.len());
+        let panels = entries.chunks_mut(width * alpha.len());
         runtime.map(work, ranges(beta.len(), width).zip(panels), |(block, panel)| {
             let mut scratch = Vec::new();
             let costs = exponents.cost.lines(Side::Target, block.clone(), &mut scratch);
@@ -151,10 +158,10 @@ impl<'a, T: Real> Absorbed<'a, T> {
     ) -> Result<()> {
         match &self.entries {
             None => self.multiply_by_tiles(onto, x, out, runtime),
-            Some(entries) if onto == Side::Target || self.symmetric => {
-                transposed_product(runtime, entries, x, out)
+            Some(entries) => {
+                let transposed = onto == Side::Target || self.symmetric;
+                multiply(runtime, entries, transposed, x, out)
             }
-            Some(entries) => product(runtime, entries, x, out),
         }
     }
 
@@ -233,7 +240,7 @@ impl<'a, T: Real> Absorbed<'a, T> {
                 let block = part.start + block.start..part.start + block.end;
                 let (entries, strip) = match &self.entries {
                     Some(entries) => {
-                        let entries = &entries.values()[block.start * rows..block.end * rows];
+                        let entries = &entries[block.start * rows..block.end * rows];
                         dots(rows, entries, u, ktu);
                         (entries, rows)
                     }

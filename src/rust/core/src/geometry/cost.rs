@@ -30,6 +30,17 @@ pub trait Kernels: Sync {
 
     fn geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f64>>;
 
+    /// The same, given `room` for a value per pair. Fresh memory can take longer to get than a kernel
+    /// takes to compute.
+    fn geometry_in<'g>(
+        &'g self,
+        _room: &'g mut [f64],
+        reg: f64,
+        runtime: Runtime<'g>,
+    ) -> Result<Boxed<'g, f64>> {
+        self.geometry(reg, runtime)
+    }
+
     /// The multiply-adds in a product with one column.
     fn product_work(&self) -> f64 {
         self.bins(Side::Source) as f64 * self.bins(Side::Target) as f64

@@ -43,8 +43,19 @@ struct Request<'r, T> {
 impl<'a, T: Real> Dense<'a, T> {
     /// The geometry of `cost - floor`.
     pub fn new(cost: &'a dyn Cost, floor: f64, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
+        Self::in_room(cost, floor, reg, None, runtime)
+    }
+
+    /// The same, with its kernel in the `room` if there is one.
+    pub fn in_room(
+        cost: &'a dyn Cost,
+        floor: f64,
+        reg: f64,
+        room: Option<&'a mut [T]>,
+        runtime: Runtime<'a>,
+    ) -> Result<Self> {
         let exponents = Exponents { cost, floor, rate: reg.recip() };
-        let mut shared = Absorbed::allocate(exponents)?;
+        let mut shared = Absorbed::allocate(exponents, room)?;
         shared.reset(exponents, runtime)?;
         Ok(Self { exponents, runtime, shared, columns: Vec::new() })
     }
@@ -135,7 +146,7 @@ impl<'a, T: Real> Dense<'a, T> {
             {
                 return Ok(false);
             }
-            column.own = Some(Absorbed::allocate(self.exponents)?);
+            column.own = Some(Absorbed::allocate(self.exponents, None)?);
         }
         column.debt = 0.0;
         let kernel = column.own.as_mut().unwrap_or(&mut self.shared);

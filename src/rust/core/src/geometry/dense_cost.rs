@@ -97,6 +97,15 @@ impl Kernels for DenseCost<'_> {
     fn geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f64>> {
         Dense::boxed(self, reg, runtime)
     }
+
+    fn geometry_in<'g>(
+        &'g self,
+        room: &'g mut [f64],
+        reg: f64,
+        runtime: Runtime<'g>,
+    ) -> Result<Boxed<'g, f64>> {
+        Ok(Box::new(Dense::in_room(self, self.floor(), reg, Some(room), runtime)?))
+    }
 }
 
 impl Cost for DenseCost<'_> {

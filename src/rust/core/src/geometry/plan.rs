@@ -66,29 +66,23 @@ pub(super) fn apply(
     Ok(out)
 }
 
-/// Writes the plan by columns.
+/// Writes the plan by columns, and returns `<P, C - floor>`.
 pub fn write(
     cost: &dyn Cost,
     Plan { reg, log_u, log_v }: Plan,
     plan: &mut [f64],
     runtime: Runtime,
-) -> Result<()> {
-    let (rows, floor, rate, width) = (log_u.len(), cost.floor(), reg.recip(), cost.tile_width());
+) -> Result<f64> {
+    let (rows, floor, width) = (log_u.len(), cost.floor(), cost.tile_width());
+    let exponents = Exponents { cost, floor, rate: reg.recip() };
     let blocks = ranges(log_v.len(), width).zip(plan.chunks_mut(rows * width));
-    runtime.map(rows * log_v.len(), blocks, |(block, plan)| {
+    let totals = runtime.map(rows * log_v.len(), blocks, |(block, plan)| {
         let mut scratch = Vec::new();
-        let costs = cost.lines(Side::Target, block.clone(), &mut scratch).chunks(rows);
-        for ((column, costs), &v) in plan.chunks_mut(rows).zip(costs).zip(&log_v[block]) {
-            vector::update_with2(
-                column,
-                costs,
-                log_u,
-                #[inline(always)]
-                move |_, c, u| (u + v - (c - floor) * rate).exp_fast(),
-            );
-        }
+        let costs = cost.lines(Side::Target, block.clone(), &mut scratch);
+        exponents.write_kernel(costs, log_u, &log_v[block], plan);
+        vector::sum2(costs, plan, move |c, mass| finite_or(c - floor, 0.0) * mass)
     })?;
-    Ok(())
+    Ok(vector::sum(&totals))
 }
 
 pub(super) fn transport_costs(

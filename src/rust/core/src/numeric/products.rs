@@ -2,7 +2,7 @@
 
 use super::cache::Aligned;
 pub use super::skinny::{add_combinations, dots};
-use super::{interleaved, vector, Columns, Matrix, Real};
+use super::{interleaved, vector, view_of, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime};
 use faer::linalg::matmul::matmul;
@@ -23,7 +23,7 @@ pub fn product<T: Real>(
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    multiply(runtime, a, false, x, out)
+    multiply(runtime, a.values(), false, x, out)
 }
 
 /// `out = a' x`.
@@ -33,20 +33,22 @@ pub fn transposed_product<T: Real>(
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    multiply(runtime, a, true, x, out)
+    multiply(runtime, a.values(), true, x, out)
 }
 
-fn multiply<T: Real>(
+/// Either of them, for the values of `a` by columns.
+pub fn multiply<T: Real>(
     runtime: Runtime,
-    a: &Matrix<T>,
+    a: &[T],
     transposed: bool,
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    let (len, lanes) = (a.nrows(), interleaved::lanes::<T>());
+    let (len, lanes) =
+        (if transposed { x.nrows() } else { out.nrows() }, interleaved::lanes::<T>());
     if x.ncols() <= 2 {
         for (x, out) in x.cols().zip(out.cols_mut()) {
-            stream(runtime, a, transposed, x, out, |a, x, out| {
+            stream(runtime, (a, len), transposed, x, out, |a, x, out| {
                 if transposed {
                     dots(len, a, x, out)
                 } else {
@@ -62,18 +64,14 @@ fn multiply<T: Real>(
             let width = (x.len() / inner).next_multiple_of(lanes);
             let (x, mut rows) =
                 (interleaved::interleave(x, inner, width), Aligned::zeros(outer * width));
-            stream(runtime, a, transposed, &x, &mut rows, |a, x, out| {
+            stream(runtime, (a, len), transposed, &x, &mut rows, |a, x, out| {
                 interleaved::multiply(a, len, transposed, x, width, out)
             })?;
             interleaved::deinterleave(&rows, width, out);
         }
     } else {
-        general(
-            runtime,
-            if transposed { a.mat().transpose() } else { a.mat() },
-            x.mat(),
-            out.mat_mut(),
-        )?;
+        let a = view_of(a, len);
+        general(runtime, if transposed { a.transpose() } else { a }, x.mat(), out.mat_mut())?;
     }
     Ok(())
 }
@@ -81,15 +79,15 @@ fn multiply<T: Real>(
 /// Shares the columns of `a` among threads, for a `kernel` whose `x` and `out` are stored by rows.
 fn stream<T: Real>(
     runtime: Runtime,
-    a: &Matrix<T>,
+    (a, len): (&[T], usize),
     transposed: bool,
     x: &[T],
     out: &mut [T],
     kernel: impl Fn(&[T], &[T], &mut [T]) + Sync,
 ) -> Result<()> {
-    let (len, size) = (a.nrows(), if transposed { FINE_PART } else { part_size(a.ncols()) });
+    let size = if transposed { FINE_PART } else { part_size(a.len() / len) };
     let width = if transposed { x.len() } else { out.len() } / len;
-    let (blocks, work) = (a.values().chunks(size * len), a.len() * width);
+    let (blocks, work) = (a.chunks(size * len), a.len() * width);
     if transposed {
         runtime
             .map(work, blocks.zip(out.chunks_mut(size * width)), |(a, out)| kernel(a, x, out))?;

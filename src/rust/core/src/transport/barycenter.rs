@@ -150,7 +150,7 @@ pub fn solve(
         history: unrolled.then(memory::Budget::default),
     };
     coupling.mixtures.add(sources.weights.iter().copied());
-    let mut solved = driver::solve(&mut coupling, cost, a, start, settings, runtime)?;
+    let mut solved = driver::solve(&mut coupling, cost, a, start, settings, None, runtime)?;
     let Coupling { mixtures, mut debias, log_b, mut steps, log_kv, .. } = coupling;
     let geometry = &mut *solved.geometry;
 

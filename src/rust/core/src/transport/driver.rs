@@ -67,12 +67,14 @@ pub struct Solved<'a> {
     pub convergence: Vec<Convergence>,
 }
 
+/// `room` is as for [`Kernels::geometry_in`].
 pub fn solve<'a>(
     problem: &mut impl Problem,
     cost: &'a dyn Kernels,
     a: &Matrix<f64>,
     start: &Start,
     settings: &Settings,
+    room: Option<&'a mut [f64]>,
     runtime: Runtime<'a>,
 ) -> Result<Solved<'a>> {
     let (rows, targets) = (a.nrows(), cost.bins(Side::Target));
@@ -83,7 +85,10 @@ pub fn solve<'a>(
     let accelerated = settings.method == Method::Auto && problem.accelerates();
     let is_free = accelerated && matches!(start, Start::Cold);
     let regs = schedule(cost, settings, is_free);
-    let mut geometry = cost.geometry(regs[0], runtime)?;
+    let mut geometry = match room {
+        Some(room) => cost.geometry_in(room, regs[0], runtime)?,
+        None => cost.geometry(regs[0], runtime)?,
+    };
     let log_a = a.mapv(f64::ln);
     let log_bins = problem.log_reference_bins();
     let penalties_at = |reg| Penalties::new(settings, reg, cost.floor(), log_bins);

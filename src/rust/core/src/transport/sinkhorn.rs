@@ -2,12 +2,12 @@
 //! minimise `<P, C> - reg H(P)` over plans with row sums `a` and column sums `b`, by
 //! `u = a / Kv`, `v = b / K'u`. Either marginal may be asked for by a [`super::penalty`] instead.
 
-use super::driver::{self, Problem, Response};
+use super::driver::{self, Problem, Response, Solved};
 use super::lane::check_partners;
 use super::penalty::{Penalties, Penalty};
 use super::sinkhorn_gradient::{self, History};
 use super::{Convergence, Method, Scalings, Settings, Start};
-use crate::geometry::{Cost, Geometry, Kernels, Side};
+use crate::geometry::{plan, Cost, Geometry, Kernels, Side};
 use crate::numeric::{from_columns, vector, Columns, Matrix, Real};
 use crate::{Result, Runtime};
 
@@ -108,10 +108,25 @@ pub fn solve(
     settings: &Settings,
     runtime: Runtime,
 ) -> Result<Sinkhorn> {
+    solve_with_plan(a, b, cost, start, settings, None, runtime)
+}
+
+/// The same, and writes the `plan` of a single pair by columns. Until then its memory holds the kernel.
+pub fn solve_with_plan(
+    a: &Matrix<f64>,
+    b: &Matrix<f64>,
+    cost: &dyn Cost,
+    start: &Start,
+    settings: &Settings,
+    mut plan: Option<&mut [f64]>,
+    runtime: Runtime,
+) -> Result<Sinkhorn> {
     let reg = settings.reg;
     let penalties = Penalties::new(settings, reg, cost.floor(), 0.0);
     let mut targets = Targets::new(a, b, settings);
-    let mut solved = driver::solve(&mut targets, cost.as_kernels(), a, start, settings, runtime)?;
+    let room = plan.as_deref_mut();
+    let mut solved =
+        driver::solve(&mut targets, cost.as_kernels(), a, start, settings, room, runtime)?;
     let log_u = &solved.scalings.log_u;
 
     let mut marginals = solved.log_kv.clone();
@@ -130,12 +145,18 @@ pub fn solve(
             .with_grad
             .then(|| sinkhorn_gradient::at_optimum(a, b, &priced_u, reg, penalties)),
     };
-    let Scalings { log_u, log_v } = &solved.scalings;
-    let costs = solved.geometry.transport_costs(log_u, log_v)?;
-    drop(solved.geometry);
+    // The braces move all of it, which ends its hold on the `plan`.
+    let Solved { mut geometry, scalings, convergence, .. } = { solved };
+    let Scalings { log_u, log_v } = &scalings;
+    let costs = geometry.transport_costs(log_u, log_v)?;
+    drop(geometry);
+    let mut costs = match (plan, costs) {
+        (Some(out), _) => vec![plan::write(cost, scalings.plan(reg), out, runtime)?],
+        (None, Some(costs)) => costs,
+        (None, None) => cost.transport_costs(reg, log_u, log_v, runtime)?,
+    };
 
     // As `reg log P = f + g - C`, the loss needs the plan's marginals and not the plan.
-    let mut costs = costs.map_or_else(|| cost.transport_costs(reg, log_u, log_v, runtime), Ok)?;
     let priced_v = priced_columns(penalties.target, b, log_v);
     let (mut loss, mut masses) = (Vec::new(), Vec::new());
     for (s, total) in costs.iter_mut().enumerate() {
@@ -153,17 +174,13 @@ pub fn solve(
         masses.push(mass);
         *total += cost.floor() * mass;
     }
-    Ok(Sinkhorn {
-        scalings: solved.scalings,
-        convergence: solved.convergence,
-        loss,
-        cost: costs,
-        mass: masses,
-        grad_a,
-    })
+    Ok(Sinkhorn { scalings, convergence, loss, cost: costs, mass: masses, grad_a })
 }
 
 fn priced_columns(penalty: Penalty, masses: &Matrix<f64>, logs: &Matrix<f64>) -> Matrix<f64> {
+    if !penalty.is_relative {
+        return logs.clone();
+    }
     let log_masses = masses.mapv(f64::ln);
     from_columns(logs.nrows(), [&penalty.priced(log_masses.values(), logs.values())[..]])
 }
@@ -178,7 +195,7 @@ pub(super) fn optimal_loss(
     runtime: Runtime,
 ) -> Result<(f64, bool)> {
     let mut targets = Targets::new(a, b, settings);
-    let solved = driver::solve(&mut targets, cost, a, &Start::Cold, settings, runtime)?;
+    let solved = driver::solve(&mut targets, cost, a, &Start::Cold, settings, None, runtime)?;
     let potentials = vector::expectation(a.values(), solved.scalings.log_u.values())
         + vector::expectation(b.values(), solved.scalings.log_v.values());
     let loss = settings.reg * potentials + (cost.floor() - settings.reg) * vector::sum(b.values());
