@@ -6,6 +6,7 @@ mod geometry;
 mod lattice;
 mod limits;
 mod numeric;
+mod runtime;
 mod text;
 mod transport;
 
