@@ -7,8 +7,8 @@
 #' Past that, the squared distance in one to three dimensions takes time linear in the points under
 #' `method = "auto"`: products go through a lattice. Each sum's error is bounded as it is made, and `err`
 #' includes that bound. Exact products take over where a lattice would be slower or not accurate enough, as
-#' with far outliers, a very small `reg`, or a `zero_tol` near rounding. On a lattice, [apply_plan()] errs by
-#' less than 1e-9 of a point's mass times the largest value.
+#' with more than a few dozen far outliers, a very small `reg`, or a `zero_tol` near rounding. On a lattice,
+#' [apply_plan()] errs by less than 1e-9 of a point's mass times the largest value.
 #'
 #' @param x,y Numeric matrices or data frames with one point per row and the same columns. A vector
 #'   holds points on a line. Columns with the same names are matched by name.

@@ -35,8 +35,8 @@ of points and not with its square. Up to 32 million pairs they keep its kernel, 
 Past that, the squared distance in one to three dimensions takes time linear in the points under
 \code{method = "auto"}: products go through a lattice. Each sum's error is bounded as it is made, and \code{err}
 includes that bound. Exact products take over where a lattice would be slower or not accurate enough, as
-with far outliers, a very small \code{reg}, or a \code{zero_tol} near rounding. On a lattice, \code{\link[=apply_plan]{apply_plan()}} errs by
-less than 1e-9 of a point's mass times the largest value.
+with more than a few dozen far outliers, a very small \code{reg}, or a \code{zero_tol} near rounding. On a lattice,
+\code{\link[=apply_plan]{apply_plan()}} errs by less than 1e-9 of a point's mass times the largest value.
 }
 \examples{
 cost_matrix(rbind(home = c(0, 0), work = c(3, 4)), metric = "euclidean")

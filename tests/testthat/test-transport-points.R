@@ -40,6 +40,22 @@ test_that("so does one too large to keep its kernel", {
   expect_near(apply_plan(tiled, x) / a, dense$P %*% x / a)
 })
 
+test_that("a lattice gives what the exact products do, beside outliers on both sides", {
+  skip_on_cran()
+  withr::local_seed(4)
+  x <- rbind(cloud(6000, 2), c(9, 9), c(-20, 0))
+  y <- rbind(c(8, 10), cloud(5500, 2) + 0.3)
+  a <- histogram(nrow(x))
+  b <- c(histogram(nrow(y) - 1), 0)
+  solve <- \(cost) sinkhorn(a, b, cost, list(reg = 0.05, zero_tol = 1e-9))
+  quick <- solve(point_cost(x, y))
+  plain <- solve(cost_matrix(x, y))
+  expect_near(quick[c("loss", "cost")], plain[c("loss", "cost")], 1e-6)
+  plan <- transport_plan(quick)
+  expect_lte(sqrt(sum((rowSums(plan) - a)^2)), quick$err)
+  expect_near(apply_plan(quick, y) / a, plan %*% y / a, 1e-8)
+})
+
 test_that("apply_plan() is the product with the plan, for every kind of cost", {
   withr::local_seed(3)
   x <- cloud(130, 2)

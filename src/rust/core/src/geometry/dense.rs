@@ -10,6 +10,7 @@ use super::exponents::Exponents;
 use super::{fit_target_in_two_passes, Boxed, Cost, Geometry, Side, Storage};
 use crate::numeric::vector::{self, finite_or};
 use crate::numeric::{from_columns, try_zeros, zeros, Columns, Matrix, Real};
+use crate::runtime::ranges;
 use crate::{memory, Result, Runtime};
 
 /// Limits on the kernels that columns keep for themselves; past them, repairs go on.
@@ -163,6 +164,39 @@ impl<'a, T: Real> Dense<'a, T> {
         out: &mut Matrix<T>,
     ) -> Result<()> {
         self.repair(Request { onto, x, weighted: None }, bins, out)
+    }
+
+    /// Adds the terms of some `bins` of `x` to a `log_product` that lacks them.
+    pub fn add_terms(
+        &self,
+        onto: Side,
+        x: &Matrix<f64>,
+        bins: &[usize],
+        out: &mut Matrix<f64>,
+    ) -> Result<()> {
+        const RUN: usize = 1024;
+        let (exponents, rows) = (self.exponents, out.nrows());
+        for (x, out) in x.cols().zip(out.cols_mut()).filter(|_| !bins.is_empty()) {
+            let runs = ranges(rows, RUN).zip(out.chunks_mut(RUN));
+            self.runtime.map(EXP_WORK * rows * bins.len(), runs, |(run, sums)| {
+                let (mut scratch, mut terms) = (Vec::new(), vec![0.0; run.len()]);
+                for &bin in bins {
+                    let line =
+                        exponents.cost.tile(onto.other(), bin..bin + 1, run.clone(), &mut scratch);
+                    exponents.add(line, &vec![x[bin]; run.len()], &mut terms);
+                    vector::update_with(
+                        sums,
+                        &terms,
+                        #[inline(always)]
+                        move |sum, term| {
+                            vector::larger(sum, term)
+                                + (1.0 + (-(sum - term).abs()).exp_fast()).ln_fast()
+                        },
+                    );
+                }
+            })?;
+        }
+        Ok(())
     }
 
     /// Computes the doubtful bins from the cost, entry by entry.

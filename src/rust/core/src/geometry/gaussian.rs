@@ -1,7 +1,7 @@
 //! The geometry of the squared distance between many points in few dimensions.
 //!
 //! It is exact until a solver tolerates an error. Then products go through a [`Lattice`] wherever that is
-//! quicker. The few sums that it cannot vouch for are computed exactly. If they are many, a finer
+//! quicker. The few sums that it cannot vouch for are computed exactly, as are the terms of strays. If such sums are many, a finer
 //! lattice is tried, and after the finest the exact products take over.
 
 use super::dense::Dense;
@@ -83,6 +83,8 @@ impl<'a> Gaussian<'a> {
                 self.lattice = None;
             } else if repairs < self.exact_work(x.ncols()) {
                 self.failures = 0;
+                doubtful.iter_mut().for_each(|bins| bins.extend(self.frame.strays(onto)));
+                self.exact.add_terms(onto, x, self.frame.strays(onto.other()), &mut out)?;
                 self.exact.repair_logs(onto, x, &doubtful, &mut out)?;
                 return Ok(Some(out));
             } else {

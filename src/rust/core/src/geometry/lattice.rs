@@ -29,6 +29,7 @@ struct Site {
 /// Its sites are in the order of the lattice.
 struct Cloud {
     sites: Vec<Site>,
+    /// Infinite for a stray, which then neither gives nor gets.
     offsets: Vec<f64>,
 }
 
@@ -62,7 +63,7 @@ impl Lattice {
         })
     }
 
-    /// Writes `log(K exp(x))`, and lists the bins where it may be less accurate than designed.
+    /// Writes `log(K exp(x))` without the strays, and lists the bins where it may be less accurate than designed.
     pub fn log_product(
         &self,
         onto: Side,
@@ -270,9 +271,12 @@ impl Cloud {
             }
             Site { ratios, factor: exponent.exp(), corner, cell, bin: bin as u32 }
         };
-        let mut sites: Vec<Site> = (0..frame.bins(side)).map(site).collect();
+        let mut sites: Vec<Site> = Vec::with_capacity(frame.bins(side));
+        sites.extend(frame.members(side).map(site));
         sites.sort_unstable_by_key(|site| (site.corner, site.bin));
-        Self { sites, offsets: frame.offsets(side, design.reg) }
+        let mut offsets = frame.offsets(side, design.reg);
+        frame.strays(side).iter().for_each(|&bin| offsets[bin] = f64::INFINITY);
+        Self { sites, offsets }
     }
 }
 

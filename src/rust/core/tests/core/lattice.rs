@@ -4,7 +4,8 @@ use wigrs_core::numeric::{from_fn, vector, zeros, Columns, Matrix};
 use wigrs_core::transport::{barycenter, sinkhorn, Settings, Start};
 use wigrs_core::{Rng, Runtime};
 
-const SHAPES: [&str; 7] = ["even", "far", "clumped", "flat", "wider", "outliers", "repeated"];
+const SHAPES: [&str; 8] =
+    ["even", "far", "clumped", "flat", "wider", "outliers", "repeated", "tailed"];
 
 fn cloud(shape: &str, dimensions: usize, count: usize, rng: &mut Rng) -> Matrix<f64> {
     let points = uniform(dimensions, count, rng);
@@ -14,6 +15,7 @@ fn cloud(shape: &str, dimensions: usize, count: usize, rng: &mut Rng) -> Matrix<
         ("flat", _) if k == 0 => 0.3,
         ("wider", x) => 3.0 * x,
         ("outliers", x) if i < 3 => 2.0 + 3.0 * x,
+        ("tailed", x) if i < 30 => 3.0 * x,
         ("repeated", _) => points[[k, i % 40]],
         (_, x) => x,
     })
@@ -38,6 +40,7 @@ fn problem(
 #[test]
 fn lattice_products_keep_to_the_error_that_they_promise() {
     let (mut rng, runtime, mut inexact) = (Rng::with_seed(1), Runtime::default(), 0);
+    let mut past_outliers = 0;
     let cases =
         [(1, 1e-4, 1e-9), (1, 0.02, 1e-5), (2, 0.003, 1e-5), (2, 0.05, 1e-9), (3, 0.3, 1e-7)];
     for (shape, (dimensions, reg, error)) in
@@ -61,9 +64,11 @@ fn lattice_products_keep_to_the_error_that_they_promise() {
             let gap = vector::max_norm(gaps.values());
             assert!(gap <= error + rounding, "{shape} in {dimensions} at {reg}: {gap}");
             inexact += usize::from(gap > 1e-3 * error);
+            past_outliers += usize::from(gap > 1e-3 * error && shape == "outliers");
         }
     }
     assert!(inexact > 50, "only {inexact} products went through a lattice");
+    assert!(past_outliers >= 9, "only {past_outliers} did so beside outliers");
 }
 
 #[test]
