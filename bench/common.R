@@ -34,10 +34,10 @@ fastest <- function(runs) runs[[order(vapply(runs, \(run) as.double(run$seconds)
 
 best_of <- function(times, job) fastest(lapply(seq_len(times), \(run) timed(job())))
 
-# The fastest of three runs of each job. They take turns, so that a slow spell of the machine does
+# The fastest of some runs of each job. They take turns, so that a slow spell of the machine does
 # not fall on one of them alone.
-in_turns <- function(jobs) {
-  rounds <- lapply(1:3, \(round) lapply(jobs, \(job) job()))
+in_turns <- function(jobs, times = 3) {
+  rounds <- lapply(seq_len(times), \(round) lapply(jobs, \(job) job()))
   lapply(seq_along(jobs), \(job) fastest(lapply(rounds, `[[`, job)))
 }
 

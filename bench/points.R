@@ -9,8 +9,13 @@ solve_points <- function(count, dim, reg) {
   cloud <- \() matrix(stats::runif(dim * count), count)
   masses <- rep(1 / count, count)
   control <- list(reg = reg, zero_tol = 1e-7 / sqrt(count))
-  run <- timed(sinkhorn(masses, masses, point_cost(cloud(), cloud()), control))
-  c(points = count, dim = dim, reg = reg, run["seconds"], run$value[c("iter", "converged")])
+  cost <- point_cost(cloud(), cloud())
+  run <- timed(sinkhorn(masses, masses, cost, control))
+  row_sum <- \(i) sum(exp((run$value$f[i] + run$value$g - colSums((t(cost$y) - cost$x[i, ])^2)) / reg))
+  c(
+    points = count, dim = dim, reg = reg, run["seconds"], run$value[c("iter", "converged")],
+    solver_gb = memory_gb("VmHWM"), error_of_20_rows = mean(abs(count * vapply(1:20, row_sum, 1) - 1))
+  )
 }
 
 show(

@@ -124,7 +124,7 @@ points_case <- function(count, dim, reg = 0.05 * dim / 6, metric = "sqeuclidean"
   b <- uneven(count)
   ones <- rep(1, count)
   list(
-    name = sprintf("%d points in %d dimensions", count, dim), kind = "points", reg = reg,
+    name = sprintf("%d points in %d dimensions, %s", count, dim, metric), kind = "points", reg = reg,
     peers = peers, data = list(a = a, b = b, x = x, y = y),
     accuracy = 1e-7, tolerances = 1e-7 / sqrt(count),
     solve = \(tolerance) sinkhorn(a, b, point_cost(x, y, metric), list(reg = reg, zero_tol = tolerance)),
@@ -147,6 +147,24 @@ documents_case <- function() {
     data = list(a = histograms, x = fit$embeddings), accuracy = 1e-7, tolerances = 0,
     solve = \(tolerance) document_distances(fit, text[chosen]), error = \(x) max(abs(x[1:20] - reference))
   )
+}
+
+# These are run once, and their peers' times are estimated from a part of the work.
+is_long <- function(case) case$kind %in% c("points", "documents")
+
+# As for the peers, the first tolerance that reaches the accuracy is the one timed.
+time_ours <- function(case) {
+  for (tolerance in case$tolerances) {
+    run <- timed(case$solve(tolerance))
+    error <- case$error(run$value)
+    if (error <= case$accuracy) {
+      seconds <- if (is_long(case)) run$seconds else best_of(3, \() case$solve(tolerance))$seconds
+      return(
+        list(seconds = seconds, error = error, steps = if (is.list(run$value)) max(run$value$iter) else NA)
+      )
+    }
+  }
+  stop("wigrs did not reach the accuracy of ", case$name)
 }
 # nolint end
 

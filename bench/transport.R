@@ -4,31 +4,14 @@
 #   Rscript bench/transport.R [case numbers]
 #
 # PEER_SECONDS (120) caps each peer method's time; 0 leaves the peers out. PEERS is a pattern for the
-# methods to try. TURNS=false leaves out the three further rounds against the fastest.
+# methods to try. TURNS=false leaves out the three further rounds against the fastest. OTHER is a
+# library with another version of wigrs, which is then timed too, up to 20,000 points.
 
 # nolint start: object_usage_linter. lintr does not follow source().
 source("bench/common.R")
 source("bench/transport-cases.R")
 
 cap <- as.double(Sys.getenv("PEER_SECONDS", "120"))
-
-# These are run once, and their peers' times are estimated from a part of the work.
-is_long <- function(case) case$kind %in% c("points", "documents")
-
-# As for the peers, the first tolerance that reaches the accuracy is the one timed.
-time_ours <- function(case) {
-  for (tolerance in case$tolerances) {
-    run <- timed(case$solve(tolerance))
-    error <- case$error(run$value)
-    if (error <= case$accuracy) {
-      seconds <- if (is_long(case)) run$seconds else best_of(3, \() case$solve(tolerance))$seconds
-      return(
-        list(seconds = seconds, error = error, steps = if (is.list(run$value)) max(run$value$iter) else NA)
-      )
-    }
-  }
-  stop("wigrs did not reach the accuracy of ", case$name)
-}
 
 time_peers <- function(case, methods) {
   folder <- withr::local_tempdir()
@@ -49,9 +32,24 @@ time_peers <- function(case, methods) {
   })
 }
 
+# Both versions get a new process, and take turns.
+against_other <- function(number, case) {
+  if (!nzchar(Sys.getenv("OTHER")) || NROW(case$data$a) > 2e4 && case$kind == "points") {
+    return(NA)
+  }
+  job <- function(number) {
+    source("bench/common.R")
+    source("bench/transport-cases.R")
+    time_ours(withr::with_seed(1, cases[[number]]()))
+  }
+  from <- \(library) \() callr::r(job, list(number), libpath = c(library, .libPaths()))
+  best <- in_turns(list(from(NULL), from(Sys.getenv("OTHER"))), if (is_long(case)) 1 else 2)
+  best[[2]]$seconds / best[[1]]$seconds
+}
+
 chosen <- as.integer(commandArgs(trailingOnly = TRUE))
-rows <- lapply(if (length(chosen) > 0) cases[chosen] else cases, function(make_case) {
-  case <- withr::with_seed(1, make_case())
+rows <- lapply(if (length(chosen) > 0) chosen else seq_along(cases), function(number) {
+  case <- withr::with_seed(1, cases[[number]]())
   peers <- time_peers(case, grep(Sys.getenv("PEERS"), case$peers, value = TRUE))
   if (cap > 0 && length(peers) > 0) {
     show(paste(case$name, "(NA: failed, or out of time)"), peers)
@@ -68,7 +66,7 @@ rows <- lapply(if (length(chosen) > 0) cases[chosen] else cases, function(make_c
   peer <- best[[2]]
   c(
     case = case$name, ours, peer = peer$method, peer_seconds = peer$seconds,
-    ratio = peer$seconds / ours$seconds
+    ratio = peer$seconds / ours$seconds, other_ratio = against_other(number, case)
   )
 })
 show("wigrs against the fastest peer that succeeds", rows)
