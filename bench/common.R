@@ -56,6 +56,22 @@ in_new_process <- function(job, ...) {
   })
 }
 
+# Two jobs: the function that `prepare(...)` returns, in a process of this version of wigrs, and in one of the
+# version in `library`. The processes end with the caller.
+in_versions <- function(library, prepare, ...) {
+  caller <- parent.frame()
+  lapply(list(NULL, library), function(library) {
+    session <- callr::r_session$new(callr::r_session_options(libpath = c(library, .libPaths())))
+    withr::defer(session$close(), caller)
+    session$run(args = list(prepare, list(...)), function(prepare, arguments) {
+      source("bench/common.R")
+      assign("job", do.call(prepare, arguments), globalenv())
+      NULL
+    })
+    \(...) session$run(\(...) job(...), list(...))
+  })
+}
+
 memory_gb <- function(field) {
   line <- grep(paste0("^", field), readLines("/proc/self/status"), value = TRUE)
   as.double(gsub("\\D", "", line)) * 1024 / 1e9

@@ -148,24 +148,6 @@ documents_case <- function() {
     solve = \(tolerance) document_distances(fit, text[chosen]), error = \(x) max(abs(x[1:20] - reference))
   )
 }
-
-# These are run once, and their peers' times are estimated from a part of the work.
-is_long <- function(case) case$kind %in% c("points", "documents")
-
-# As for the peers, the first tolerance that reaches the accuracy is the one timed.
-time_ours <- function(case) {
-  for (tolerance in case$tolerances) {
-    run <- timed(case$solve(tolerance))
-    error <- case$error(run$value)
-    if (error <= case$accuracy) {
-      seconds <- if (is_long(case)) run$seconds else best_of(3, \() case$solve(tolerance))$seconds
-      return(
-        list(seconds = seconds, error = error, steps = if (is.list(run$value)) max(run$value$iter) else NA)
-      )
-    }
-  }
-  stop("wigrs did not reach the accuracy of ", case$name)
-}
 # nolint end
 
 converging <- c(

@@ -13,6 +13,23 @@ source("bench/transport-cases.R")
 
 cap <- as.double(Sys.getenv("PEER_SECONDS", "120"))
 
+# These are run once, and their peers' times are estimated from a part of the work.
+is_long <- function(case) case$kind %in% c("points", "documents")
+
+# As for the peers, the first tolerance that reaches the accuracy is the one timed.
+time_ours <- function(case) {
+  for (tolerance in case$tolerances) {
+    run <- timed(case$solve(tolerance))
+    error <- case$error(run$value)
+    if (error <= case$accuracy) {
+      seconds <- if (is_long(case)) run$seconds else best_of(3, \() case$solve(tolerance))$seconds
+      steps <- if (is.list(run$value)) max(run$value$iter) else NA
+      return(list(seconds = seconds, error = error, tolerance = tolerance, steps = steps))
+    }
+  }
+  stop("wigrs did not reach the accuracy of ", case$name)
+}
+
 time_peers <- function(case, methods) {
   folder <- withr::local_tempdir()
   for (name in names(case$data)) {
@@ -32,18 +49,17 @@ time_peers <- function(case, methods) {
   })
 }
 
-# Both versions get a new process, and take turns.
-against_other <- function(number, case) {
+# How many times as long the other version takes.
+against_other <- function(number, case, tolerance) {
   if (!nzchar(Sys.getenv("OTHER")) || NROW(case$data$a) > 2e4 && case$kind == "points") {
     return(NA)
   }
-  job <- function(number) {
-    source("bench/common.R")
+  prepare <- function(number, tolerance) {
     source("bench/transport-cases.R")
-    time_ours(withr::with_seed(1, cases[[number]]()))
+    case <- withr::with_seed(1, cases[[number]]())
+    \() timed(case$solve(tolerance))["seconds"]
   }
-  from <- \(library) \() callr::r(job, list(number), libpath = c(library, .libPaths()))
-  best <- in_turns(list(from(NULL), from(Sys.getenv("OTHER"))), if (is_long(case)) 1 else 2)
+  best <- in_turns(in_versions(Sys.getenv("OTHER"), prepare, number, tolerance), if (is_long(case)) 2 else 15)
   best[[2]]$seconds / best[[1]]$seconds
 }
 
@@ -66,7 +82,7 @@ rows <- lapply(if (length(chosen) > 0) chosen else seq_along(cases), function(nu
   peer <- best[[2]]
   c(
     case = case$name, ours, peer = peer$method, peer_seconds = peer$seconds,
-    ratio = peer$seconds / ours$seconds, other_ratio = against_other(number, case)
+    ratio = peer$seconds / ours$seconds, other_ratio = against_other(number, case, ours$tolerance)
   )
 })
 show("wigrs against the fastest peer that succeeds", rows)
