@@ -40,23 +40,27 @@ pub fn deinterleave<T: Real>(rows: &[T], width: usize, columns: &mut [T]) {
     }
 }
 
-/// `out += a x`, or `out = a' x` if `transposed`. `a` holds columns of `len` values, and `x` and
-/// `out` rows of `width`, which is one to three vectors.
-pub fn multiply<T: Real>(
-    a: &[T],
-    len: usize,
-    transposed: bool,
-    x: &[T],
-    width: usize,
-    out: &mut [T],
-) {
-    Arch::new().dispatch(Product { a, len, transposed, x, width, out });
+/// Which product to take with some columns `a` of a matrix.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    /// `out += a x`.
+    Plain,
+    /// `out = a' x`.
+    Transposed,
+    /// They are a symmetric matrix's from this one on. What lies above its diagonal serves both ways, so
+    /// half as much is read. `out` starts at zero, and gets their part of the whole product.
+    Symmetric(usize),
+}
+
+/// `a` holds columns of `len` values, and `x` and `out` rows of `width`, which is one to three vectors.
+pub fn multiply<T: Real>(a: &[T], len: usize, form: Form, x: &[T], width: usize, out: &mut [T]) {
+    Arch::new().dispatch(Product { a, len, form, x, width, out });
 }
 
 struct Product<'a, T> {
     a: &'a [T],
     len: usize,
-    transposed: bool,
+    form: Form,
     x: &'a [T],
     width: usize,
     out: &'a mut [T],
@@ -78,42 +82,93 @@ impl<T: Real> WithSimd for Product<'_, T> {
 
 impl<T: Real> Product<'_, T> {
     #[inline(always)]
-    fn run<S: Simd, const A: usize, const V: usize>(self, simd: S) {
-        let Self { a, len, transposed, .. } = self;
+    fn run<S: Simd, const A: usize, const V: usize>(mut self, simd: S) {
+        let count = self.a.len() / self.len;
+        for j in (0..count / A * A).step_by(A) {
+            self.band::<S, A, V>(simd, j);
+        }
+        for j in count / A * A..count {
+            self.band::<S, 1, V>(simd, j);
+        }
+    }
+
+    #[inline(always)]
+    fn band<S: Simd, const A: usize, const V: usize>(&mut self, simd: S, j: usize) {
+        let (a, len) = (&self.a[j * self.len..], self.len);
         let (x, out) = (T::vectors::<S>(self.x).0, T::vectors_mut::<S>(self.out).0);
-        let (count, mut j) = (a.len() / len, 0);
-        while j < count {
-            let (a, whole) = (&a[j * len..], count - j >= A);
-            match (transposed, whole) {
-                (true, true) => dots::<T, S, A, V>(simd, a, len, x, &mut out[j * V..]),
-                (true, false) => dots::<T, S, 1, V>(simd, a, len, x, &mut out[j * V..]),
-                (false, true) => combine::<T, S, A, V>(simd, a, len, &x[j * V..], out),
-                (false, false) => combine::<T, S, 1, V>(simd, a, len, &x[j * V..], out),
+        let whole = Fetch { first: A * len, across: 0, along: A };
+        let upper = |first: usize| Fetch { first: first * len, across: len, along: 1 };
+        // The band's place, and the rows that each product takes.
+        let (at, [dotted, combined], ahead) = match self.form {
+            Form::Plain => (j, [0, len], [whole; 2]),
+            Form::Transposed => (j, [len, 0], [whole; 2]),
+            Form::Symmetric(first) => {
+                (first + j, [first + j + A, first + j], [upper(A), upper(2 * A - A.min(RUN))])
             }
-            j += if whole { A } else { 1 };
+        };
+        if dotted > 0 {
+            dots::<T, S, A, V>(
+                simd,
+                Band { a, len, rows: dotted, ahead: ahead[0] },
+                x,
+                &mut out[at * V..],
+            );
+        }
+        if combined > 0 {
+            combine::<T, S, A, V>(
+                simd,
+                Band { a, len, rows: combined, ahead: ahead[1] },
+                &x[at * V..],
+                out,
+            );
         }
     }
 }
 
-/// The first `A` columns, each of a length that the compiler knows to be `len`.
-#[inline(always)]
-fn first_columns<T, const A: usize>(a: &[T], len: usize) -> [&[T]; A] {
-    let mut columns = [&a[..0]; A];
-    for (p, column) in columns.iter_mut().enumerate() {
-        *column = &a[p * len..][..len];
+/// The first `rows` of the first few columns of `a`, which are `len` apart.
+#[derive(Clone, Copy)]
+struct Band<'a, T> {
+    a: &'a [T],
+    len: usize,
+    rows: usize,
+    ahead: Fetch,
+}
+
+/// Where to fetch, and the steps between the rows of a run and along all rows.
+#[derive(Clone, Copy)]
+struct Fetch {
+    first: usize,
+    across: usize,
+    along: usize,
+}
+
+impl<'a, T> Band<'a, T> {
+    /// Each of a length that the compiler knows to be `rows`.
+    #[inline(always)]
+    fn columns<const A: usize>(self) -> [&'a [T]; A] {
+        let mut columns = [&self.a[..0]; A];
+        for (p, column) in columns.iter_mut().enumerate() {
+            *column = &self.a[p * self.len..][..self.rows];
+        }
+        columns
     }
-    columns
+
+    /// As the rows go by, these calls fetch as much of the next band as is read of this one.
+    #[inline(always)]
+    fn fetch(self, row: usize) {
+        let Fetch { first, across, along } = self.ahead;
+        prefetch(self.a, first + row % RUN * across + row * along);
+    }
 }
 
 #[inline(always)]
 fn dots<T: Real, S: Simd, const A: usize, const V: usize>(
     simd: S,
-    a: &[T],
-    len: usize,
+    band: Band<T>,
     x: &[T::Vector<S>],
     out: &mut [T::Vector<S>],
 ) {
-    let columns = first_columns::<T, A>(a, len);
+    let (columns, len) = (band.columns::<A>(), band.rows);
     let mut sums = [[T::splat(simd, T::ZERO); V]; A];
     // Rows come in runs of a fixed length, so that few instructions go to their addresses.
     for (run, x) in (0..len / RUN).zip(x.chunks_exact(RUN * V)) {
@@ -122,7 +177,7 @@ fn dots<T: Real, S: Simd, const A: usize, const V: usize>(
             *entries = &entries[run * RUN..][..RUN];
         }
         for i in 0..RUN {
-            prefetch(a, A * (len + run * RUN + i));
+            band.fetch(run * RUN + i);
             add_row(simd, &entries, i, &x[i * V..], &mut sums);
         }
     }
@@ -151,16 +206,15 @@ fn add_row<T: Real, S: Simd, const A: usize, const V: usize>(
 #[inline(always)]
 fn combine<T: Real, S: Simd, const A: usize, const V: usize>(
     simd: S,
-    a: &[T],
-    len: usize,
+    band: Band<T>,
     x: &[T::Vector<S>],
     out: &mut [T::Vector<S>],
 ) {
-    let columns = first_columns::<T, A>(a, len);
+    let (columns, len) = (band.columns::<A>(), band.rows);
     let mut factors = [[T::splat(simd, T::ZERO); V]; A];
     factors.as_flattened_mut().copy_from_slice(&x[..A * V]);
     for (i, out) in (0..len).zip(out.chunks_exact_mut(V)) {
-        prefetch(a, A * (len + i));
+        band.fetch(i);
         let mut sums = [T::splat(simd, T::ZERO); V];
         sums.copy_from_slice(out);
         for (factors, column) in factors.iter().zip(&columns) {
