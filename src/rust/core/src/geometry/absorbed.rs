@@ -134,21 +134,6 @@ impl<'a, T: Real> Absorbed<'a, T> {
         }
     }
 
-    /// Writes `exp(x)` on `side` in this kernel's scale, divided by its largest entry, and returns
-    /// the logarithm of that entry.
-    pub fn scalings(&self, side: Side, x: &[T], out: &mut [T]) -> T {
-        let offsets = self.offsets(side);
-        let shift = vector::max2(x, offsets, move |x, offset| x - offset);
-        vector::update_with2(
-            out,
-            x,
-            offsets,
-            #[inline(always)]
-            move |_, x, offset| (x - offset - shift).exp_fast(),
-        );
-        shift
-    }
-
     pub fn multiply(
         &self,
         onto: Side,

@@ -7,6 +7,7 @@
 
 use super::absorbed::Absorbed;
 use super::exponents::Exponents;
+use super::sums::{self, finish_log, finish_weighted, weigh};
 use super::{fit_target_in_two_passes, Boxed, Cost, Geometry, Side, Storage};
 use crate::numeric::vector::{self, finite_or};
 use crate::numeric::{from_columns, try_zeros, zeros, Columns, Matrix, Real};
@@ -103,13 +104,9 @@ impl<'a, T: Real> Dense<'a, T> {
         let work = EXP_WORK * scalings.len();
         let scales =
             self.runtime.map(work, (first..).zip(scalings.cols_mut()), |(s, scalings)| {
-                let shift = kernel.scalings(onto.other(), x.col(s), scalings);
+                let shift = sums::scalings(x.col(s), kernel.offsets(onto.other()), scalings);
                 let Some((values, _)) = weighted else { return (shift, T::ONE) };
-                let size = vector::max_norm(values.col(s)).max(T::min_positive_value());
-                vector::update_with(scalings, values.col(s), move |scaling, value| {
-                    flush(scaling * (value / size))
-                });
-                (shift, size)
+                (shift, weigh(scalings, values.col(s)))
             })?;
         kernel.multiply(onto, &scalings, out, self.runtime)?;
         let offsets = kernel.offsets(onto);
@@ -249,7 +246,7 @@ impl<'a, T: Real> Dense<'a, T> {
     fn fused(&self, log_u: &[T], log_b: &[T], power: T) -> Result<Option<(Matrix<T>, Matrix<T>)>> {
         let kernel = &self.shared;
         let (mut u, mut log_kv) = (vec![T::ZERO; log_u.len()], zeros(log_u.len(), 1));
-        let shift = kernel.scalings(Side::Source, log_u, &mut u);
+        let shift = sums::scalings(log_u, kernel.offsets(Side::Source), &mut u);
         // In the kernel's scale, `v` is this over a power of the sum.
         let mut b = log_b.to_vec();
         vector::update_with(&mut b, kernel.offsets(Side::Target), move |b, offset| {
@@ -285,52 +282,6 @@ impl<'a, T: Real> Dense<'a, T> {
         vector::update_with(&mut ktu, log_b, move |ktu, b| power * super::log_ratio(b, ktu));
         Ok(Some((from_columns(ktu.len(), [&ktu[..]]), log_kv)))
     }
-}
-
-#[inline(always)]
-fn flush<T: Real>(value: T) -> T {
-    if value.abs() < T::min_positive_value() {
-        T::ZERO
-    } else {
-        value
-    }
-}
-
-/// Turns sums of scalings of at most `largest` into logarithms, and lists those in doubt.
-fn finish_log<T: Real>(sums: &mut [T], offsets: &[T], shift: T, largest: T) -> Vec<usize> {
-    let trusted = T::TRUSTED_SUM * largest;
-    let in_doubt = shift.is_finite() && -vector::max2(sums, sums, move |sum, _| -sum) < trusted;
-    let doubtful =
-        (0..if in_doubt { sums.len() } else { 0 }).filter(|&i| sums[i] < trusted).collect();
-    vector::update_with(
-        sums,
-        offsets,
-        #[inline(always)]
-        move |sum, offset| sum.ln_fast() + shift - offset,
-    );
-    doubtful
-}
-
-/// Applies the outer factors to signed sums, and lists those whose factor is too large to trust.
-fn finish_weighted<T: Real>(
-    sums: &mut [T],
-    offsets: &[T],
-    log_factor: &[T],
-    shift: T,
-    size: T,
-) -> Vec<usize> {
-    vector::update_with2(
-        sums,
-        log_factor,
-        offsets,
-        #[inline(always)]
-        move |sum, factor, offset| sum * (factor - offset + shift).exp_fast() * size,
-    );
-    let limit = T::TRUSTED_EXPONENT - shift;
-    let in_doubt = vector::max2(log_factor, offsets, move |factor, offset| factor - offset) > limit;
-    (0..if in_doubt { sums.len() } else { 0 })
-        .filter(|&i| log_factor[i] - offsets[i] > limit)
-        .collect()
 }
 
 fn log_sum_exp(terms: &mut [f64]) -> f64 {

@@ -3,6 +3,7 @@
 
 use super::dense::Dense;
 use super::plan::Plan;
+use super::separable::Separable;
 use super::{Boxed, Cost, DenseCost, Geometry, Kernels, Side};
 use crate::numeric::{from_fn, from_vec, try_zeros, vector, Columns, Matrix, Real};
 use crate::runtime::ranges;
@@ -147,7 +148,15 @@ impl Cost for GridCost {
     }
 }
 
+/// After a plain product has failed, so many go the careful way at once.
+const PAUSE: usize = 15;
+
 struct Grid<'a, T> {
+    cost: &'a GridCost,
+    /// A single axis has no use for it.
+    plain: Option<Separable<T>>,
+    pause: usize,
+    /// These take logarithms between the axes, and so hold any range.
     axes: Vec<Dense<'a, T>>,
     runtime: Runtime<'a>,
 }
@@ -155,7 +164,24 @@ struct Grid<'a, T> {
 impl<'a, T: Real> Grid<'a, T> {
     fn new(grid: &'a GridCost, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
         let axis = |cost: &'a DenseCost| Dense::new(cost, 0.0, reg, runtime);
-        Ok(Self { axes: grid.axes.iter().map(axis).collect::<Result<_>>()?, runtime })
+        let axes = grid.axes.iter().map(axis).collect::<Result<_>>()?;
+        let plain = (grid.axes.len() > 1).then(|| Separable::new(&grid.axes, reg)).transpose()?;
+        Ok(Self { cost: grid, plain, pause: 0, axes, runtime })
+    }
+
+    fn try_plain(
+        &mut self,
+        x: &Matrix<T>,
+        weighted: Option<(&Matrix<T>, &Matrix<T>)>,
+    ) -> Result<Option<Matrix<T>>> {
+        self.runtime.check()?;
+        let Some(plain) = self.plain.as_ref().filter(|_| self.pause == 0) else {
+            self.pause = self.pause.saturating_sub(1);
+            return Ok(None);
+        };
+        let product = plain.product(x, weighted, self.runtime)?;
+        self.pause = if product.is_some() { 0 } else { PAUSE };
+        Ok(product)
     }
 
     /// Moves the first axis of each image to the back, so that the next one runs down the columns.
@@ -194,10 +220,16 @@ impl<T: Real> Geometry<T> for Grid<'_, T> {
     }
 
     fn set_reg(&mut self, reg: f64) -> Result<()> {
+        if self.plain.take().is_some() {
+            (self.plain, self.pause) = (Some(Separable::new(&self.cost.axes, reg)?), 0);
+        }
         self.axes.iter_mut().try_for_each(|axis| axis.set_reg(reg))
     }
 
     fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>> {
+        if let Some(product) = self.try_plain(x, None)? {
+            return Ok(product);
+        }
         let mut x = self.lines(x);
         for axis in 0..self.axes.len() {
             let sums = self.axes[axis].log_product(onto, &x)?;
@@ -213,6 +245,9 @@ impl<T: Real> Geometry<T> for Grid<'_, T> {
         values: &Matrix<T>,
         log_factor: &Matrix<T>,
     ) -> Result<Matrix<T>> {
+        if let Some(product) = self.try_plain(x, Some((values, log_factor)))? {
+            return Ok(product);
+        }
         // Each axis passes on the log of its total weight and the mean of the values under it,
         // so nothing in between can overflow.
         let (mut x, mut means) = (self.lines(x), self.lines(values));

@@ -17,6 +17,8 @@ mod lattice_design;
 mod per_source;
 pub mod plan;
 mod points;
+mod separable;
+mod sums;
 
 pub use crate::Side;
 pub use absorbed::Storage;

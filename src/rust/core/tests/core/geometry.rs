@@ -50,11 +50,13 @@ fn dense_products_are_exact_at_any_reg() {
 #[test]
 fn grid_products_are_exact_at_any_reg() {
     let mut rng = Rng::with_seed(2);
-    for dims in [&[9][..], &[11, 4], &[3, 1, 5, 2], &[1]] {
+    for dims in [&[9][..], &[11, 4], &[3, 1, 5, 2], &[2, 70], &[1]] {
         for reg in [0.5, 1e-2, 1e-4] {
             check_products(&GridCost::new(dims).unwrap(), reg, 2, &mut rng);
         }
     }
+    // More images than a thread takes at a time.
+    check_products(&GridCost::new(&[12, 9]).unwrap(), 0.05, 90, &mut rng);
 }
 
 fn tiled(x: &Matrix<f64>, y: &Matrix<f64>, metric: Metric) -> PointCost {
