@@ -7,8 +7,7 @@
 use super::cache::{prefetch, Aligned};
 use super::Real;
 use pulp::{Arch, Simd, WithSimd};
-
-const RUN: usize = 4;
+use std::ops::Range;
 
 /// The values in one vector on this processor.
 pub fn lanes<T: Real>() -> usize {
@@ -96,31 +95,17 @@ impl<T: Real> Product<'_, T> {
     fn band<S: Simd, const A: usize, const V: usize>(&mut self, simd: S, j: usize) {
         let (a, len) = (&self.a[j * self.len..], self.len);
         let (x, out) = (T::vectors::<S>(self.x).0, T::vectors_mut::<S>(self.out).0);
-        let whole = Fetch { first: A * len, across: 0, along: A };
-        let upper = |first: usize| Fetch { first: first * len, across: len, along: 1 };
-        // The band's place, and the rows that each product takes.
-        let (at, [dotted, combined], ahead) = match self.form {
-            Form::Plain => (j, [0, len], [whole; 2]),
-            Form::Transposed => (j, [len, 0], [whole; 2]),
+        let whole = Band { a, len, rows: len, ahead: (A, A) };
+        match self.form {
+            Form::Plain => combine::<T, S, A, V>(simd, whole, &x[j * V..], out),
+            Form::Transposed => dots::<T, S, A, V>(simd, whole, x, &mut out[j * V..]),
             Form::Symmetric(first) => {
-                (first + j, [first + j + A, first + j], [upper(A), upper(2 * A - A.min(RUN))])
+                let (at, half) = (first + j, A.div_ceil(2));
+                let to_diagonal = Band { rows: at + A, ahead: (A, half), ..whole };
+                dots::<T, S, A, V>(simd, to_diagonal, x, &mut out[at * V..]);
+                let above = Band { rows: at, ahead: (A + half, half), ..whole };
+                combine::<T, S, A, V>(simd, above, &x[at * V..], out);
             }
-        };
-        if dotted > 0 {
-            dots::<T, S, A, V>(
-                simd,
-                Band { a, len, rows: dotted, ahead: ahead[0] },
-                x,
-                &mut out[at * V..],
-            );
-        }
-        if combined > 0 {
-            combine::<T, S, A, V>(
-                simd,
-                Band { a, len, rows: combined, ahead: ahead[1] },
-                &x[at * V..],
-                out,
-            );
         }
     }
 }
@@ -131,33 +116,28 @@ struct Band<'a, T> {
     a: &'a [T],
     len: usize,
     rows: usize,
-    ahead: Fetch,
-}
-
-/// Where to fetch, and the steps between the rows of a run and along all rows.
-#[derive(Clone, Copy)]
-struct Fetch {
-    first: usize,
-    across: usize,
-    along: usize,
+    /// The first of the columns that are fetched meanwhile, and their number.
+    ahead: (usize, usize),
 }
 
 impl<'a, T> Band<'a, T> {
-    /// Each of a length that the compiler knows to be `rows`.
+    /// A run of rows for each column ahead, with the start of that column.
     #[inline(always)]
-    fn columns<const A: usize>(self) -> [&'a [T]; A] {
-        let mut columns = [&self.a[..0]; A];
-        for (p, column) in columns.iter_mut().enumerate() {
-            *column = &self.a[p * self.len..][..self.rows];
-        }
-        columns
+    fn runs(self) -> impl Iterator<Item = (Range<usize>, usize)> {
+        let (first, count) = self.ahead;
+        (0..count).map(move |k| {
+            (k * self.rows / count..(k + 1) * self.rows / count, (first + k) * self.len)
+        })
     }
 
-    /// As the rows go by, these calls fetch as much of the next band as is read of this one.
+    /// Each of a length that the compiler knows to be the `run`'s.
     #[inline(always)]
-    fn fetch(self, row: usize) {
-        let Fetch { first, across, along } = self.ahead;
-        prefetch(self.a, first + row % RUN * across + row * along);
+    fn columns<const A: usize>(self, run: &Range<usize>) -> [&'a [T]; A] {
+        let mut columns = [&self.a[..0]; A];
+        for (p, column) in columns.iter_mut().enumerate() {
+            *column = &self.a[p * self.len + run.start..][..run.len()];
+        }
+        columns
     }
 }
 
@@ -168,39 +148,20 @@ fn dots<T: Real, S: Simd, const A: usize, const V: usize>(
     x: &[T::Vector<S>],
     out: &mut [T::Vector<S>],
 ) {
-    let (columns, len) = (band.columns::<A>(), band.rows);
     let mut sums = [[T::splat(simd, T::ZERO); V]; A];
-    // Rows come in runs of a fixed length, so that few instructions go to their addresses.
-    for (run, x) in (0..len / RUN).zip(x.chunks_exact(RUN * V)) {
-        let mut entries = columns;
-        for entries in &mut entries {
-            *entries = &entries[run * RUN..][..RUN];
+    for (run, ahead) in band.runs() {
+        let columns = band.columns::<A>(&run);
+        for (i, x) in (0..run.len()).zip(x[run.start * V..].chunks_exact(V)) {
+            prefetch(band.a, ahead + i * band.ahead.1);
+            for (sums, column) in sums.iter_mut().zip(&columns) {
+                let entry = T::splat(simd, column[i]);
+                for (sum, &x) in sums.iter_mut().zip(x) {
+                    *sum = T::fma(simd, entry, x, *sum);
+                }
+            }
         }
-        for i in 0..RUN {
-            band.fetch(run * RUN + i);
-            add_row(simd, &entries, i, &x[i * V..], &mut sums);
-        }
-    }
-    for i in len / RUN * RUN..len {
-        add_row(simd, &columns, i, &x[i * V..], &mut sums);
     }
     out[..A * V].copy_from_slice(sums.as_flattened());
-}
-
-#[inline(always)]
-fn add_row<T: Real, S: Simd, const A: usize, const V: usize>(
-    simd: S,
-    columns: &[&[T]; A],
-    i: usize,
-    x: &[T::Vector<S>],
-    sums: &mut [[T::Vector<S>; V]; A],
-) {
-    for (sums, column) in sums.iter_mut().zip(columns) {
-        let entry = T::splat(simd, column[i]);
-        for (sum, &x) in sums.iter_mut().zip(&x[..V]) {
-            *sum = T::fma(simd, entry, x, *sum);
-        }
-    }
 }
 
 #[inline(always)]
@@ -210,19 +171,21 @@ fn combine<T: Real, S: Simd, const A: usize, const V: usize>(
     x: &[T::Vector<S>],
     out: &mut [T::Vector<S>],
 ) {
-    let (columns, len) = (band.columns::<A>(), band.rows);
     let mut factors = [[T::splat(simd, T::ZERO); V]; A];
     factors.as_flattened_mut().copy_from_slice(&x[..A * V]);
-    for (i, out) in (0..len).zip(out.chunks_exact_mut(V)) {
-        band.fetch(i);
-        let mut sums = [T::splat(simd, T::ZERO); V];
-        sums.copy_from_slice(out);
-        for (factors, column) in factors.iter().zip(&columns) {
-            let entry = T::splat(simd, column[i]);
-            for (sum, &factor) in sums.iter_mut().zip(factors) {
-                *sum = T::fma(simd, entry, factor, *sum);
+    for (run, ahead) in band.runs() {
+        let columns = band.columns::<A>(&run);
+        for (i, out) in (0..run.len()).zip(out[run.start * V..].chunks_exact_mut(V)) {
+            prefetch(band.a, ahead + i * band.ahead.1);
+            let mut sums = [T::splat(simd, T::ZERO); V];
+            sums.copy_from_slice(out);
+            for (factors, column) in factors.iter().zip(&columns) {
+                let entry = T::splat(simd, column[i]);
+                for (sum, &factor) in sums.iter_mut().zip(factors) {
+                    *sum = T::fma(simd, entry, factor, *sum);
+                }
             }
+            out.copy_from_slice(&sums);
         }
-        out.copy_from_slice(&sums);
     }
 }
