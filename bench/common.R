@@ -95,13 +95,11 @@ fit_lda <- function(tokens, topics, seed) {
   list(seconds = lda$seconds, top = asplit(lda$top, 1), weights = diag(topics)[, lda$topic])
 }
 
-# The terms that `wdl()` reads in a text, as a list of tokens.
-same_tokens <- function(text) {
-  internal <- asNamespace("wigrs")
-  specs <- internal$settle_specs(wdl_specs(list(passage_length = Inf), list(), list(window = 1)), NULL, 1)
-  stream <- internal$as_corpus(text, internal$new_reader(specs), "text")$stream
-  split(stream$terms[stream$ids], factor(rep(seq_along(text), stream$lengths), seq_along(text)))
-}
+# With the number of topics for each.
+corpora <- c(
+  agnews.csv = 4, r8.csv.xz = 8, searchsnippets_full.csv = 8, stackoverflow_full.csv = 20, tweet.csv = 89,
+  googlenews_t.csv = 152, beige_book.csv.xz = 20
+)
 
 fit_topics <- function(docs, topics, seed, ..., specs = wdl_specs()) {
   quietly(wdl(docs, specs, verbose = FALSE, num_topics = topics, seed = seed, ...))

@@ -4,6 +4,14 @@
 # nolint start: object_usage_linter. lintr does not follow source().
 source("bench/common.R")
 
+# The terms that `wdl()` reads in a text, as a list of tokens.
+same_tokens <- function(text) {
+  internal <- asNamespace("wigrs")
+  specs <- internal$settle_specs(wdl_specs(list(passage_length = Inf), list(), list(window = 1)), NULL, 1)
+  stream <- internal$as_corpus(text, internal$new_reader(specs), "text")$stream
+  split(stream$terms[stream$ids], factor(rep(seq_along(text), stream$lengths), seq_along(text)))
+}
+
 # `distances` are queries by known documents. A tie goes to the nearer neighbour's label.
 accuracy <- function(distances, known, truth) {
   vote <- function(row) {
