@@ -3,9 +3,8 @@
 //! sparse, non-negative mixture of kept terms near it.
 
 use crate::numeric::kmeans::kmeans;
-use crate::numeric::products::add_product;
+use crate::numeric::products::set_product;
 use crate::numeric::{from_columns, vector, zeros, Columns, Matrix, Sparse};
-use crate::runtime::ranges;
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
@@ -33,21 +32,21 @@ pub fn prune(
     }
     let base = base_terms(&points, counts, keep, rng, runtime)?;
     let anchors = from_columns(points.nrows(), base.iter().map(|&term| points.col(term)));
-    let blocks = runtime.map(points.len() * keep, ranges(points.ncols(), 96), |block| {
+    let others: Vec<usize> =
+        (0..points.ncols()).filter(|term| base.binary_search(term).is_err()).collect();
+    let blocks = runtime.map(anchors.len() * others.len(), others.chunks(96), |block| {
         let mut cosines = zeros(keep, block.len());
-        add_product(
-            anchors.mat().transpose(),
-            points.mat().subcols(block.start, block.len()),
-            cosines.mat_mut(),
-        );
-        let shares = |(term, cosines)| match base.binary_search(&term) {
-            Ok(own) => vec![(own, 1.0)],
-            Err(_) => mixture(&anchors, cosines),
-        };
-        block.zip(cosines.cols_mut()).map(shares).collect::<Vec<_>>()
+        let own = from_columns(points.nrows(), block.iter().map(|&term| points.col(term)));
+        set_product(anchors.mat().transpose(), own.mat(), cosines.mat_mut());
+        cosines.cols_mut().map(|cosines| mixture(&anchors, cosines)).collect::<Vec<_>>()
     })?;
-    let mut shares = Sparse::new(keep);
-    blocks.into_iter().flatten().for_each(|column| shares.push_column(column));
+    let (mut shares, mut mixtures) = (Sparse::new(keep), blocks.into_iter().flatten());
+    for term in 0..points.ncols() {
+        match base.binary_search(&term) {
+            Ok(own) => shares.push_column([(own, 1.0)]),
+            Err(_) => shares.push_column(mixtures.next().expect("one for each other term")),
+        }
+    }
     Ok(Pruning { base, shares })
 }
 
