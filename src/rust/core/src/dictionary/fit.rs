@@ -90,18 +90,20 @@ pub fn fit(
     let (terms, passages) = (corpus.counts.nrows as f64, corpus.counts.ncols() as f64);
     memory::ensure_values::<f64>(options.topics as f64 * (20.0 * terms + 4.0 * passages))?;
     runtime.announce("start");
-    let reg = options.reg.map_or_else(|| regularization::choose(cost, runtime), Ok)?;
+    let lines = regularization::Sample::new(cost, runtime)?;
+    let reg = options.reg.map_or_else(|| lines.choose_reg(), Ok)?;
     let (usual, mut shaping) = match options.recipe {
         // One step sums each term's own mass with the others', so no sum is small, whatever the costs.
         Recipe::Linear if options.reg.is_none() => (Precision::Single, Shaping::SOFT),
         Recipe::Linear => (Precision::for_kernel(cost, reg), Shaping::SOFT),
         Recipe::Staged => (Precision::for_kernel(cost, reg), Shaping::SHARP),
     };
-    let (diagonal_share, median_share) = regularization::diagonal_shares(cost, reg, runtime)?;
+    let (diagonal_share, median_share) = lines.diagonal_shares(reg)?;
     let kernel = Kernel { reg, precision: options.precision.unwrap_or(usual), diagonal_share };
     if options.reg.is_some() && kernel.diagonal_share > regularization::ISOLATED_SHARE {
-        runtime.report("slow_reg", 0, 0, regularization::choose(cost, runtime)?);
+        runtime.report("slow_reg", 0, 0, lines.choose_reg()?);
     }
+    drop(lines);
     // A kernel that blurs most terms far more than usual leaves the topics soft enough.
     if median_share < 0.5 * regularization::TARGET_SHARE {
         shaping.deblur_steps = Shaping::SHARP.deblur_steps;

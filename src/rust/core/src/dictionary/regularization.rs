@@ -16,64 +16,94 @@ pub const ISOLATED_SHARE: f64 = 0.9;
 /// Enough for the share to two digits.
 const SAMPLED_TERMS: usize = 256;
 
-/// An odd stride does not fall in step with the sides of an image.
-fn sampled_terms(terms: usize) -> impl Iterator<Item = usize> {
-    (0..terms).step_by((terms / SAMPLED_TERMS) | 1)
+/// A term's costs to all others, less the least.
+struct Line {
+    costs: Vec<f64>,
+    least: f64,
+    /// The terms at no distance from it, which count as one.
+    same: f64,
 }
 
-/// The costs of evenly spaced terms to all others.
-fn sampled_lines(cost: &dyn Cost, runtime: Runtime) -> Result<Vec<Vec<f64>>> {
-    let terms = cost.bins(Side::Target);
-    memory::ensure_values::<f64>((2 * SAMPLED_TERMS * terms) as f64)?;
-    runtime.map(SAMPLED_TERMS * terms, sampled_terms(terms), |term| {
-        cost.lines(Side::Target, term..term + 1, &mut Vec::new()).to_vec()
-    })
+impl Line {
+    fn new(cost: &dyn Cost, term: usize) -> Self {
+        let mut costs = cost.lines(Side::Target, term..term + 1, &mut Vec::new()).to_vec();
+        let (least, spread) = (-vector::max2(&costs, &costs, move |c, _| -c), cost.spread());
+        vector::update(&mut costs, move |c| c - least);
+        let same = vector::sum2(&costs, &costs, move |c, _| f64::from(c <= 1e-6 * spread));
+        Self { costs, least, same }
+    }
+
+    fn own_share(&self, reg: f64) -> f64 {
+        let rate = reg.recip();
+        self.same
+            / vector::sum2(
+                &self.costs,
+                &self.costs,
+                #[inline(always)]
+                move |c, _| (-c * rate).exp_fast(),
+            )
+    }
 }
 
-/// The mean and the median share over evenly spaced terms.
-pub fn diagonal_shares(cost: &dyn Cost, reg: f64, runtime: Runtime) -> Result<(f64, f64)> {
-    let terms = cost.bins(Side::Target);
-    let shares = runtime.map(8 * SAMPLED_TERMS * terms, sampled_terms(terms), |term| {
-        own_share(cost.lines(Side::Target, term..term + 1, &mut Vec::new()), cost.spread(), reg)
-    })?;
-    Ok((mean(&shares), shares[vector::ranked(&shares)[shares.len() / 2]]))
+/// Evenly spaced terms.
+pub struct Sample<'a> {
+    cost: &'a dyn Cost,
+    terms: Vec<usize>,
+    /// Their lines, if `reg` may be searched for. A cost with a scale of its own can be too large for that.
+    lines: Vec<Line>,
+    runtime: Runtime<'a>,
 }
 
-/// Terms at no distance from each other count as one.
-fn own_share(line: &[f64], spread: f64, reg: f64) -> f64 {
-    let (nearest, same) = (-vector::max2(line, line, move |c, _| -c), 1e-6 * spread);
-    let own = vector::sum2(line, line, move |c, _| f64::from(c - nearest <= same));
-    own / vector::sum2(
-        line,
-        line,
-        #[inline(always)]
-        move |c, _| ((nearest - c) / reg).exp_fast(),
-    )
+impl<'a> Sample<'a> {
+    pub fn new(cost: &'a dyn Cost, runtime: Runtime<'a>) -> Result<Self> {
+        let count = cost.bins(Side::Target);
+        // An odd stride does not fall in step with the sides of an image.
+        let terms: Vec<usize> = (0..count).step_by((count / SAMPLED_TERMS) | 1).collect();
+        let kept = if cost.natural_reg().is_none() { &terms[..] } else { &[] };
+        memory::ensure_values::<f64>((kept.len() * count) as f64)?;
+        let lines = runtime.map(kept.len() * count, kept, |&term| Line::new(cost, term))?;
+        Ok(Self { cost, terms, lines, runtime })
+    }
+
+    fn shares(&self, reg: f64) -> Result<Vec<f64>> {
+        let work = 8 * SAMPLED_TERMS * self.cost.bins(Side::Target);
+        self.runtime.map(work, self.terms.iter().enumerate(), |(at, &term)| {
+            match self.lines.get(at) {
+                Some(line) => line.own_share(reg),
+                None => Line::new(self.cost, term).own_share(reg),
+            }
+        })
+    }
+
+    /// The mean and the median.
+    pub fn diagonal_shares(&self, reg: f64) -> Result<(f64, f64)> {
+        let shares = self.shares(reg)?;
+        Ok((mean(&shares), shares[vector::ranked(&shares)[shares.len() / 2]]))
+    }
+
+    pub fn choose_reg(&self) -> Result<f64> {
+        let (cost, spread) = (self.cost, self.cost.spread());
+        if let Some(reg) = cost.natural_reg() {
+            return Ok(reg);
+        }
+        if spread == 0.0 {
+            return Ok(1.0);
+        }
+        // Where terms lie in tight clusters, the share would pick a `reg` on the clusters' own scale,
+        // and mass could hardly pass between them. So the far terms together must keep some weight.
+        let above_floor = |line: &Line| mean(&line.costs) + (line.least - cost.floor());
+        let typical =
+            mean(&self.lines.iter().map(above_floor).collect::<Vec<_>>()).max(1e-6 * spread);
+        let terms = cost.bins(Side::Target) as f64;
+        let (mut low, mut high) = (typical / (terms.ln() + FAR_MARGIN), 0.4 * typical);
+        for _ in 0..9 {
+            let middle = low.sqrt() * high.sqrt();
+            *if mean(&self.shares(middle)?) > TARGET_SHARE { &mut low } else { &mut high } = middle;
+        }
+        Ok(high)
+    }
 }
 
 fn mean(values: &[f64]) -> f64 {
     vector::sum(values) / values.len() as f64
-}
-
-pub fn choose(cost: &dyn Cost, runtime: Runtime) -> Result<f64> {
-    let spread = cost.spread();
-    if let Some(reg) = cost.natural_reg() {
-        return Ok(reg);
-    }
-    if spread == 0.0 {
-        return Ok(1.0);
-    }
-    // Where terms lie in tight clusters, the share would pick a `reg` on the clusters' own scale,
-    // and mass could hardly pass between them. So the far terms together must keep some weight.
-    let (terms, lines) = (cost.bins(Side::Target), sampled_lines(cost, runtime)?);
-    let means: Vec<f64> = lines.iter().map(|line| mean(line) - cost.floor()).collect();
-    let typical = mean(&means).max(1e-6 * spread);
-    let (mut low, mut high) = (typical / ((terms as f64).ln() + FAR_MARGIN), 0.4 * typical);
-    for _ in 0..9 {
-        let middle = low.sqrt() * high.sqrt();
-        let shares = runtime
-            .map(8 * SAMPLED_TERMS * terms, &lines, |line| own_share(line, spread, middle))?;
-        *if mean(&shares) > TARGET_SHARE { &mut low } else { &mut high } = middle;
-    }
-    Ok(high)
 }
