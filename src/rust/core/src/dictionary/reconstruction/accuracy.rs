@@ -20,6 +20,8 @@ const STEP_ERROR: f64 = 0.01;
 const CUT_SHORT: f64 = 0.015;
 /// The most documents that are solved exactly; more would take longer and tell little more.
 const SAMPLE: usize = 24;
+/// The iterates that a reference compares with its end.
+const EARLY_STEPS: usize = 6;
 /// A reference takes at most as many steps as `barycenter()` does by default.
 pub(super) const REFERENCE_STEPS: usize = 1000;
 
@@ -38,6 +40,8 @@ pub(super) struct Reference<T> {
     barycenters: Matrix<f64>,
     /// The plain steps that they need.
     pub steps: usize,
+    /// The error after each of the first plain steps, as far as it is known.
+    pub early_errors: Vec<f64>,
 }
 
 pub fn measure<T: Precise>(
@@ -67,9 +71,11 @@ impl<T: Precise> Reference<T> {
         let blends: Vec<Blend<T>> = weights.cols().map(blend).collect();
         let width = blends.iter().map(Vec::len).sum::<usize>().div_ceil(blends.len());
         let (mut solved, mut steps) = (Vec::new(), 1);
+        let mut early_errors = vec![0.0; EARLY_STEPS];
         for blends in blends.chunks(atoms.batch_size(width)) {
             let mut barycenters = Barycenters::start(atoms, blends, false);
             let (mut b, mut moves) = (normalized(&barycenters.log_b), Vec::new());
+            let mut early = Vec::new();
             while remaining(&moves) > 0.1 * STEP_ERROR && moves.len() < REFERENCE_STEPS {
                 // Scalings near the end of their range must be repaired one by one, which is slow.
                 let is_strained = || barycenters.log_range() > T::of(0.75) * T::TRUSTED_EXPONENT;
@@ -81,16 +87,21 @@ impl<T: Precise> Reference<T> {
                 let previous = std::mem::replace(&mut b, normalized(&barycenters.log_b));
                 moves
                     .push(vector::l1_distance(b.values(), previous.values()) / blends.len() as f64);
+                early.extend((early.len() < EARLY_STEPS).then_some(previous));
             }
             if barycenters.unsent_mass(&mut *engine.geometry)? > 3.0 * STEP_ERROR {
                 return Ok(None);
             }
             let needed = (0..moves.len()).find(|&taken| vector::sum(&moves[taken..]) <= CUT_SHORT);
             steps = steps.max(1 + needed.unwrap_or(moves.len()));
+            early_errors.truncate(early.len());
+            for (error, early) in early_errors.iter_mut().zip(&early) {
+                *error += vector::l1_distance(early.values(), b.values()) / weights.ncols() as f64;
+            }
             solved.push(b);
         }
         let barycenters = from_columns(atoms.a.nrows(), solved.iter().map(Matrix::values));
-        Ok(Some(Self { weights, barycenters, steps }))
+        Ok(Some(Self { weights, barycenters, steps, early_errors }))
     }
 
     /// What `barycenter()` gives. It solves one document at a time, so a large cost gets few.
@@ -107,7 +118,7 @@ impl<T: Precise> Reference<T> {
         let barycenters = reconstructions(engine, &dictionary, &weights)?;
         // A plain step moves a potential by about `reg`, and it may have to span the costs.
         let steps = (engine.cost.spread() / engine.reg).min(i32::MAX.into()) as usize;
-        Ok(Self { weights, barycenters, steps })
+        Ok(Self { weights, barycenters, steps, early_errors: Vec::new() })
     }
 
     pub fn error(&self, engine: &mut Engine<T>, dictionary: &Dictionary<T>) -> Result<f64> {

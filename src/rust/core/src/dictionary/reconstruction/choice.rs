@@ -70,5 +70,11 @@ pub fn choose<T: Precise>(
         }
     }
     let exact = Scheme::Exact(Steps { max: steps, tolerance: 0.0 });
-    found(exact, error_of(exact)?)
+    found(
+        exact,
+        reference
+            .early_errors
+            .get(steps - 1)
+            .map_or_else(|| error_of(exact), |&known| Ok(known))?,
+    )
 }
