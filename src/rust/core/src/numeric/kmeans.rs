@@ -13,6 +13,8 @@ const TOLERANCE: f64 = 1e-4;
 const MAX_ITERATIONS: usize = 40;
 /// The points whose distances are held at a time; they should fit the cache.
 const BLOCK: usize = 512;
+/// The points whose nearest centres so far stay in registers.
+const TILE: usize = 32;
 
 pub struct Clustering {
     pub labels: Vec<usize>,
@@ -27,29 +29,53 @@ pub fn kmeans(
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Vec<usize>> {
-    let squares = squares(points);
-    let cloud = Cloud::new(points, &squares, runtime);
+    let prepared = Points::new(points);
+    let cloud = prepared.cloud(runtime);
     Ok(cloud.lloyd(&mut cloud.seeds(k, rng)?, MAX_ITERATIONS)?.labels)
 }
 
-/// Each point's squared length.
-pub fn squares(points: &Matrix<f32>) -> Vec<f32> {
+fn squares(points: &Matrix<f32>) -> Vec<f32> {
     points.cols().map(|point| vector::dot(point, point)).collect()
 }
 
+/// Points with their squared lengths, and by coordinates too, which spares products a repacking.
+pub struct Points<'a> {
+    points: &'a Matrix<f32>,
+    coordinates: Matrix<f32>,
+    squares: Vec<f32>,
+}
+
+impl<'a> Points<'a> {
+    pub fn new(points: &'a Matrix<f32>) -> Self {
+        // Columns that are a power of two apart would compete for the cache.
+        let mut coordinates = zeros(points.ncols().next_multiple_of(32) + 16, points.nrows());
+        coordinates.mat_mut().subrows_mut(0, points.ncols()).copy_from(points.mat().transpose());
+        Self { points, coordinates, squares: squares(points) }
+    }
+
+    pub fn cloud<'s>(&'s self, runtime: Runtime<'s>) -> Cloud<'s> {
+        let Self { points, coordinates, squares } = self;
+        Cloud {
+            values: points.values(),
+            dim: points.nrows(),
+            coordinates: coordinates.mat(),
+            squares,
+            runtime,
+        }
+    }
+}
+
+/// A run of [`Points`].
 #[derive(Clone, Copy)]
 pub struct Cloud<'a> {
     values: &'a [f32],
     dim: usize,
+    coordinates: MatRef<'a, f32>,
     squares: &'a [f32],
     runtime: Runtime<'a>,
 }
 
 impl<'a> Cloud<'a> {
-    pub fn new(points: &'a Matrix<f32>, squares: &'a [f32], runtime: Runtime<'a>) -> Self {
-        Self { values: points.values(), dim: points.nrows(), squares, runtime }
-    }
-
     pub fn count(&self) -> usize {
         self.squares.len()
     }
@@ -60,6 +86,7 @@ impl<'a> Cloud<'a> {
         let first = rng.usize(..=self.squares.len() - count);
         Self {
             values: &self.values[first * self.dim..][..count * self.dim],
+            coordinates: self.coordinates.subrows(first, count),
             squares: &self.squares[first..][..count],
             ..*self
         }
@@ -69,24 +96,19 @@ impl<'a> Cloud<'a> {
         &self.values[at * self.dim..][..self.dim]
     }
 
-    /// Calls `job` with each block of points and its squared distances, points by centres.
+    /// Calls `job` with each block of points and their inner products, points by centres. That has room for
+    /// whole tiles.
     fn for_blocks<R: Send>(
         &self,
         centres: &Matrix<f32>,
         job: impl Fn(Range<usize>, Matrix<f32>) -> R + Sync,
     ) -> Result<Vec<R>> {
-        let (squares, work) = (squares(centres), self.values.len() * centres.ncols() / 4);
+        let work = self.values.len() * centres.ncols() / 4;
         self.runtime.map(work, ranges(self.squares.len(), BLOCK), |block| {
-            let mut distances = zeros(block.len(), centres.ncols());
-            let points = &self.values[block.start * self.dim..block.end * self.dim];
-            let points = MatRef::from_row_major_slice(points, block.len(), self.dim);
-            set_product(points, centres.mat(), distances.mat_mut());
-            for (distances, &square) in distances.cols_mut().zip(&squares) {
-                vector::update_with(distances, &self.squares[block.clone()], move |dot, other| {
-                    vector::larger(0.0, square + other - 2.0 * dot)
-                });
-            }
-            job(block, distances)
+            let mut products = zeros(block.len().next_multiple_of(TILE), centres.ncols());
+            let points = self.coordinates.subrows(block.start, block.len());
+            set_product(points, centres.mat(), products.mat_mut().subrows_mut(0, block.len()));
+            job(block, products)
         })
     }
 
@@ -96,10 +118,21 @@ impl<'a> Cloud<'a> {
         for centre in centres.cols_mut() {
             let drawn = (0..2 + k.ilog2()).map(|_| self.point(draw(&nearest, rng)));
             let candidates = from_columns(self.dim, drawn);
-            let blocks = self.for_blocks(&candidates, |block, mut distances| {
-                distances
-                    .cols_mut()
-                    .for_each(|own| vector::update_with(own, &nearest[block.clone()], f32::min));
+            let lengths = squares(&candidates);
+            let blocks = self.for_blocks(&candidates, |block, products| {
+                let (mut distances, own) =
+                    (zeros(block.len(), lengths.len()), &self.squares[block.clone()]);
+                for ((out, products), &length) in
+                    distances.cols_mut().zip(products.cols()).zip(&lengths)
+                {
+                    vector::update_with2(
+                        out,
+                        &products[..block.len()],
+                        own,
+                        move |_, product, own| distance(length, own, product),
+                    );
+                    vector::update_with(out, &nearest[block.clone()], f32::min);
+                }
                 distances
             })?;
             let gain = |candidate| {
@@ -115,18 +148,9 @@ impl<'a> Cloud<'a> {
     }
 
     pub fn assign(&self, centres: &Matrix<f32>) -> Result<Clustering> {
-        let blocks = self.for_blocks(centres, |block, distances| {
-            let (mut nearest, mut labels) =
-                (vec![f32::INFINITY; block.len()], vec![0u32; block.len()]);
-            for (label, distances) in (0..).zip(distances.cols()) {
-                let closer = move |old, new, best| if new < best { label } else { old };
-                vector::update_with2(&mut labels, distances, &nearest, closer);
-                vector::update_with(
-                    &mut nearest,
-                    distances,
-                    move |best, new| if new < best { new } else { best },
-                );
-            }
+        let lengths = squares(centres);
+        let blocks = self.for_blocks(centres, |block, products| {
+            let (labels, nearest) = nearest_centres(&products, &self.squares[block], &lengths);
             (labels, f64::from(vector::sum(&nearest)))
         })?;
         Ok(Clustering {
@@ -164,6 +188,47 @@ impl<'a> Cloud<'a> {
         }
         Ok(clustering)
     }
+}
+
+#[inline(always)]
+fn distance(centre_square: f32, point_square: f32, product: f32) -> f32 {
+    vector::larger(0.0, centre_square + point_square - 2.0 * product)
+}
+
+/// Each point's nearest centre and its squared distance, from their `products` and squared lengths.
+fn nearest_centres(
+    products: &Matrix<f32>,
+    points: &[f32],
+    centres: &[f32],
+) -> (Vec<u32>, Vec<f32>) {
+    let (rows, values) = (products.nrows(), products.values());
+    let (mut labels, mut nearest) = (vec![0; rows], points.to_vec());
+    nearest.resize(rows, 0.0);
+    for (tile, (labels, nearest)) in
+        labels.chunks_exact_mut(TILE).zip(nearest.chunks_exact_mut(TILE)).enumerate()
+    {
+        vector::vectorized(
+            #[inline(always)]
+            move || {
+                let (own, mut least, mut best) =
+                    (&nearest[..TILE], [f32::INFINITY; TILE], [0; TILE]);
+                for (label, &centre) in centres.iter().enumerate() {
+                    let products = &values[label * rows + tile * TILE..][..TILE];
+                    for i in 0..TILE {
+                        let new = distance(centre, own[i], products[i]);
+                        // Labels rise, so a maximum serves. A choice would become a slow masked store.
+                        best[i] = best[i].max(label as u32 * u32::from(new < least[i]));
+                        least[i] = f32::from_bits(least[i].to_bits().min(new.to_bits()));
+                    }
+                }
+                labels.copy_from_slice(&best);
+                nearest.copy_from_slice(&least);
+            },
+        );
+    }
+    labels.truncate(points.len());
+    nearest.truncate(points.len());
+    (labels, nearest)
 }
 
 /// Each cluster's mean point, or zero if it has none.

@@ -4,7 +4,7 @@
 //! The better ones' clusters are grouped by the correlation of their members, under Ward's rule, and each
 //! point goes to the group whose members the runs most often put it with.
 
-use crate::numeric::kmeans::{means, squares, Cloud};
+use crate::numeric::kmeans::{means, Cloud, Points};
 use crate::numeric::{from_fn, vector, zeros, Columns, Matrix, Sparse};
 use crate::{memory, Result, Runtime};
 use fastrand::Rng;
@@ -29,8 +29,8 @@ pub fn labels(
     if clusters == 1 {
         return Ok(vec![0; points.ncols()]);
     }
-    let squares = squares(points);
-    let cloud = Cloud::new(points, &squares, runtime);
+    let prepared = Points::new(points);
+    let cloud = prepared.cloud(runtime);
     let count = (CENTRES / clusters).clamp(RUNS[0], RUNS[1]);
     // With hundreds of clusters, a consensus would take longer than all the rest of a fit.
     if count * clusters > CENTRES + CENTRES / 2 {

@@ -5,7 +5,7 @@
 //! one is no counter-example. If they are sparse, they are asides in documents on something else.
 
 use super::consensus;
-use crate::numeric::kmeans::{means, squares, Cloud};
+use crate::numeric::kmeans::{means, Points};
 use crate::numeric::{from_fn, vector, zeros, Columns, Matrix};
 use crate::{Result, Runtime};
 use fastrand::Rng;
@@ -41,8 +41,8 @@ pub fn weigh(
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Evidence> {
-    let (squares, count) = (squares(points), (2 * topics).max(LEAST_CLUSTERS));
-    let cloud = Cloud::new(points, &squares, runtime);
+    let (prepared, count) = (Points::new(points), (2 * topics).max(LEAST_CLUSTERS));
+    let cloud = prepared.cloud(runtime);
     let blank = zeros(hits.nrows(), hits.ncols());
     let (mut mean, share) =
         (Evidence { claims: blank.clone(), trust: blank }, (CLUSTERINGS as f32).recip());
