@@ -75,7 +75,7 @@ impl<T: Precise> Reference<T> {
         for blends in blends.chunks(atoms.batch_size(width)) {
             let mut barycenters = Barycenters::start(atoms, blends, false);
             let (mut b, mut moves) = (normalized(&barycenters.log_b), Vec::new());
-            let mut early = Vec::new();
+            let (mut early, mut unsent) = (Vec::new(), 0.0);
             while remaining(&moves) > 0.1 * STEP_ERROR && moves.len() < REFERENCE_STEPS {
                 // Scalings near the end of their range must be repaired one by one, which is slow.
                 let is_strained = || barycenters.log_range() > T::of(0.75) * T::TRUSTED_EXPONENT;
@@ -83,13 +83,19 @@ impl<T: Precise> Reference<T> {
                     return Ok(None);
                 }
                 engine.runtime.check()?;
-                barycenters.step(&mut *engine.geometry, 0.0)?;
+                let log_kv = barycenters.pull(&mut *engine.geometry)?;
+                unsent = barycenters.unsent_mass(&log_kv);
+                barycenters.push(&mut *engine.geometry, log_kv)?;
                 let previous = std::mem::replace(&mut b, normalized(&barycenters.log_b));
                 moves
                     .push(vector::l1_distance(b.values(), previous.values()) / blends.len() as f64);
                 early.extend((early.len() < EARLY_STEPS).then_some(previous));
             }
-            if barycenters.unsent_mass(&mut *engine.geometry)? > 3.0 * STEP_ERROR {
+            // It was measured before the last step, and is again only if that could matter.
+            if unsent > 3.0 * STEP_ERROR
+                && barycenters.unsent_mass(&barycenters.pull(&mut *engine.geometry)?)
+                    > 3.0 * STEP_ERROR
+            {
                 return Ok(None);
             }
             let needed = (0..moves.len()).find(|&taken| vector::sum(&moves[taken..]) <= CUT_SHORT);

@@ -129,6 +129,11 @@ impl<T: Real> Barycenters<T> {
         if tolerance > 0.0 && self.largest_error(&log_kv) < tolerance.max(floor) {
             return Ok(false);
         }
+        self.push(geometry, log_kv).map(|()| true)
+    }
+
+    /// The second half of a step.
+    pub fn push(&mut self, geometry: &mut dyn Geometry<T>, log_kv: Matrix<T>) -> Result<()> {
         let step = Step::push(geometry, &self.log_a, log_kv)?;
         self.log_b = self.mixtures.log_b(&step.log_ktu);
         match &mut self.history {
@@ -136,10 +141,11 @@ impl<T: Real> Barycenters<T> {
             None => self.steps.clear(),
         }
         self.steps.push(step);
-        Ok(true)
+        Ok(())
     }
 
-    fn pull(&self, geometry: &mut dyn Geometry<T>) -> Result<Matrix<T>> {
+    /// The first half of a step: the next `log Kv`.
+    pub fn pull(&self, geometry: &mut dyn Geometry<T>) -> Result<Matrix<T>> {
         let last = &self.steps[self.steps.len() - 1];
         geometry.log_product(Side::Source, &self.mixtures.log_v(&self.log_b, &last.log_ktu))
     }
@@ -164,11 +170,11 @@ impl<T: Real> Barycenters<T> {
     }
 
     /// The mass that a barycenter's sources have yet to send, on average.
-    pub fn unsent_mass(&self, geometry: &mut dyn Geometry<T>) -> Result<f64> {
-        let gaps = self.gaps(&self.pull(geometry)?);
+    pub fn unsent_mass(&self, log_kv: &Matrix<T>) -> f64 {
+        let gaps = self.gaps(log_kv);
         let weighted = |(gaps, &weight): (&[T], &T)| (weight * vector::l1_norm(gaps)).double();
         let total: f64 = gaps.cols().zip(&self.mixtures.weights).map(weighted).sum();
-        Ok(total / self.log_b.ncols() as f64)
+        total / self.log_b.ncols() as f64
     }
 
     fn largest_error(&self, log_kv: &Matrix<T>) -> f64 {
