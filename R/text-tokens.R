@@ -44,7 +44,8 @@ lexicon_of <- function(spellings, reader) {
   words <- normalize_words(spellings, reader)
   distinct <- unique(words)
   terms <- stem_words(distinct, reader)
-  is_stop <- normalize_words(distinct, reader, TRUE) %in% stop_entries(reader)$words | terms == ""
+  folded <- if (reader$lowercase) distinct else normalize_words(distinct, reader, TRUE)
+  is_stop <- folded %in% stop_entries(reader)$words | terms == ""
   if (reader$remove_numbers) {
     is_stop <- is_stop | !stringi::stri_detect_regex(distinct, "\\p{L}")
   }

@@ -82,15 +82,17 @@ inner_marks <- "(?:[,;:!?.]|--)++(?=\\p{L})|\u2014"
 # A list with the words of each piece, and `NA` for a pause.
 split_pieces <- function(pieces, reader) {
   words <- as.list(pieces)
-  odd <- which(!stringi::stri_detect_regex(pieces, "^[A-Za-z]++$"))
+  odd <- which(!grepl("^[A-Za-z]++$", pieces, perl = TRUE, useBytes = TRUE))
   pattern <- paste(c(word_pattern, if (reader$rules > 2) inner_marks), collapse = "|")
   found <- stringi::stri_extract_all_regex(tidy_pieces(pieces[odd], reader), pattern, omit_no_match = TRUE)
   piece <- rep.int(seq_along(found), lengths(found))
   found <- as.character(unlist(found))
   # "U.S" and "U.S." are one word.
-  found <- stringi::stri_replace_first_regex(found, "^\\p{L}(?:\\.\\p{L})++$", "$0.")
-  unspaced <- stringi::stri_detect_regex(found, unspaced_scripts)
-  if (any(unspaced)) {
+  dotted <- holding(found, ".")
+  found[dotted] <- stringi::stri_replace_first_regex(found[dotted], "^\\p{L}(?:\\.\\p{L})++$", "$0.")
+  wide <- which(!stringi::stri_enc_isascii(found))
+  unspaced <- wide[stringi::stri_detect_regex(found[wide], unspaced_scripts)]
+  if (length(unspaced) > 0) {
     found <- as.list(found)
     found[unspaced] <- icu_words(unlist(found[unspaced]))
     piece <- rep.int(piece, lengths(found))
@@ -98,7 +100,8 @@ split_pieces <- function(pieces, reader) {
   }
   if (reader$rules > 2) {
     # Markdown's emphasis.
-    found <- stringi::stri_trim_both(found, "[^_]")
+    marked <- holding(found, "_")
+    found[marked] <- stringi::stri_trim_both(found[marked], "[^_]")
     found[!stringi::stri_detect_regex(found, "[\\p{L}\\p{N}]")] <- NA
   }
   words[odd] <- split_by(found, piece, length(odd))
@@ -115,12 +118,20 @@ tidy_pieces <- function(pieces, reader) {
     plain, c("\u0e4d\u0e32", "\u0ecd\u0eb2", "\u2010"), c("\u0e33", "\u0eb3", "-"), vectorize_all = FALSE
   )
   if (reader$remove_markup) {
-    pieces <- replace(pieces, link_pattern, " ")
+    linked <- holding(pieces, ":", "@", "w.", "W.")
+    pieces[linked] <- replace(pieces[linked], link_pattern, " ")
   }
   if (reader$language %in% names(elisions)) {
     pieces <- replace(pieces, elisions[[reader$language]], " ")
   }
-  replace(pieces, "\\.'s\\b", ".")
+  owning <- holding(pieces, ".'s")
+  pieces[owning] <- replace(pieces[owning], "\\.'s\\b", ".")
+  pieces
+}
+
+# The positions of the strings that hold any of these. That is far quicker to find than a pattern's matches.
+holding <- function(strings, ...) {
+  which(Reduce(`|`, lapply(c(...), \(part) grepl(part, strings, fixed = TRUE, useBytes = TRUE))))
 }
 
 # Straight apostrophes, and no invisible marks.
@@ -167,7 +178,7 @@ stem_words <- function(words, reader) {
   # Snowball refuses very long words, which have nothing to stem anyway.
   stemmed <- nchar(words, "bytes") < 250
   if (reader$rules > 1) {
-    is_name <- stringi::stri_detect_regex(words, "[.&]")
+    is_name <- seq_along(words) %in% holding(words, ".", "&")
     words[is_name] <- stringi::stri_replace_first_regex(words[is_name], "'s$", "")
     stemmed <- stemmed & !is_name
   }
