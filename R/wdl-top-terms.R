@@ -41,7 +41,14 @@ leading_terms <- function(model, scores, n) {
   )
 }
 
-best <- function(scores, n) utils::head(order(-scores), n)
+best <- function(scores, n) {
+  # Most of a long vector need not be put in order.
+  if (length(scores) > 20 * n && n > 0 && !anyNA(scores)) {
+    near <- which(scores >= -sort.int(-unname(scores), partial = n)[n], useNames = FALSE)
+    return(near[order(-scores[near])[seq_len(n)]])
+  }
+  utils::head(order(-scores), n)
+}
 
 # Terms by topics: the mean of the passages under each topic's weights. The topic's profile counts
 # as one more passage, which decides where it has none.
@@ -59,7 +66,7 @@ term_frequencies <- function(model) {
   column_shares(model$profiles + masses)
 }
 
-column_shares <- function(x) x / rep(colSums(x), each = nrow(x))
+column_shares <- function(x) x / rep.int(colSums(x), rep.int(nrow(x), ncol(x)))
 
 exclusivity <- function(frequencies) frequencies / pmax(rowSums(frequencies), .Machine$double.xmin)
 
@@ -74,6 +81,7 @@ score_terms <- function(model, training, blocks) {
   }
   scores <- (frequencies - 0.8 * pmin(frequencies, row_medians(frequencies))) * sqrt(own)
   scores[blocks > 1, ] <- scores[blocks > 1, ] / blocks[blocks > 1]^(1 - own[blocks > 1, ])
+  dimnames(scores) <- NULL
   leaders <- lapply(seq_len(ncol(scores)), \(topic) best(scores[, topic], 50))
   associations <- term_npmi(model, leaders, evenly(training, 30000))
   for (topic in seq_along(leaders)) {
@@ -82,7 +90,7 @@ score_terms <- function(model, training, blocks) {
     association[blocks[terms] > 1, blocks[terms] > 1] <- 0
     scores[terms, topic] <- reward_cohesion(scores[terms, topic], association)
   }
-  column_shares(scores)
+  `dimnames<-`(column_shares(scores), dimnames(frequencies))
 }
 
 # The lower of the middle two, where there are two.
@@ -91,12 +99,12 @@ row_medians <- function(x) x[order(row(x), x)][(seq_len(nrow(x)) - 1) * ncol(x) 
 # The rewards change who the leading terms are, so a few rounds let them settle.
 reward_cohesion <- function(scores, association) {
   # Closer company would favour cliques of rare terms over those that name the topic.
-  association <- pmin(association, 0.3)
+  association[association > 0.3] <- 0.3
   diag(association) <- 0
   rewarded <- scores
   for (round in 1:5) {
-    shares <- proportions(rewarded)
-    cohesion <- as.vector(association %*% shares) / pmax(1 - shares, 1e-12)
+    shares <- rewarded / sum(rewarded)
+    cohesion <- as.vector(association %*% shares) / pmax.int(1 - shares, 1e-12)
     rewarded <- scores * exp(8 * (cohesion - min(cohesion)))
   }
   rewarded
