@@ -47,8 +47,8 @@ learn_embeddings <- function(corpus, vocabulary, passages, control, specs, progr
   if (is.null(found$fades)) {
     return(list(vectors = vectors, guide = vectors))
   }
-  faded <- vectors * rep(found$fades, each = nrow(vectors))
-  list(vectors = vectors, guide = faded / sqrt(rowSums(faded^2)))
+  # Only a guide's directions count.
+  list(vectors = vectors, guide = label_matrix(t(found$vectors * found$fades), vocabulary, NULL))
 }
 
 # Counts in consecutive runs of tokens, as if each run were a document.
