@@ -53,16 +53,20 @@ pub trait Real:
     fn lane_max<S: Simd>(simd: S, vector: Self::Vector<S>) -> Self;
 }
 
-/// `1 / k!`, the coefficients of `exp`.
-const EXP_SERIES: [f64; 14] = {
-    let mut terms = [1.0; 14];
-    let mut k = 1;
-    while k < terms.len() {
-        terms[k] = terms[k - 1] / k as f64;
-        k += 1;
-    }
-    terms
-};
+/// The Chebyshev interpolant of `(exp(r) - 1 - r) / r^2` for `|r| <= log(2) / 2`, from its constant up. Its
+/// first six terms are enough for single precision.
+const EXP_SERIES: [f64; 10] = [
+    0.5000000000000001,
+    0.16666666666666669,
+    0.041666666666624164,
+    0.008333333333330065,
+    0.0013888888917196719,
+    0.00019841269863040545,
+    2.4801521322368692e-05,
+    2.7557268480310024e-06,
+    2.7620075879983367e-07,
+    2.5100375832561234e-08,
+];
 
 macro_rules! real {
     ($float:ident, $bits:ident, exp: $exp_terms:expr, ln: $ln_terms:expr,
@@ -105,7 +109,7 @@ macro_rules! real {
                     (EXP_SERIES[n + 1] as $float).mul_add(r, EXP_SERIES[n] as $float)
                 }
                 let mut series = pair($exp_terms - 2, r);
-                for n in (1..$exp_terms / 2 - 1).rev() {
+                for n in (0..$exp_terms / 2 - 1).rev() {
                     series = series.mul_add(r * r, pair(2 * n, r));
                 }
                 let series = series.mul_add(r * r, r) + 1.0;
@@ -176,9 +180,9 @@ macro_rules! real {
     };
 }
 
-real!(f64, u64, exp: 14, ln: 10, limits: (-707.0, 1e-280, 645.0),
+real!(f64, u64, exp: 10, ln: 10, limits: (-707.0, 1e-280, 645.0),
       f64s, as_simd_f64s, as_mut_simd_f64s, splat_f64s, mul_add_e_f64s,
       max_f64s, reduce_sum_f64s, reduce_max_f64s);
-real!(f32, u32, exp: 8, ln: 5, limits: (-86.0, 1e-26, 60.0),
+real!(f32, u32, exp: 6, ln: 5, limits: (-86.0, 1e-26, 60.0),
       f32s, as_simd_f32s, as_mut_simd_f32s, splat_f32s, mul_add_e_f32s,
       max_f32s, reduce_sum_f32s, reduce_max_f32s);
