@@ -12,8 +12,9 @@ use crate::Result;
 /// The steps that a reference is always given; twice what a `reg` from the data needs.
 const LEAST_PATIENCE: usize = 24;
 
-/// The multiply-adds of one step on the whole sample.
-const SAMPLE_WORK: f64 = 2e9;
+/// The multiply-adds of one step on the whole sample, and its least and largest size.
+const SAMPLE_WORK: f64 = 1e9;
+const SAMPLE_SIZES: [usize; 2] = [4, 12];
 
 pub struct Choice {
     pub scheme: Scheme,
@@ -35,7 +36,7 @@ pub fn choose<T: Precise>(
     let step_of_document = work * sources / weights.ncols() as f64;
     // Documents of many topics cost more, but their errors are much alike, so fewer will do.
     let affordable = SAMPLE_WORK / step_of_document;
-    let sample = stratified(weights, (affordable as usize).max(4));
+    let sample = stratified(weights, (affordable as usize).clamp(SAMPLE_SIZES[0], SAMPLE_SIZES[1]));
     let patience = (budget / (step_of_document * sample.ncols() as f64)) as usize;
     let patience = patience.clamp(LEAST_PATIENCE, REFERENCE_STEPS);
     let reference = match Reference::by_plain_steps(engine, atoms, sample, patience)? {
