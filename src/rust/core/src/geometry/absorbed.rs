@@ -6,7 +6,7 @@
 use super::exponents::Exponents;
 use super::KernelTile;
 use crate::numeric::products::{
-    add_combinations, add_product, column_parts, dots, multiply, set_product, sum_into, Form,
+    add_combinations, add_product, column_parts, dots, multiply, set_product, sum_into,
 };
 use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
@@ -144,12 +144,8 @@ impl<'a, T: Real> Absorbed<'a, T> {
         match &self.entries {
             None => self.multiply_by_tiles(onto, x, out, runtime),
             Some(entries) => {
-                let form = match onto {
-                    _ if self.symmetric => Form::Symmetric(0),
-                    Side::Source => Form::Plain,
-                    Side::Target => Form::Transposed,
-                };
-                multiply(runtime, entries, form, x, out)
+                let transposed = onto == Side::Target || self.symmetric;
+                multiply(runtime, entries, transposed, x, out)
             }
         }
     }

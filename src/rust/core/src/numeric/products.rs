@@ -1,7 +1,6 @@
 //! Matrix products, cut into pieces that do not depend on the number of threads.
 
 use super::cache::Aligned;
-pub use super::interleaved::Form;
 pub use super::skinny::{add_combinations, dots};
 use super::{interleaved, vector, view_of, Columns, Matrix, Real};
 use crate::runtime::ranges;
@@ -12,8 +11,6 @@ use std::ops::Deref;
 
 /// Up to this many vectors of columns, streaming the matrix beats faer, which first repacks it.
 const STREAMED_VECTORS: usize = 9;
-/// Reading half of a smaller matrix saves nothing.
-const CACHED_BYTES: usize = 4 << 20;
 /// The side of the block of the result that one thread takes at a time.
 const BLOCK: usize = 512;
 /// The columns in a part that needs no accumulator. Small parts let the threads end together.
@@ -26,7 +23,7 @@ pub fn product<T: Real>(
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    multiply(runtime, a.values(), Form::Plain, x, out)
+    multiply(runtime, a.values(), false, x, out)
 }
 
 /// `out = a' x`.
@@ -36,18 +33,17 @@ pub fn transposed_product<T: Real>(
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    multiply(runtime, a.values(), Form::Transposed, x, out)
+    multiply(runtime, a.values(), true, x, out)
 }
 
-/// Either of them, for the values of `a` by columns. A symmetric one starts at column zero.
+/// Either of them, for the values of `a` by columns.
 pub fn multiply<T: Real>(
     runtime: Runtime,
     a: &[T],
-    form: Form,
+    transposed: bool,
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    let transposed = form != Form::Plain;
     let (len, lanes) =
         (if transposed { x.nrows() } else { out.nrows() }, interleaved::lanes::<T>());
     if x.ncols() <= 2 {
@@ -68,14 +64,9 @@ pub fn multiply<T: Real>(
             let width = (x.len() / inner).next_multiple_of(lanes);
             let (x, mut rows) =
                 (interleaved::interleave(x, inner, width), Aligned::zeros(outer * width));
-            if form == Form::Symmetric(0) && size_of_val(a) > CACHED_BYTES {
-                by_upper_half(runtime, (a, len), &x, &mut rows)?;
-            } else {
-                let form = if transposed { Form::Transposed } else { form };
-                stream(runtime, (a, len), transposed, &x, &mut rows, |a, x, out| {
-                    interleaved::multiply(a, len, form, x, width, out)
-                })?;
-            }
+            stream(runtime, (a, len), transposed, &x, &mut rows, |a, x, out| {
+                interleaved::multiply(a, len, transposed, x, width, out)
+            })?;
             interleaved::deinterleave(&rows, width, out);
         }
     } else {
@@ -108,35 +99,6 @@ fn stream<T: Real>(
         sum
     })?;
     sum_into(out, &parts);
-    Ok(())
-}
-
-/// As [`stream`], for a symmetric matrix and interleaved columns.
-fn by_upper_half<T: Real>(
-    runtime: Runtime,
-    (a, len): (&[T], usize),
-    x: &[T],
-    out: &mut [T],
-) -> Result<()> {
-    let (width, count) = (x.len() / len, column_parts(len).count());
-    // Parts of equal area.
-    let edge = |part: usize| {
-        (((part as f64 / count as f64).sqrt() * len as f64) as usize).next_multiple_of(24).min(len)
-    };
-    let parts = runtime.map(a.len() * width, 0..count, |part| {
-        let (first, end) = (edge(part), edge(part + 1));
-        let mut sum = Aligned::zeros(end * width);
-        interleaved::multiply(
-            &a[first * len..end * len],
-            len,
-            Form::Symmetric(first),
-            x,
-            width,
-            &mut sum,
-        );
-        sum
-    })?;
-    parts.iter().for_each(|part| vector::add_scaled(&mut out[..part.len()], T::ONE, part));
     Ok(())
 }
 

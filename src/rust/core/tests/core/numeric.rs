@@ -1,6 +1,6 @@
 use crate::{assert_close, sparse, uniform};
 use wigrs_core::numeric::kmeans::kmeans;
-use wigrs_core::numeric::products::{multiply, product, transposed_product, Form};
+use wigrs_core::numeric::products::{product, transposed_product};
 use wigrs_core::numeric::{
     cast, from_fn, subspace, svd, vector, zeros, Columns, Matrix, Real, Sparse,
 };
@@ -42,22 +42,6 @@ fn reductions_match_plain_loops_at_every_length() {
             &[x.iter().sum(), products().sum(), products().sum(), products().fold(0.0, f64::max)],
             1e-14,
         );
-    }
-}
-
-#[test]
-fn a_symmetric_product_from_one_half_is_the_whole_one() {
-    let (mut rng, runtime) = (Rng::with_seed(9), Runtime::default());
-    for (len, columns) in [(731, 3), (760, 8), (1033, 11), (1100, 29)] {
-        let (half, x) = (uniform(len, len, &mut rng), uniform(len, columns, &mut rng));
-        let a = from_fn(len, len, |i, j| half[[i, j]] + half[[j, i]]);
-        let (mut expected, mut out) = (zeros(len, columns), uniform(len, columns, &mut rng));
-        product(runtime, &a, &x, &mut expected).unwrap();
-        multiply(runtime, a.values(), Form::Symmetric(0), &x, &mut out).unwrap();
-        assert_close(out.values(), expected.values(), 1e-13);
-        let (a, mut single): (Matrix<f32>, _) = (cast(&a), zeros(len, columns));
-        multiply(runtime, a.values(), Form::Symmetric(0), &cast(&x), &mut single).unwrap();
-        assert_close(cast(&single).values(), expected.values(), 1e-5);
     }
 }
 
