@@ -63,7 +63,8 @@ pub trait Cost: Kernels + AsKernels {
         scratch: &'s mut Vec<f64>,
     ) -> &'s [f64];
 
-    /// Writes `exp(inner + outer - rate C)` for the same tile, if that is quicker than going by its costs.
+    /// Writes `exp(inner + outer - rate C)`, which is at most about one, for the same tile, if that is quicker
+    /// than going by its costs.
     fn write_kernel(&self, _tile: KernelTile, _out: &mut [f64]) -> bool {
         false
     }

@@ -80,7 +80,7 @@ pub fn write(
         let mut scratch = Vec::new();
         let costs = cost.lines(Side::Target, block.clone(), &mut scratch);
         exponents.write_kernel(costs, log_u, &log_v[block], plan);
-        vector::sum2(costs, plan, move |c, mass| finite_or(c - floor, 0.0) * mass)
+        cost_of(costs, floor, plan)
     })?;
     Ok(vector::sum(&totals))
 }
@@ -96,7 +96,8 @@ pub(super) fn transport_costs(
     let plain = |x: &Matrix<f64>| vector::max(x.values()) < 300.0;
     let shared = log_u.ncols() > 2 && plain(log_u) && plain(log_v);
     let u = shared.then(|| log_u.mapv(f64::exp));
-    let plans = Plans { floor: cost.floor(), rate: reg.recip(), log_u, log_v };
+    let exponents = Exponents { cost, floor: cost.floor(), rate: reg.recip() };
+    let plans = Plans { exponents, log_u, log_v };
     let work = log_u.len() * log_v.nrows();
     let blocks = runtime.try_map(work, ranges(log_v.nrows(), TILE.0), |targets| {
         let (mut totals, mut scratch) = (vec![0.0; log_u.ncols()], Vec::new());
@@ -121,8 +122,7 @@ struct Tile<'a> {
 }
 
 struct Plans<'a> {
-    floor: f64,
-    rate: f64,
+    exponents: Exponents<'a>,
     log_u: &'a Matrix<f64>,
     log_v: &'a Matrix<f64>,
 }
@@ -130,7 +130,7 @@ struct Plans<'a> {
 impl Plans<'_> {
     /// `u' (K * C) v`, with one matrix product for all plans.
     fn add_by_product(&self, tile: &Tile, u: &Matrix<f64>, totals: &mut [f64]) {
-        let Self { floor, rate, .. } = *self;
+        let Exponents { floor, rate, .. } = self.exponents;
         let mut weighted = zeros(tile.sources.len(), tile.targets.len());
         vector::update_with(
             weighted.values_mut(),
@@ -148,18 +148,18 @@ impl Plans<'_> {
     }
 
     fn add_by_entries(&self, tile: &Tile, totals: &mut [f64]) {
-        let Self { floor, rate, .. } = *self;
+        let (floor, mut entries) = (self.exponents.floor, vec![0.0; tile.sources.len()]);
         for (s, total) in totals.iter_mut().enumerate() {
             let log_u = &self.log_u.col(s)[tile.sources.clone()];
             let log_v = &self.log_v.col(s)[tile.targets.clone()];
             for (costs, &v) in tile.costs.chunks(log_u.len()).zip(log_v) {
-                *total += vector::sum2(
-                    costs,
-                    log_u,
-                    #[inline(always)]
-                    move |c, u| finite_or(c - floor, 0.0) * (u + v - (c - floor) * rate).exp_fast(),
-                );
+                self.exponents.write_kernel(costs, log_u, &[v], &mut entries);
+                *total += cost_of(costs, floor, &entries);
             }
         }
     }
+}
+
+fn cost_of(costs: &[f64], floor: f64, masses: &[f64]) -> f64 {
+    vector::sum2(costs, masses, move |c, mass| finite_or(c - floor, 0.0) * mass)
 }

@@ -8,7 +8,7 @@ use super::gaussian::Gaussian;
 use super::plan::{self, Plan};
 use super::{Boxed, Cost, Geometry, KernelTile, Kernels, Storage};
 use crate::numeric::products::set_product;
-use crate::numeric::{from_columns, from_fn, try_zeros, vector, Columns, Matrix};
+use crate::numeric::{from_columns, from_fn, try_zeros, vector, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{memory, Result, Runtime, Side};
 use faer::MatMut;
@@ -316,7 +316,11 @@ impl Cost for PointCost {
             tile.bins.clone().zip(tile.outer).zip(out.chunks_mut(tile.others.len()))
         {
             write_line(self.cloud(tile.side).points.col(bin), others, &tile, outer, out);
-            vector::exponentiate(out);
+            vector::update(
+                out,
+                #[inline(always)]
+                move |exponent| exponent.exp_series::<false>(),
+            );
         }
         true
     }

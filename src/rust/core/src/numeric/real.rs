@@ -29,7 +29,12 @@ pub trait Real:
     fn double(self) -> f64;
     /// `exp` to about one unit in the last place. Saturates instead of overflowing, and maps NaN
     /// to zero, so that `-Inf + Inf` (no mass, whatever its scaling) gives no mass.
-    fn exp_fast(self) -> Self;
+    #[inline(always)]
+    fn exp_fast(self) -> Self {
+        self.exp_series::<true>()
+    }
+    /// Without care it is quicker, must not overflow, and errs by as much as rounding its argument does.
+    fn exp_series<const CAREFUL: bool>(self) -> Self;
     /// `log` of a normal positive number; anything smaller gives `-Inf`.
     fn ln_fast(self) -> Self;
 
@@ -92,17 +97,21 @@ macro_rules! real {
 
             // exp(x) = 2^k exp(r), with k the integer nearest to x / log(2).
             #[inline(always)]
-            fn exp_fast(self) -> Self {
+            fn exp_series<const CAREFUL: bool>(self) -> Self {
                 const FRACTION: u32 = $float::MANTISSA_DIGITS - 1;
                 // Adding this rounds to an integer, and leaves it in the low bits.
                 const ROUND: $float = (3u64 << (FRACTION - 1)) as $float;
                 // log(2) in two parts, the first short enough for exact products.
                 const LN2_HIGH: $float = 355.0 / 512.0;
                 const LN2_LOW: $float = -2.121_944_400_546_905_8e-4_f64 as $float;
-                let x = if self < -Self::EXP_MIN { self } else { -Self::EXP_MIN };
+                let x = if !CAREFUL || self < -Self::EXP_MIN { self } else { -Self::EXP_MIN };
                 let rounded = x.mul_add(std::$float::consts::LOG2_E, ROUND);
                 let k = rounded - ROUND;
-                let r = k.mul_add(-LN2_LOW, k.mul_add(-LN2_HIGH, x));
+                let r = if CAREFUL {
+                    k.mul_add(-LN2_LOW, k.mul_add(-LN2_HIGH, x))
+                } else {
+                    k.mul_add(-std::$float::consts::LN_2, x)
+                };
                 // Terms go in pairs, which halves the chain of steps that wait on each other.
                 #[inline(always)]
                 fn pair(n: usize, r: $float) -> $float {

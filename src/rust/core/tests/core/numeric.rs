@@ -13,6 +13,10 @@ fn fast_exp_and_log_match_the_standard_ones() {
         let x = (2.0 * rng.f64() - 1.0).powi(3) * 700.0;
         assert!((x.exp_fast() / x.exp() - 1.0).abs() < 5e-16, "exp({x})");
         assert!((x.exp().ln_fast() - x.exp().ln()).abs() <= 5e-16 * x.abs(), "log(exp({x}))");
+        assert!(
+            (x.exp_series::<false>() / x.exp() - 1.0).abs() < 5e-16 + 1e-16 * x.abs(),
+            "exp({x})"
+        );
         let x = (x / 8.3) as f32;
         assert!((x.exp_fast() / x.exp() - 1.0).abs() < 3e-7, "exp({x})");
         assert!((x.exp().ln_fast() - x.exp().ln()).abs() <= 3e-7 * x.abs() + 1e-9, "log(exp({x}))");
@@ -21,6 +25,7 @@ fn fast_exp_and_log_match_the_standard_ones() {
         [f64::NEG_INFINITY, -720.0, f64::NAN, 0.0].map(Real::exp_fast),
         [0.0, 0.0, 0.0, 1.0]
     );
+    assert_eq!([f64::NEG_INFINITY, -1e30, f64::NAN].map(Real::exp_series::<false>), [0.0; 3]);
     assert_eq!([0.0, 1.0].map(f64::ln_fast), [f64::NEG_INFINITY, 0.0]);
 }
 
