@@ -142,7 +142,9 @@ pub fn joined<T: AsRef<[i32]>>(parts: Vec<T>) -> Outcome<Robj> {
     let mut vector = allocate(false, parts.iter().map(|part| part.as_ref().len() as f64).sum())?;
     let mut rest = vector.as_integer_slice_mut().unwrap_or_default();
     memory::prefer_huge_pages(rest);
+    let mut freed = memory::Freed::default();
     for part in parts {
+        freed.add(size_of_val(part.as_ref()));
         let out;
         (out, rest) = rest.split_at_mut(part.as_ref().len());
         out.copy_from_slice(part.as_ref());
@@ -162,7 +164,9 @@ pub fn sparse(parts: Vec<Sparse<f64>>) -> Outcome<Robj> {
     memory::prefer_huge_pages(rows);
     memory::prefer_huge_pages(values);
     let (mut starts, mut done) = (vec![0], 0);
+    let mut freed = memory::Freed::default();
     for part in parts {
+        freed.add(size_of_val(&part.rows[..]) + size_of_val(&part.values[..]));
         starts.extend(part.starts[1..].iter().map(|start| (done + start) as i32));
         rows[done..][..part.rows.len()].copy_from_slice(bytemuck::cast_slice(&part.rows));
         values[done..][..part.rows.len()].copy_from_slice(&part.values);

@@ -64,6 +64,22 @@ impl Budget {
     }
 }
 
+/// Gives memory back now and then, while many small pieces are moved into a large one.
+#[derive(Default)]
+pub struct Freed {
+    bytes: usize,
+}
+
+impl Freed {
+    pub fn add(&mut self, bytes: usize) {
+        self.bytes += bytes;
+        if self.bytes as f64 > SMALL {
+            self.bytes = 0;
+            give_back();
+        }
+    }
+}
+
 /// Returns freed memory to the system. glibc keeps it for the threads that used it, which have ended.
 pub fn give_back() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
