@@ -12,11 +12,14 @@ fit_corpus <- function(corpus, space, specs, progress = NULL) {
   trained <- train_topics(corpus, space, specs, progress)
   warn_inexact(trained, specs$barycenter_control)
   fit <- new_model(trained, corpus, space)
-  passages <- c(corpus$passages, list(dist = as_histograms(corpus$counts), weights = trained$weights))
   announce(progress, "rank")
+  passages <- c(corpus$passages, list(dist = NULL, weights = trained$weights))
   fit$weights <- `colnames<-`(document_weights(passages, corpus$size), corpus$names)
-  fit$docs_dist <- whole_histograms(corpus$counts, corpus, specs, passages$dist)
+  free_garbage(corpus$counts)
+  # This product takes more memory than it keeps, so it comes before the passages' histograms.
+  fit$docs_dist <- whole_histograms(corpus$counts, corpus, specs)
   if (!is_whole(passages, corpus$size)) {
+    passages$dist <- as_histograms(corpus$counts)
     fit$passages <- passages
   }
   fit$term_scores <- score_terms(fit, trained$sample, trained$blocks)
@@ -39,10 +42,11 @@ train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
   # Bins that are not words have no boilerplate.
   blocks <- if (is.null(space$cost)) block_sizes(counts, sample) else rep(1, nrow(counts))
   documents <- passage_sums(corpus$passages, corpus$size, passage_shares(corpus$passages, has_terms(counts)))
+  documents <- select_columns(documents, which(has_terms(documents)))
+  free_garbage(counts)
   trained <- native(
     "fit_dictionary",
-    counts = sparse_slots(counts), sample = sample,
-    documents = sparse_slots(select_columns(documents, which(has_terms(documents)))),
+    counts = sparse_slots(counts), sample = sample, documents = sparse_slots(documents),
     cost = native_cost(space), guides = as.list(space$guides),
     emphasis = term_emphasis(rownames(counts), blocks), seeds = as.list(space$seeds),
     hits = if (is.null(corpus$hits)) matrix(0, 0, 0) else as.matrix(select_columns(corpus$hits, sample)),

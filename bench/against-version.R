@@ -27,7 +27,8 @@ prepare <- function(number) {
 }
 
 arguments <- commandArgs(trailingOnly = TRUE)
-rows <- lapply(if (length(arguments) > 1) as.integer(arguments[-1]) else seq_along(corpora), function(number) {
+chosen <- if (length(arguments) > 1) as.integer(arguments[-1]) else seq_along(corpora)
+rows <- lapply(chosen, function(number) {
   jobs <- in_versions(arguments[1], prepare, number)
   runs <- lapply(1:3, \(seed) in_turns(lapply(jobs, \(job) \() job(seed)), 2))
   means <- lapply(1:2, \(version) rowMeans(vapply(runs, \(run) unlist(run[[version]]), numeric(3))))

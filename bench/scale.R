@@ -24,9 +24,11 @@ simulate_wide <- function(documents, topics = 20, terms = 50000) {
   path
 }
 
-fit_once <- function(source, topics) {
+fit_once <- function(source, topics, copies = 1) {
   data <- if (endsWith(source, ".rds")) readRDS(source) else read_data(source)
   docs <- if (source == "stackoverflow.csv") strsplit(data$text, " ") else data$text
+  # Equal strings would share their memory.
+  docs <- if (copies > 1) paste0(docs, rep(strrep(" ", seq_len(copies)), each = length(docs))) else docs
   run <- timed(fit_topics(docs, topics, 1))
   fit <- run$value
   list(
@@ -41,5 +43,6 @@ runs <- list(
   stackoverflow.csv = 100, googlenews_t.csv = 20, googlenews_t.csv = 200
 )
 show("wdl() with defaults", Map(in_new_process, list(fit_once), names(runs), runs))
+show("Ten copies of the Beige Book", list(in_new_process(fit_once, "beige_book.csv.xz", 20, 10)))
 show("Many documents", lapply(c(1e5, 1e6), \(count) in_new_process(fit_once, simulate_wide(count), 20)))
 # nolint end
