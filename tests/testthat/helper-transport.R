@@ -28,5 +28,3 @@ sinkhorn_methods <- c("auto", "vanilla", "log")
 barycenter_methods <- c("auto", "parallel", "log")
 
 allowing_heavy <- function(solver) \(...) suppressWarnings(solver(...), classes = "wigrs_warning_heavy_plan")
-
-kl <- function(p, q) sum(ifelse(p > 0, p * log(p / q), 0) - p + q)

@@ -37,25 +37,3 @@ test_that("under the relative entropy, nothing depends on the number of bins", {
   })
   expect_near(centre_masses, rep(centre_masses[3], 3), 0.005)
 })
-
-test_that("relative plans match POT's, and their loss and gradient their definitions", {
-  pot <- read_fixture("pot.json")
-  for (method in sinkhorn_methods) {
-    control <- tight(reg = pot$reg, unbalanced = pot$rho, entropy = "relative", method = method)
-    expect_near(sinkhorn(pot$A[, 1], pot$heavy, pot$wide, control)$P, pot$relative)
-  }
-  withr::local_seed(1)
-  for (rho in list(0.001, 0.3, c(Inf, 1), c(2, Inf), c(0.1, 5))) {
-    a <- c(0, histogram(6)) * 0.7
-    b <- histogram(5)
-    cost <- random_cost(7, 5) + 0.2
-    control <- tight(reg = 0.1, unbalanced = rho, entropy = "relative", with_grad = TRUE, zero_tol = 1e-10)
-    solve <- \(a) sinkhorn(a, b, cost, control)
-    found <- solve(a)
-    plan <- found$P
-    penalties <- (rho * c(kl(rowSums(plan), a), kl(colSums(plan), b)))[is.finite(rho)]
-    expect_near(found$loss, sum(plan * cost) + 0.1 * kl(plan, outer(a, b)) + sum(penalties), 1e-7)
-    nudge <- replace(0 * a, 2, 1e-5)
-    expect_near(found$grad_a[1:2], c(0, (solve(a + nudge)$loss - solve(a - nudge)$loss) / 2e-5), 1e-5)
-  }
-})

@@ -1,3 +1,5 @@
+kl <- function(p, q) sum(ifelse(p > 0, p * log(p / q), 0) - p + q)
+
 # Under the plain entropy, many of these plans outweigh their inputs.
 sinkhorn <- allowing_heavy(wigrs::sinkhorn)
 sinkhorn_batch <- allowing_heavy(wigrs::sinkhorn_batch)
@@ -121,4 +123,26 @@ test_that("what is not available is refused by name", {
     expect_refusal(sinkhorn(1, 2, 1, list(unbalanced = bad)), "argument", "unbalanced")
   }
   expect_refusal(wdl_specs(barycenter_control = list(unbalanced = 1)), "control", "unbalanced")
+})
+
+test_that("relative plans match POT's, and their loss and gradient their definitions", {
+  pot <- read_fixture("pot.json")
+  for (method in sinkhorn_methods) {
+    control <- tight(reg = pot$reg, unbalanced = pot$rho, entropy = "relative", method = method)
+    expect_near(sinkhorn(pot$A[, 1], pot$heavy, pot$wide, control)$P, pot$relative)
+  }
+  withr::local_seed(1)
+  for (rho in list(0.001, 0.3, c(Inf, 1), c(2, Inf), c(0.1, 5))) {
+    a <- c(0, histogram(6)) * 0.7
+    b <- histogram(5)
+    cost <- random_cost(7, 5) + 0.2
+    control <- tight(reg = 0.1, unbalanced = rho, entropy = "relative", with_grad = TRUE, zero_tol = 1e-10)
+    solve <- \(a) sinkhorn(a, b, cost, control)
+    found <- solve(a)
+    plan <- found$P
+    penalties <- (rho * c(kl(rowSums(plan), a), kl(colSums(plan), b)))[is.finite(rho)]
+    expect_near(found$loss, sum(plan * cost) + 0.1 * kl(plan, outer(a, b)) + sum(penalties), 1e-7)
+    nudge <- replace(0 * a, 2, 1e-5)
+    expect_near(found$grad_a[1:2], c(0, (solve(a + nudge)$loss - solve(a - nudge)$loss) / 2e-5), 1e-5)
+  }
 })
