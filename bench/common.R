@@ -68,7 +68,7 @@ in_versions <- function(library, prepare, ...) {
       assign("job", do.call(prepare, arguments), globalenv())
       NULL
     })
-    \(...) session$run(\(...) job(...), list(...))
+    \(...) session$run(\(...) get("job")(...), list(...))
   })
 }
 
