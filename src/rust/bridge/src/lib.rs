@@ -90,7 +90,7 @@ fn call_routine(name: &str, arguments: Robj, host: Robj) -> List {
         let value = dispatch(name, &arguments, &session);
         // A jump that was held back must be resumed, even if the work was done by then.
         session.check()?;
-        session.tidy();
+        session.tidy(matches!(name, "sinkhorn" | "barycenter"));
         value
     })
 }

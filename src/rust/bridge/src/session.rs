@@ -101,9 +101,10 @@ impl Session {
         Ok(self.check().and(outcome.expect("the job has run"))?)
     }
 
-    /// After a job that took a while, and so may have taken much memory.
-    pub fn tidy(&self) {
-        if self.started.elapsed() > POLL {
+    /// After a job that took a while, and so may have taken much memory. A solver's next call, often one of
+    /// many, would only have to fetch that again.
+    pub fn tidy(&self, is_solver: bool) {
+        if self.started.elapsed() > if is_solver { Duration::from_secs(1) } else { POLL } {
             memory::give_back();
         }
     }
