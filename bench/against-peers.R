@@ -1,4 +1,4 @@
-# `wdl()` from raw text against Gibbs LDA, NMF and BERTopic, all on every core. It takes half an hour.
+# `wdl()` from raw text against Gibbs LDA, NMF and BERTopic, all on every core. It takes about an hour.
 #
 #   Rscript bench/against-peers.R [corpus numbers]
 #

@@ -20,7 +20,7 @@ python <- function(..., timeout = 900) {
     program, shQuote(c(...)),
     stdout = TRUE, stderr = FALSE, timeout = timeout, env = "LD_LIBRARY_PATH="
   ))
-  if (is.null(attr(output, "status"))) jsonlite::fromJSON(output[length(output)])
+  if (is.null(attr(output, "status")) && length(output) > 0) jsonlite::fromJSON(output[length(output)])
 }
 
 timed <- function(code) {
