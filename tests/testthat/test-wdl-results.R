@@ -146,3 +146,12 @@ test_that("topics on a grid are printed by their pixels, and plotted as images",
   expect_near(pixels$ink[pixels$topic == 2], fit$profiles[, 2] / max(fit$profiles[, 2]))
   expect_silent(print(ggplot2::autoplot(fit)))
 })
+
+test_that("the best of a long vector are those of a full sort, ties included", {
+  withr::local_seed(1)
+  for (scores in list(stats::rnorm(500), sample(5, 500, TRUE), c(Inf, -Inf, numeric(498)), c(NA, 1:499))) {
+    for (n in c(0, 1, 10, 24, 600)) {
+      expect_identical(best(scores, n), utils::head(order(-scores), n))
+    }
+  }
+})
