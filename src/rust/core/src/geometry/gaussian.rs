@@ -1,8 +1,8 @@
 //! The geometry of the squared distance between many points in few dimensions.
 //!
 //! It is exact until a solver tolerates an error. Then products go through a [`Lattice`] wherever that is
-//! quicker. The few sums that it cannot vouch for are computed exactly, as are the terms of strays. If such sums are many, a finer
-//! lattice is tried, and after the finest the exact products take over.
+//! quicker. The few sums that it cannot vouch for are computed exactly, as are the terms of strays.
+//! If such sums are many, a finer lattice is tried, and after the finest the exact products take over.
 
 use super::dense::Dense;
 use super::frame::Frame;

@@ -63,7 +63,8 @@ impl Lattice {
         })
     }
 
-    /// Writes `log(K exp(x))` without the strays, and lists the bins where it may be less accurate than designed.
+    /// Writes `log(K exp(x))` without the strays, and lists the bins where it may be less accurate
+    /// than designed.
     pub fn log_product(
         &self,
         onto: Side,
