@@ -34,7 +34,7 @@ our_results <- function(problem, cost) {
       ot.barycenter = centre(rep(1 / 3, 3)),
       `ot.barycenter, weighted` = centre(w),
       `ot.barycenter, weighted, log` = centre(w),
-      ot.barycenter_debiased = centre(w, list(reg = reg, zero_tol = 1e-6, max_iter = 1e5, debias = TRUE)),
+      ot.barycenter_debiased = centre(w, c(tight, debias = TRUE)),
       ot.barycenter_unbalanced = centre(w, plain, A %*% diag(c(0.5, 1, 2))),
       ot.convolutional_barycenter2d = centre(w),
       `ott plan` = transport_plan(solved),
