@@ -14,7 +14,9 @@
 #' @param barycenter_control A list of settings; see Control. It may also have `debias` (`FALSE`),
 #'   which removes the entropic blur (Janati, Cuturi and Gramfort 2020). That needs a square,
 #'   symmetric cost, takes plain steps under every method, and adds the error of its own condition
-#'   to `err`.
+#'   to `err`. Detail finer than the blur settles very slowly, and hardly shows in `err`. So a converged
+#'   result is close in [sinkhorn_divergence()], but with rough sources its single bins can still be far
+#'   off. Before you report those, see whether a lower `zero_tol` moves them.
 #' @inheritSection sinkhorn Control
 #' @return A list:
 #' \describe{

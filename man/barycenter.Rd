@@ -21,7 +21,9 @@ differ in length. Masses with the names of a cost's bins are matched by name.}
 \item{barycenter_control}{A list of settings; see Control. It may also have \code{debias} (\code{FALSE}),
 which removes the entropic blur (Janati, Cuturi and Gramfort 2020). That needs a square,
 symmetric cost, takes plain steps under every method, and adds the error of its own condition
-to \code{err}.}
+to \code{err}. Detail finer than the blur settles very slowly, and hardly shows in \code{err}. So a converged
+result is close in \code{\link[=sinkhorn_divergence]{sinkhorn_divergence()}}, but with rough sources its single bins can still be far
+off. Before you report those, see whether a lower \code{zero_tol} moves them.}
 }
 \value{
 A list:
