@@ -3,8 +3,9 @@
 #   Rscript bench/against-peers.R [corpus numbers]
 #
 # LDA and NMF get our passages and terms, and are not charged for making them. LDA gets the better of fixed
-# and learnt priors, and stops at the first number of sweeps that is as good as any. PEERS is a pattern for
-# the peers to run. BERTopic needs the packages that `bertopic_baseline.py` names.
+# and learnt priors. It runs until twice the sweeps gain nothing, and pays for the quickest stop that is as
+# good as any. PEERS is a pattern for the peers to run. BERTopic needs the packages that
+# `bertopic_baseline.py` names.
 
 # nolint start: object_usage_linter. lintr does not follow source().
 source("bench/common.R")
@@ -34,8 +35,15 @@ run_peer <- function(script, table, ...) {
   python(script, path, ...) %||% stop(script, " failed")
 }
 
-# A run has its `seconds`, the heaviest `topic` of each unit or else zero, and each topic's `top` terms.
-# Peers without weights are compared too, so agreement is between heaviest topics.
+# A machine's pace drifts within the hour, so each run of a peer is held against fits just before and after.
+between_ours <- function(task, seed, peer) {
+  ours <- \() timed(fit_topics(task$text, task$topics, seed))$seconds
+  before <- ours()
+  c(peer(), ours = (before + ours()) / 2)
+}
+
+# A run has its `seconds` and `ours`, the heaviest `topic` of each unit or else zero, and each topic's `top`
+# terms. Peers without weights are compared too, so agreement is between heaviest topics.
 summarise <- function(method, runs, task) {
   as_weights <- \(run) cbind(NA, diag(task$topics))[, run$topic + 1]
   quality <- function(run) {
@@ -44,8 +52,9 @@ summarise <- function(method, runs, task) {
   # A little noise gives an empty topic a correlation of zero.
   noisy <- \(run) jitter(as_weights(run), amount = 1e-6)
   agreements <- utils::combn(runs, 2, \(pair) mean(agreement(noisy(pair[[1]]), noisy(pair[[2]]))))
+  seconds <- \(field) mean(vapply(runs, `[[`, 1, field))
   data.frame(
-    corpus = task$name, method = method, seconds = mean(vapply(runs, `[[`, 1, "seconds")),
+    corpus = task$name, method = method, seconds = seconds("seconds"), ours = seconds("ours"),
     quality = mean(vapply(runs, quality, 1)), agreement = mean(agreements)
   )
 }
@@ -55,7 +64,10 @@ race_wdl <- function(task) {
     run <- timed(fit_topics(task$text, task$topics, seed))
     weights <- if (is.null(task$label)) run$value$passages$weights else run$value$weights
     heaviest <- max.col(t(weights), "first")
-    list(seconds = run$seconds, topic = replace(heaviest, is.na(heaviest), 0), top = top_ten(run$value))
+    list(
+      seconds = run$seconds, ours = run$seconds, topic = replace(heaviest, is.na(heaviest), 0),
+      top = top_ten(run$value)
+    )
   })
   summarise("wdl", runs, task)
 }
@@ -63,23 +75,31 @@ race_wdl <- function(task) {
 # For each number of `sweeps`, a row.
 on_terms <- function(method, task, sweeps = NULL) {
   table <- data.frame(text = joined(task$passages$terms), unit = task$unit)
-  found <- lapply(seeds, \(seed) run_peer("bench/topic_peers.py", table, method, task$topics, seed, sweeps))
-  do.call(rbind, lapply(seq_len(nrow(found[[1]])), function(at) {
-    as_run <- \(x) list(seconds = x$seconds[at], topic = x$topic[[at]], top = asplit(x$top[[at]], 1))
+  found <- lapply(seeds, function(seed) {
+    between_ours(task, seed, \() run_peer("bench/topic_peers.py", table, method, task$topics, seed, sweeps))
+  })
+  do.call(rbind, lapply(seq_along(found[[1]]$seconds), function(at) {
+    as_run <- function(x) {
+      list(seconds = x$seconds[at], ours = x$ours, topic = x$topic[[at]], top = asplit(x$top[[at]], 1))
+    }
     summarise(paste(c(method, sweeps[at]), collapse = " "), lapply(found, as_run), task)
   }))
 }
 
 race_lda <- function(task) {
-  sweeps <- 25 * 2^(0:if (is.null(task$label)) 3 else 5)
-  rows <- rbind(on_terms("lda", task, sweeps), on_terms("lda_tuned", task, sweeps[sweeps <= 400]))
+  margin <- if (is.null(task$label)) 0.5 else 0.01
+  until_level <- function(method, doublings = if (is.null(task$label)) 3 else 4) {
+    rows <- on_terms(method, task, 25 * 2^(0:doublings))
+    if (diff(utils::tail(rows$quality, 2)) > margin) until_level(method, doublings + 2) else rows
+  }
+  rows <- rbind(until_level("lda"), until_level("lda_tuned"))
   show("LDA as it goes on", list(rows))
-  good <- rows[rows$quality >= max(rows$quality) - if (is.null(task$label)) 0.5 else 0.01, ]
-  good[which.min(good$seconds), ]
+  good <- rows[rows$quality >= max(rows$quality) - margin, ]
+  good[which.min(good$seconds / good$ours), ]
 }
 
-# It reads only the start of a text, so of the Beige Book it gets passages; 10,000 of them, to be done in a
-# minute. Its clusters are then described in our terms, by its class-based tf-idf.
+# It reads only the start of a text, so of the Beige Book it gets passages; 10,000 of them, to be done in
+# minutes. Its clusters are then described in our terms, by its class-based tf-idf.
 race_bertopic <- function(task) {
   text <- task$text
   if (is.null(task$label)) {
@@ -87,7 +107,8 @@ race_bertopic <- function(task) {
     text <- internal$passage_text(fit_topics(text, 2, 1), chosen)
   }
   runs <- lapply(seeds[1:2], function(seed) {
-    run <- run_peer(shared("tools", "bertopic_baseline.py"), data.frame(text), task$topics, seed)
+    script <- shared("tools", "bertopic_baseline.py")
+    run <- between_ours(task, seed, \() run_peer(script, data.frame(text), task$topics, seed))
     if (is.null(task$label)) {
       terms <- task$passages$terms[chosen]
       counts <- unclass(table(unlist(terms), rep(run$topic, lengths(terms))))
@@ -139,7 +160,7 @@ results <- lapply(if (length(chosen) > 0) names(corpora)[chosen] else names(corp
   task$unit <- if (is.null(task$label)) seq_along(task$passages$document) else task$passages$document
   rows <- do.call(rbind, c(list(ours), lapply(peers, \(race) race(task))))
   list(
-    race = cbind(rows, ratio = ours$seconds / rows$seconds),
+    race = cbind(rows, ratio = rows$ours / rows$seconds),
     held_out = if ("lda" %in% names(peers)) perplexities(task)
   )
 })
