@@ -7,6 +7,8 @@ use crate::{Result, Runtime};
 
 /// Later rounds move few documents.
 const ROUNDS: usize = 25;
+/// Clusters that the user's embedding drew are further from where the words will take them.
+const ROUNDS_FROM_GIVEN: usize = 100;
 /// The log odds of a typical document's best cluster against an average one. More would freeze the
 /// clusters of k-means, and less would melt them into each other.
 const SHARPNESS: f32 = 10.0;
@@ -26,7 +28,8 @@ pub fn scores(
     if clusters > topics {
         memberships = one_hot(&refiner.thin_out(memberships, topics)?, topics);
     }
-    refiner.refine(memberships, ROUNDS)?.logits(&features.all, runtime)
+    let rounds = if features.has_given_view() { ROUNDS_FROM_GIVEN } else { ROUNDS };
+    refiner.refine(memberships, rounds)?.logits(&features.all, runtime)
 }
 
 fn one_hot(labels: &[usize], clusters: usize) -> Matrix<f32> {

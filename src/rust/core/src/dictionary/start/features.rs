@@ -84,6 +84,10 @@ impl<'a> Features<'a> {
         Ok(stack(seen.collect::<Result<_>>()?))
     }
 
+    pub fn has_given_view(&self) -> bool {
+        self.views.len() > 1
+    }
+
     /// Narrows the sample to these of its documents.
     pub fn keep(&mut self, kept: &[usize]) {
         self.chosen = kept.iter().map(|&at| self.chosen[at]).collect();
