@@ -11,9 +11,9 @@ use crate::numeric::products::{
 use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime, Side};
-use faer::MatMut;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use std::ops::{DerefMut, Range};
+use wigrs_linalg::MatMut;
 
 /// The length of a tile's lines: a few dozen of them, with their costs, fit the second cache.
 const STRIP: usize = 512;

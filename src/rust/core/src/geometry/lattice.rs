@@ -10,7 +10,7 @@ use crate::numeric::products::set_product;
 use crate::numeric::{from_fn, vector, view_of, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime, Side};
-use faer::MatMut;
+use wigrs_linalg::MatMut;
 
 /// The largest scaling is `exp(LIFT)`, which leaves the whole range of a double below it.
 const LIFT: f64 = 600.0;

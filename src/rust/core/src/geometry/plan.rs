@@ -7,8 +7,8 @@ use crate::numeric::vector::{self, finite_or};
 use crate::numeric::{try_zeros, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime, Side};
-use faer::MatRef;
 use std::ops::Range;
+use wigrs_linalg::MatRef;
 
 /// The targets and the sources in one tile, which should fit the cache.
 const TILE: (usize, usize) = (96, 1024);

@@ -11,8 +11,8 @@ use crate::numeric::products::set_product;
 use crate::numeric::{from_columns, from_fn, try_zeros, vector, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{memory, Result, Runtime, Side};
-use faer::MatMut;
 use std::ops::Range;
+use wigrs_linalg::MatMut;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Metric {

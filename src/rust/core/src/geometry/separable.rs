@@ -8,7 +8,7 @@ use crate::numeric::products::set_product;
 use crate::numeric::{try_zeros, vector, view_of, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime, Side};
-use faer::MatMut;
+use wigrs_linalg::MatMut;
 
 /// The values that a thread takes at a time, which stay in its cache.
 const PIECE: usize = 1 << 13;

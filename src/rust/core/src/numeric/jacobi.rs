@@ -5,8 +5,8 @@
 //! it can be interrupted.
 
 use super::products::set_product;
-use super::{from_columns, vector, zeros, Columns, Matrix};
-use crate::{Error, Result, Runtime};
+use super::{from_columns, svd, vector, zeros, Columns, Matrix};
+use crate::{Result, Runtime};
 
 /// The columns in a block. Wider ones make better products, and slower rotations.
 const WIDTH: usize = 48;
@@ -48,18 +48,18 @@ fn rotate(a: &mut [f64], b: &mut [f64], rows: usize, negligible: f64) -> Result<
     if gram.indexed_iter().all(|((i, j), product)| i == j || product.abs() <= negligible) {
         return Ok(false);
     }
-    let svd = gram.mat().thin_svd().map_err(|_| Error::Decomposition)?;
+    let vectors = svd::at_once(&gram)?.vectors;
     // Each column stays where the rotation changes it least; sorting would undo earlier meetings.
-    let (vectors, mut free) = (svd.V(), vec![true; both.ncols()]);
+    let mut free = vec![true; both.ncols()];
     let mut turn = zeros(both.ncols(), both.ncols());
     for j in 0..both.ncols() {
-        let size = |&i: &usize| vectors[(i, j)].abs();
+        let size = |&i: &usize| vectors[[i, j]].abs();
         let home = (0..free.len())
             .filter(|&i| free[i])
             .max_by(|a, b| size(a).total_cmp(&size(b)))
             .unwrap_or(j);
         free[home] = false;
-        turn.col_mut(home).iter_mut().zip(vectors.col(j).iter()).for_each(|(out, &x)| *out = x);
+        turn.col_mut(home).copy_from_slice(vectors.col(j));
     }
     let mut turned = zeros(rows, both.ncols());
     set_product(both.mat(), turn.mat(), turned.mat_mut());

@@ -4,9 +4,9 @@ use super::products::set_product;
 use super::{from_columns, vector, zeros, Columns, Matrix};
 use crate::runtime::ranges;
 use crate::{Result, Runtime};
-use faer::MatRef;
 use fastrand::Rng;
 use std::ops::Range;
+use wigrs_linalg::MatRef;
 
 /// Lloyd's iteration ends once it lowers the inertia by less than this share.
 const TOLERANCE: f64 = 1e-4;

@@ -2,9 +2,9 @@
 
 use super::{vector, Real};
 use crate::{memory, Result};
-use faer::{MatMut, MatRef};
 use ndarray::{Array2, ArrayBase, Ix2, OwnedRepr, ShapeBuilder};
 use std::slice::{Chunks, ChunksMut};
+use wigrs_linalg::{MatMut, MatRef};
 
 /// `Array2`, with its element type spelt out: rustc fails on some closures that must infer it.
 pub type Matrix<T> = ArrayBase<OwnedRepr<T>, Ix2, T>;

@@ -5,9 +5,8 @@ pub use super::skinny::{add_combinations, dots};
 use super::{interleaved, vector, view_of, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime};
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par};
 use std::ops::Deref;
+use wigrs_linalg::{Accum, MatMut, MatRef};
 
 /// Up to this many vectors of columns, streaming the matrix beats faer, which first repacks it.
 const STREAMED_VECTORS: usize = 9;
@@ -133,12 +132,12 @@ pub fn general<T: Real>(
 
 /// `out = a x`, on the calling thread.
 pub fn set_product<T: Real>(a: MatRef<T>, x: MatRef<T>, out: MatMut<T>) {
-    matmul(out, Accum::Replace, a, x, T::ONE, Par::Seq);
+    T::multiply(out, Accum::Replace, a, x);
 }
 
 /// `out += a x`, on the calling thread.
 pub fn add_product<T: Real>(a: MatRef<T>, x: MatRef<T>, out: MatMut<T>) {
-    matmul(out, Accum::Add, a, x, T::ONE, Par::Seq);
+    T::multiply(out, Accum::Add, a, x);
 }
 
 /// Cuts a matrix's columns into a few parts that each pay for an accumulator of their own.

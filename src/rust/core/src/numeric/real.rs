@@ -7,7 +7,7 @@ use std::iter::Sum;
 pub trait Real:
     num_traits::Float
     + num_traits::NumAssign
-    + faer::traits::RealField
+    + wigrs_linalg::Multiply
     + pulp::bytemuck::Pod
     + Sum
     + Default

@@ -6,8 +6,8 @@ use super::interleaved::lanes;
 use super::{try_zeros, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{memory, Result, Runtime};
-use faer::MatRef;
 use std::ops::Deref;
+use wigrs_linalg::MatRef;
 
 type Conversion<'a, T, U> = dyn Fn(&[u32], &[T], &mut [U]) + Sync + 'a;
 

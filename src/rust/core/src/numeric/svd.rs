@@ -1,7 +1,7 @@
 //! The truncated singular value decomposition, for matrices and for operators.
 
 use super::products::{add_combinations, add_product, dots, product, transposed_product};
-use super::{from_columns, from_fn, jacobi, try_zeros, vector, zeros, Columns, Matrix};
+use super::{from_columns, from_fn, from_vec, jacobi, try_zeros, vector, zeros, Columns, Matrix};
 use crate::{memory, Error, Result, Runtime};
 
 /// A full decomposition of up to this many operations takes a moment.
@@ -82,9 +82,14 @@ pub fn full(matrix: &Matrix<f64>, runtime: Runtime) -> Result<Spectrum> {
     if full_work(matrix) > UNINTERRUPTED {
         return by_rotations(matrix, runtime);
     }
-    let svd = matrix.mat().thin_svd().map_err(|_| Error::Decomposition)?;
-    let vectors = from_fn(svd.V().nrows(), svd.V().ncols(), |i, j| svd.V()[(i, j)]);
-    Ok(Spectrum { values: svd.S().column_vector().iter().copied().collect(), vectors })
+    at_once(matrix)
+}
+
+/// As [`full`], by faer.
+pub(super) fn at_once(matrix: &Matrix<f64>) -> Result<Spectrum> {
+    let (values, vectors) =
+        wigrs_linalg::singular_pairs(matrix.mat()).ok_or(Error::Decomposition)?;
+    Ok(Spectrum { vectors: from_vec(matrix.ncols(), values.len(), vectors), values })
 }
 
 /// As [`full`], in steps that can be interrupted. A value of zero may get a vector of zeros.
