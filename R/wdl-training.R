@@ -19,6 +19,7 @@ fit_corpus <- function(corpus, space, specs, progress = NULL) {
   # This product takes more memory than it keeps, so it comes before the passages' histograms.
   fit$docs_dist <- whole_histograms(corpus$counts, corpus, specs)
   if (!is_whole(passages, corpus$size)) {
+    free_garbage(corpus$counts)
     passages$dist <- as_histograms(corpus$counts)
     fit$passages <- passages
   }

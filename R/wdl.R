@@ -120,7 +120,13 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   fit
 }
 
-# R does not see what Rust allocates, so it would keep a large corpus's dead copies beside that.
+# R does not see what Rust allocates, so it would keep a large corpus's dead copies beside that. Only for
+# the largest is it worth the time to find them all, and to return their pages to the system.
 free_garbage <- function(counts) {
-  if (length(counts@x) > 1e6) gc(full = length(counts@x) > 1e7)
+  if (length(counts@x) > 1e7) {
+    gc()
+    native("give_memory_back")
+  } else if (length(counts@x) > 1e6) {
+    gc(full = FALSE)
+  }
 }

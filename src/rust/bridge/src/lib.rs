@@ -46,6 +46,7 @@ routines! {
     embedding::prune_terms,
     embedding::read_embeddings,
     session::available_cores,
+    session::give_memory_back,
     sparse::column_shares,
     sparse::mix_columns,
     sparse::multiply_sparse,

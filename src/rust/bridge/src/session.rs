@@ -38,6 +38,11 @@ pub fn available_cores(_: Nothing, _: &Session) -> Outcome<Robj> {
     Ok((limits::cores() as i32).into())
 }
 
+pub fn give_memory_back(_: Nothing, _: &Session) -> Outcome<Robj> {
+    memory::give_back();
+    Ok(().into())
+}
+
 pub struct Session {
     /// Zero for as many as there are cores.
     threads: usize,
