@@ -73,54 +73,13 @@ check_points <- function(x, arg, metric) {
   x
 }
 
-#' The cost of a regular grid
-#'
-#' The squared Euclidean cost between the points of a regular grid on the unit cube: an axis of `n`
-#' points has the coordinates `seq(0, 1, length.out = n)`. The matrix is never stored. Solvers work
-#' on one axis at a time, so a step on an `n` by `n` image takes `n^3` operations, not `n^4`.
-#'
-#' It is accepted wherever a cost is. Bins are in R's array order, as in `as.vector(image)`. The
-#' transport solvers also take an image as it is, and several images as a list or as an array with
-#' one more dimension.
-#'
-#' @param dim The number of points along each axis.
-#' @param x A grid cost.
-#' @param ... Not used.
-#' @return An object of class `grid_cost`. `as.matrix()` gives its dense form.
-#' @examples
-#' left <- right <- matrix(0, 16, 16)
-#' left[7:10, 2:5] <- right[7:10, 12:15] <- 1 / 16
-#' sinkhorn(left, right, grid_cost(c(16, 16)), list(reg = 0.01))$cost
-#' @export
-grid_cost <- function(dim) {
-  if (!is.numeric(dim) || length(dim) == 0) {
-    must_be("dim", "a vector of whole numbers", dim)
-  }
-  dim <- vapply(unname(dim), check_count, integer(1), arg = "dim")
-  if (prod(dim) > .Machine$integer.max) {
-    fail("memory", "A grid of {prod(dim)} points needs {signif(8e-9 * prod(dim), 3)} GB an image.")
-  }
-  structure(list(dim = dim), class = "grid_cost")
-}
-
-#' @rdname grid_cost
-#' @method as.matrix grid_cost
-#' @export
-as.matrix.grid_cost <- function(x, ...) {
-  cost_matrix(expand.grid(lapply(x$dim, \(points) seq(0, 1, length.out = points))))
-}
-
-#' @method print grid_cost
-#' @export
-print.grid_cost <- function(x, ...) {
-  cat("<grid_cost>", paste(x$dim, collapse = " x "), "points on the unit cube\n")
-  invisible(x)
-}
-
 # A cost as Rust reads it, with its shape and names. Rust checks the entries.
 as_cost <- function(x, arg) {
   if (inherits(x, "grid_cost")) {
-    return(list(grid = x$dim, shape = rep(prod(x$dim), 2)))
+    x <- grid_cost(x$dim, x$spacing, x$periodic %||% FALSE)
+    return(list(
+      grid = x$dim, spacing = x$spacing, periodic = as.integer(x$periodic), shape = rep(prod(x$dim), 2)
+    ))
   }
   if (inherits(x, "point_cost")) {
     # Built again, as its parts may have been changed.

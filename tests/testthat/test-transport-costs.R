@@ -23,13 +23,17 @@ test_that("equal and nearly equal rows get exact distances", {
 
 test_that("a grid gives what its dense cost gives", {
   expect_equal(as.matrix(grid_cost(c(3, 2)))[1, ], c(0, 0.25, 1, 1, 1.25, 2))
-  for (dim in list(7, c(5, 4), c(3, 2, 4))) {
-    masses <- proportions(histogram(prod(dim), 3) * (stats::runif(3 * prod(dim)) > 0.2), 2)
+  grids <- list(
+    grid_cost(7), grid_cost(c(5, 4)), grid_cost(c(3, 2, 4)), grid_cost(7, periodic = TRUE),
+    grid_cost(c(5, 4), c(0.1, 0.3), c(FALSE, TRUE)), grid_cost(c(4, 1, 5, 3), 0.2, c(TRUE, TRUE, TRUE, FALSE))
+  )
+  for (grid in grids) {
+    masses <- proportions(histogram(prod(grid$dim), 3) * (stats::runif(3 * prod(grid$dim)) > 0.2), 2)
     for (setting in list(list("auto", 0.05), list("vanilla", 0.05), list("log", 5e-4))) {
       control <- list(
         method = setting[[1]], reg = setting[[2]], max_iter = 100, zero_tol = 0, with_grad = TRUE
       )
-      both <- \(solve) lapply(list(grid_cost(dim), as.matrix(grid_cost(dim))), solve)
+      both <- \(solve) lapply(list(grid, as.matrix(grid)), solve)
       x <- both(\(cost) sinkhorn(masses[, 1], masses[, 2], cost, control))
       expect_null(x[[1]]$P)
       expect_near(transport_plan(x[[1]]), x[[2]]$P)
@@ -55,4 +59,24 @@ test_that("images may come as matrices, a list or an array", {
     )
   }
   expect_output(print(grid), "4 x 3")
+})
+
+test_that("a grid's axes have their own spacing, and may wrap round", {
+  expect_equal(as.matrix(grid_cost(c(3, 2), c(2, 5))), cost_matrix(expand.grid(c(0, 2, 4), c(0, 5))))
+  expect_equal(as.matrix(grid_cost(24, 1, TRUE))[2, ], pmin(abs(0:23 - 1), 24 - abs(0:23 - 1))^2)
+  expect_equal(as.matrix(grid_cost(4, periodic = TRUE))[1, ], c(0, 1, 4, 1) / 16)
+  expect_equal(as.matrix(grid_cost(c(3, 3), 1, c(TRUE, FALSE)))[1, ], c(0, 1, 1, 1, 2, 2, 4, 5, 5))
+  hour <- \(at) as.numeric(0:23 == at)
+  midnight <- barycenter(cbind(hour(22), hour(2)), grid_cost(24, 1, TRUE), c(0.5, 0.5))
+  expect_identical(which.max(midnight$b), 1L)
+  expect_output(print(grid_cost(c(24, 7), 1, c(TRUE, FALSE))), "spaced by 1 x 1, periodic along axis 1")
+  expect_refusal(grid_cost(c(3, 3), c(1, 0)), "argument", "spacing\\[2\\]")
+  expect_refusal(grid_cost(c(3, 3), 1:3), "argument", "2 axes")
+  expect_refusal(grid_cost(3, periodic = NA), "argument", "periodic")
+})
+
+test_that("a grid that was saved with its sides alone lies on the unit cube", {
+  saved <- structure(list(dim = c(3L, 2L)), class = "grid_cost")
+  expect_identical(as.matrix(saved), as.matrix(grid_cost(c(3, 2))))
+  expect_output(print(saved), "3 x 2 points on the unit cube$")
 })

@@ -4,7 +4,7 @@ use crate::arguments::{choices, record, Numbers, Whole};
 use crate::results::{filled_matrix, Failure, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
-use wigrs_core::geometry::{Cost, DenseCost, GridCost, Metric, PointCost, Storage};
+use wigrs_core::geometry::{Axis, Cost, DenseCost, GridCost, Metric, PointCost, Side, Storage};
 
 choices! {
     Metric { "sqeuclidean" => SquaredEuclidean, "euclidean" => Euclidean, "cosine" => Cosine }
@@ -12,13 +12,18 @@ choices! {
 }
 
 record! {
-    /// One of these.
-    pub struct Described { matrix: Option<Numbers>, grid: Option<Whole>, points: Option<Points> }
+    /// A matrix, points, or a grid. A grid may have a `spacing` and a `periodic` flag for each axis.
+    pub struct Described {
+        matrix: Option<Numbers>, points: Option<Points>,
+        grid: Option<Whole>, spacing: Option<Numbers>, periodic: Option<Whole>,
+    }
 
     /// One point per column.
     pub struct Points { x: Numbers, y: Numbers, metric: Metric, storage: Option<Storage> }
 
     pub struct CostMatrix { points: Points, dimnames: Option<Robj> }
+
+    pub struct GridMatrix { cost: Described }
 }
 
 impl Described {
@@ -29,7 +34,14 @@ impl Described {
             let work = values.len() as f64 / 10.0;
             Box::new(session.run(work, |runtime| DenseCost::new(values, rows, runtime))?)
         } else if let Some(sides) = &self.grid {
-            Box::new(GridCost::new(&sides.counts())?)
+            let axis = |(index, points)| Axis {
+                points,
+                spacing: self.spacing.as_ref().map(|spacing| spacing.values()[index]),
+                periodic: self.periodic.as_ref().is_some_and(|flags| flags.values()[index] != 0),
+            };
+            Box::new(GridCost::with_axes(
+                sides.counts().into_iter().enumerate().map(axis).collect(),
+            ))
         } else if let Some(Points { x, y, metric, storage }) = &self.points {
             let (x, y) = (x.to_matrix()?, y.to_matrix()?);
             Box::new(session.run(x.ncols() as f64 * y.ncols() as f64, |runtime| {
@@ -47,5 +59,18 @@ pub fn cost_matrix(call: CostMatrix, session: &Session) -> Outcome<Robj> {
     filled_matrix(x.ncols(), y.ncols(), call.dimnames, |out| {
         let cost = PointCost::unmeasured(x, y, metric)?;
         session.run(out.len() as f64, |runtime| cost.write(out, runtime))
+    })
+}
+
+pub fn grid_matrix(call: GridMatrix, session: &Session) -> Outcome<Robj> {
+    let cost = &*call.cost.build(session)?;
+    let bins = cost.bins(Side::Source);
+    filled_matrix(bins, bins, None, |out| {
+        session.run(out.len() as f64, |runtime| {
+            runtime.map(out.len(), out.chunks_mut(bins).enumerate(), |(bin, out)| {
+                out.copy_from_slice(cost.lines(Side::Target, bin..bin + 1, &mut Vec::new()))
+            })?;
+            Ok(())
+        })
     })
 }

@@ -35,6 +35,7 @@ macro_rules! routines {
 
 routines! {
     cost::cost_matrix,
+    cost::grid_matrix,
     dictionary::document_losses,
     dictionary::document_scores,
     dictionary::fit_dictionary,

@@ -93,6 +93,16 @@ pub trait Cost: Kernels + AsKernels {
         None
     }
 
+    /// On a grid, the costs along its axes, of which this one is the sum. The first varies fastest.
+    fn summands(&self) -> Vec<&dyn Cost> {
+        vec![self.as_cost()]
+    }
+
+    /// Disjoint runs of bins that hold all whose cost to or from one of `bins` is at most `limit`.
+    fn within(&self, _bins: Range<usize>, _limit: f64) -> Vec<Range<usize>> {
+        std::iter::once(0..self.bins(Side::Source)).collect()
+    }
+
     /// `<P, C - floor>` for the plan `P = diag(u) K diag(v)` of each column.
     fn transport_costs(
         &self,

@@ -1,53 +1,76 @@
-//! The squared Euclidean cost of a regular grid on the unit cube. It is a sum over the axes, so
+//! The squared Euclidean cost of a regular grid. It is a sum over the axes, so
 //! its kernel is a product of small ones, applied one axis at a time (Solomon et al. 2015).
 
 use super::dense::Dense;
 use super::plan::Plan;
 use super::separable::Separable;
-use super::{Boxed, Cost, DenseCost, Geometry, Kernels, Side};
+use super::{AsKernels, Axis, Boxed, Cost, Geometry, Kernels, Side};
 use crate::numeric::{from_fn, from_vec, try_zeros, vector, Columns, Matrix, Real};
 use crate::runtime::ranges;
-use crate::{memory, Result, Runtime};
+use crate::{Result, Runtime};
 use std::ops::Range;
 
 pub struct GridCost {
-    /// The cost along each axis that has more than one point; the first varies fastest.
-    axes: Vec<DenseCost<'static>>,
-}
-
-fn coordinate(index: usize, points: usize) -> f64 {
-    index as f64 / (points - 1).max(1) as f64
+    /// Those that have more than one point; the first varies fastest.
+    axes: Vec<Axis>,
 }
 
 impl GridCost {
-    pub fn new(dims: &[usize]) -> Result<Self> {
-        memory::ensure_values::<f64>(dims.iter().map(|&n| 2.0 * (n as f64).powi(2)).sum())?;
-        let axis = |n: usize| {
-            let entry = |at| (coordinate(at % n, n) - coordinate(at / n, n)).powi(2);
-            DenseCost::new((0..n * n).map(entry).collect::<Vec<_>>(), n, Runtime::default())
-        };
-        let mut sides: Vec<usize> = dims.iter().copied().filter(|&n| n > 1).collect();
-        if sides.is_empty() {
-            sides.push(1);
+    /// A grid on the unit cube.
+    pub fn new(dims: &[usize]) -> Self {
+        Self::with_axes(dims.iter().map(|&points| Axis::unit(points)).collect())
+    }
+
+    pub fn with_axes(mut axes: Vec<Axis>) -> Self {
+        axes.retain(|axis| axis.points > 1);
+        if axes.is_empty() {
+            axes.push(Axis::unit(1));
         }
-        Ok(Self { axes: sides.into_iter().map(axis).collect::<Result<_>>()? })
+        Self { axes }
     }
 
     fn sides(&self) -> impl Iterator<Item = usize> + '_ {
-        self.axes.iter().map(|axis| axis.bins(Side::Source))
+        self.axes.iter().map(|axis| axis.points)
     }
 
     fn write_line(&self, mut bin: usize, out: &mut [f64]) {
         out.fill(0.0);
-        let mut stride = 1;
-        for (axis, points) in self.axes.iter().zip(self.sides()) {
-            let costs = axis.column(bin % points).iter().cycle();
+        let (mut stride, mut scratch) = (1, Vec::new());
+        for axis in &self.axes {
+            let at = bin % axis.points;
+            let costs = axis.lines(Side::Target, at..at + 1, &mut scratch).iter().cycle();
             out.chunks_mut(stride)
                 .zip(costs)
                 .for_each(|(run, c)| run.iter_mut().for_each(|out| *out += c));
-            bin /= points;
-            stride *= points;
+            bin /= axis.points;
+            stride *= axis.points;
         }
+    }
+
+    /// The part of each plan's cost that is along one axis, from the plan summed over the other axes. A
+    /// periodic axis needs this, as its cost is no polynomial in the coordinates.
+    fn costs_along(
+        &self,
+        index: usize,
+        reg: f64,
+        (log_u, log_v): (&Matrix<f64>, &Matrix<f64>),
+        runtime: Runtime,
+    ) -> Result<Vec<f64>> {
+        let (axis, mut grid) = (&self.axes[index], Grid::new(self, reg, runtime)?);
+        let (mut u, mut v) = (grid.lines(log_u), grid.lines(log_v));
+        // With that axis last in the round, it alone is left to multiply.
+        for turn in 0..self.axes.len() + index {
+            let at = turn % self.axes.len();
+            if turn < self.axes.len() && at != index {
+                v = grid.axes[at].log_product(Side::Source, &v)?;
+            }
+            (u, v) = (grid.rotate(&u, at)?, grid.rotate(&v, at)?);
+            if turn + 1 == self.axes.len() {
+                (u, v) = (grid.lines(&u), grid.lines(&v));
+            }
+        }
+        let by_line = axis.transport_costs(reg, &u, &v, runtime)?;
+        Ok(by_line.chunks(log_u.nrows() / axis.points).map(vector::sum).collect())
     }
 }
 
@@ -61,7 +84,7 @@ impl Kernels for GridCost {
     }
 
     fn spread(&self) -> f64 {
-        self.axes.len() as f64
+        self.axes.iter().map(Axis::spread).sum()
     }
 
     fn geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f64>> {
@@ -101,8 +124,13 @@ impl Cost for GridCost {
 
     /// A blur of about one pixel of the coarsest axis; on a fine grid that takes too many steps.
     fn natural_reg(&self) -> Option<f64> {
-        let spacing = self.sides().map(|points| coordinate(1, points)).fold(0.0, f64::max);
-        Some((2.0 * spacing.powi(2)).clamp(2e-3, 0.1))
+        let largest = |of: fn(&Axis) -> f64| self.axes.iter().map(of).fold(0.0, f64::max);
+        let size = Some(largest(Axis::spread)).filter(|&size| size > 0.0).unwrap_or(1.0);
+        Some((2.0 * largest(|axis| axis.coordinate(1)).powi(2)).clamp(2e-3 * size, 0.1 * size))
+    }
+
+    fn summands(&self) -> Vec<&dyn Cost> {
+        self.axes.iter().map(AsKernels::as_cost).collect()
     }
 
     /// Expands `(x - y)^2` along each axis into moments of the plan, which are kernel products.
@@ -119,8 +147,15 @@ impl Cost for GridCost {
             |values: &Matrix<f64>| grid.weighted_product(Side::Source, log_v, values, log_u);
         let masses = moment(&from_fn(bins, count, |_, _| 1.0))?;
         let (mut costs, mut stride) = (vec![0.0; count], 1);
-        for points in self.sides() {
-            let x = from_fn(bins, count, |i, _| coordinate(i / stride % points, points) - 0.5);
+        for (index, axis) in self.axes.iter().enumerate() {
+            let (points, middle) = (axis.points, axis.coordinate(axis.points - 1) / 2.0);
+            let x = from_fn(bins, count, |i, _| axis.coordinate(i / stride % points) - middle);
+            stride *= points;
+            if axis.periodic {
+                let along = self.costs_along(index, reg, (log_u, log_v), runtime)?;
+                vector::add_scaled(&mut costs, 1.0, &along);
+                continue;
+            }
             let squares = x.mapv(|x| x * x);
             let (first, second) = (moment(&x)?, moment(&squares)?);
             for (s, cost) in costs.iter_mut().enumerate() {
@@ -129,7 +164,6 @@ impl Cost for GridCost {
                     + vector::sum(second.col(s)))
                 .max(0.0);
             }
-            stride *= points;
         }
         Ok(costs)
     }
@@ -163,7 +197,7 @@ struct Grid<'a, T> {
 
 impl<'a, T: Real> Grid<'a, T> {
     fn new(grid: &'a GridCost, reg: f64, runtime: Runtime<'a>) -> Result<Self> {
-        let axis = |cost: &'a DenseCost| Dense::new(cost, 0.0, reg, runtime);
+        let axis = |cost: &'a Axis| Dense::new(cost, 0.0, reg, runtime);
         let axes = grid.axes.iter().map(axis).collect::<Result<_>>()?;
         let plain = (grid.axes.len() > 1).then(|| Separable::new(&grid.axes, reg)).transpose()?;
         Ok(Self { cost: grid, plain, pause: 0, axes, runtime })

@@ -5,6 +5,7 @@
 //! would, so one solver serves both of the paper's domains.
 
 mod absorbed;
+mod axis;
 mod cost;
 mod dense;
 mod dense_cost;
@@ -22,6 +23,7 @@ mod sums;
 
 pub use crate::Side;
 pub use absorbed::Storage;
+pub use axis::Axis;
 pub use cost::{AsKernels, Boxed, Cost, KernelTile, Kernels, Precise};
 pub use dense_cost::DenseCost;
 pub use grid::GridCost;

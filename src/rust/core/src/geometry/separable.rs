@@ -3,11 +3,11 @@
 //! That takes one `exp` and one `log` for each bin. It fails where a sum may have underflowed.
 
 use super::sums::{self, finish_log, finish_weighted};
-use super::{DenseCost, Kernels};
+use super::Axis;
 use crate::numeric::products::set_product;
 use crate::numeric::{try_zeros, vector, view_of, Columns, Matrix, Real};
 use crate::runtime::ranges;
-use crate::{Result, Runtime, Side};
+use crate::{Result, Runtime};
 use wigrs_linalg::MatMut;
 
 /// The values that a thread takes at a time, which stay in its cache.
@@ -20,11 +20,13 @@ pub struct Separable<T> {
 }
 
 impl<T: Real> Separable<T> {
-    pub fn new(axes: &[DenseCost], reg: f64) -> Result<Self> {
-        let kernel = |axis: &DenseCost| {
-            let mut kernel = try_zeros(axis.bins(Side::Source), axis.bins(Side::Target))?;
+    pub fn new(axes: &[Axis], reg: f64) -> Result<Self> {
+        let kernel = |axis: &Axis| {
+            let mut kernel = try_zeros(axis.points, axis.points)?;
             for (j, column) in kernel.cols_mut().enumerate() {
-                vector::update_with(column, axis.column(j), move |_, c| T::of(-c / reg));
+                (0..)
+                    .zip(&mut *column)
+                    .for_each(|(i, entry)| *entry = T::of(-axis.entry(i, j) / reg));
                 vector::exponentiate(column);
             }
             Ok(kernel)

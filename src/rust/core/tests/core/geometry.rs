@@ -1,5 +1,5 @@
 use crate::{assert_close, dense, histograms, uniform};
-use wigrs_core::geometry::{Cost, GridCost, Kernels, Metric, PointCost, Side, Storage};
+use wigrs_core::geometry::{Axis, Cost, GridCost, Kernels, Metric, PointCost, Side, Storage};
 use wigrs_core::numeric::{from_fn, from_vec, Columns, Matrix};
 use wigrs_core::{Rng, Runtime};
 
@@ -52,11 +52,15 @@ fn grid_products_are_exact_at_any_reg() {
     let mut rng = Rng::with_seed(2);
     for dims in [&[9][..], &[11, 4], &[3, 1, 5, 2], &[2, 70], &[1]] {
         for reg in [0.5, 1e-2, 1e-4] {
-            check_products(&GridCost::new(dims).unwrap(), reg, 2, &mut rng);
+            check_products(&GridCost::new(dims), reg, 2, &mut rng);
         }
     }
+    let wrapped = |points| Axis { points, spacing: Some(0.1), periodic: true };
+    for reg in [0.5, 1e-4] {
+        check_products(&GridCost::with_axes(vec![wrapped(9), Axis::unit(4)]), reg, 2, &mut rng);
+    }
     // More images than a thread takes at a time.
-    check_products(&GridCost::new(&[12, 9]).unwrap(), 0.05, 90, &mut rng);
+    check_products(&GridCost::new(&[12, 9]), 0.05, 90, &mut rng);
 }
 
 fn tiled(x: &Matrix<f64>, y: &Matrix<f64>, metric: Metric) -> PointCost {
