@@ -11,9 +11,11 @@
 #' [apply_plan()] errs by less than 1e-9 of a point's mass times the largest value.
 #'
 #' @param x,y Numeric matrices or data frames with one point per row and the same columns. A vector
-#'   holds points on a line. Columns with the same names are matched by name.
-#' @param metric `"sqeuclidean"` for the squared distance, `"euclidean"`, or `"cosine"` for one
-#'   minus the cosine of the angle.
+#'   holds points on a line. Columns with the same names, in any case, are matched by name.
+#' @param metric `"sqeuclidean"` for the squared distance, `"euclidean"`, `"cosine"` for one minus the cosine
+#'   of the angle, or `"haversine"` for kilometres along the Earth, taken as a sphere of radius 6,371.0088 km.
+#'   The last needs a longitude and a latitude, in degrees. Columns with names such as `lon`, `lng`,
+#'   `longitude` and `lat` are found by name, among any others. Otherwise the longitude comes first.
 #' @param ... Not used.
 #' @return `cost_matrix()` gives a `nrow(x)` by `nrow(y)` matrix with the points' row names. No entry is
 #'   negative, and equal points have a cost of exactly zero. `point_cost()` gives an object of that
@@ -21,24 +23,28 @@
 #' @seealso [grid_cost()] for images.
 #' @examples
 #' cost_matrix(rbind(home = c(0, 0), work = c(3, 4)), metric = "euclidean")
+#' cities <- data.frame(lat = c(51.51, 48.86), lon = c(-0.13, 2.35), row.names = c("London", "Paris"))
+#' cost_matrix(cities, metric = "haversine")
 #'
 #' cost <- point_cost(matrix(runif(2000), 1000), matrix(runif(2000), 1000))
 #' sinkhorn(rep(0.001, 1000), rep(0.001, 1000), cost)$cost
 #' @export
-cost_matrix <- function(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine")) {
+cost_matrix <- function(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine", "haversine")) {
   as.matrix(point_cost(x, y, metric))
 }
 
 #' @rdname cost_matrix
 #' @export
-point_cost <- function(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine")) {
-  metric <- check_choice(metric, "metric", metrics)
+point_cost <- function(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine", "haversine")) {
+  metric <- check_choice(metric, "metric", c(metrics, "haversine"))
   from <- check_points(x, "x", metric)
   to <- check_points(y, "y", metric)
   if (ncol(from) != ncol(to)) {
     fail("argument", "`x` has {ncol(from)} column{?s}, but `y` has {ncol(to)}.")
   }
-  order <- order_by_name(colnames(to), colnames(from), "the columns of `y`", "those of `x`")
+  # Names that differ only in case, as `x` and `X` do, must stay apart.
+  fold <- if (anyDuplicated(tolower(colnames(from))) || is.null(colnames(to))) identity else tolower
+  order <- order_by_name(fold(colnames(to)), fold(colnames(from)), "the columns of `y`", "those of `x`")
   if (!is.null(order)) {
     to <- to[, order, drop = FALSE]
   }
@@ -62,15 +68,49 @@ print.point_cost <- function(x, ...) {
   invisible(x)
 }
 
+# Those that also suit word vectors.
 metrics <- c("sqeuclidean", "euclidean", "cosine")
 
 check_points <- function(x, arg, metric) {
+  if (metric == "haversine") {
+    return(check_places(x, arg))
+  }
   x <- check_finite(as_numbers(x, arg), arg)
   zero <- if (metric == "cosine") which(rowSums(x != 0) == 0)
   if (length(zero) > 0) {
     fail("argument", "Row {zero[1]} of `{arg}` is zero, so it has no cosine with any other.")
   }
   x
+}
+
+# A matrix of `lon` and `lat`.
+check_places <- function(x, arg) {
+  if (is.numeric(x) && is.null(dim(x))) {
+    x <- t(x)
+  }
+  words <- strsplit(tolower(gsub("([a-z])([A-Z])", "\\1 \\2", colnames(x))), "[^a-z]+")
+  named <- lapply(list(c("lon", "long", "lng", "longitude"), c("lat", "latitude")), function(names) {
+    which(vapply(words, \(parts) any(parts %in% names), TRUE))
+  })
+  if (all(lengths(named) == 1) && named[[1]] != named[[2]]) {
+    x <- x[, unlist(named), drop = FALSE]
+  } else if (NCOL(x) != 2) {
+    fail("argument", c(
+      "`{arg}` needs one longitude and one latitude, but has {NCOL(x)} column{?s}.",
+      i = "Name them `lon` and `lat`."
+    ))
+  } else if (identical(named[[1]], 2L) || identical(named[[2]], 1L)) {
+    x <- x[, 2:1, drop = FALSE]
+  }
+  x <- check_finite(as_numbers(x, arg), arg)
+  row <- which(abs(x[, 1]) > 360 | abs(x[, 2]) > 90)[1]
+  if (!is.na(row)) {
+    fail("argument", c(
+      "Row {row} of `{arg}` is no place on Earth: longitude {x[row, 1]}, latitude {x[row, 2]}.",
+      i = "Both are in degrees. The longitude comes first, unless the columns are named `lon` and `lat`."
+    ))
+  }
+  `colnames<-`(x, c("lon", "lat"))
 }
 
 # A cost as Rust reads it, with its shape and names. Rust checks the entries.

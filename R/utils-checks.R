@@ -42,9 +42,9 @@ check_flag <- function(x, arg) {
   isTRUE(x)
 }
 
-# The whole vector of choices, as in a default argument, means the first.
+# The vector of choices in a default argument means the first. That of an earlier version may be shorter.
 check_choice <- function(x, arg, choices) {
-  if (identical(x, choices)) {
+  if (length(x) > 1 && identical(x, choices[seq_along(x)])) {
     return(choices[1])
   }
   if (!rlang::is_string(x) || !x %in% choices) {

@@ -6,18 +6,28 @@
 \alias{as.matrix.point_cost}
 \title{Costs between points}
 \usage{
-cost_matrix(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine"))
+cost_matrix(
+  x,
+  y = x,
+  metric = c("sqeuclidean", "euclidean", "cosine", "haversine")
+)
 
-point_cost(x, y = x, metric = c("sqeuclidean", "euclidean", "cosine"))
+point_cost(
+  x,
+  y = x,
+  metric = c("sqeuclidean", "euclidean", "cosine", "haversine")
+)
 
 \method{as.matrix}{point_cost}(x, ...)
 }
 \arguments{
 \item{x, y}{Numeric matrices or data frames with one point per row and the same columns. A vector
-holds points on a line. Columns with the same names are matched by name.}
+holds points on a line. Columns with the same names, in any case, are matched by name.}
 
-\item{metric}{\code{"sqeuclidean"} for the squared distance, \code{"euclidean"}, or \code{"cosine"} for one
-minus the cosine of the angle.}
+\item{metric}{\code{"sqeuclidean"} for the squared distance, \code{"euclidean"}, \code{"cosine"} for one minus the cosine
+of the angle, or \code{"haversine"} for kilometres along the Earth, taken as a sphere of radius 6,371.0088 km.
+The last needs a longitude and a latitude, in degrees. Columns with names such as \code{lon}, \code{lng},
+\code{longitude} and \code{lat} are found by name, among any others. Otherwise the longitude comes first.}
 
 \item{...}{Not used.}
 }
@@ -40,6 +50,8 @@ with more than a few dozen far outliers, a very small \code{reg}, or a \code{zer
 }
 \examples{
 cost_matrix(rbind(home = c(0, 0), work = c(3, 4)), metric = "euclidean")
+cities <- data.frame(lat = c(51.51, 48.86), lon = c(-0.13, 2.35), row.names = c("London", "Paris"))
+cost_matrix(cities, metric = "haversine")
 
 cost <- point_cost(matrix(runif(2000), 1000), matrix(runif(2000), 1000))
 sinkhorn(rep(0.001, 1000), rep(0.001, 1000), cost)$cost

@@ -80,3 +80,29 @@ test_that("a grid that was saved with its sides alone lies on the unit cube", {
   expect_identical(as.matrix(saved), as.matrix(grid_cost(c(3, 2))))
   expect_output(print(saved), "3 x 2 points on the unit cube$")
 })
+
+test_that("the haversine metric gives kilometres along the Earth", {
+  places <- data.frame(lon = stats::runif(30, -180, 180), lat = stats::runif(30, -90, 90))
+  half_gap <- \(degrees) sinpi(outer(degrees, degrees, "-") / 360)^2
+  angles <- 2 * asin(sqrt(half_gap(places$lat) + tcrossprod(cospi(places$lat / 180)) * half_gap(places$lon)))
+  kilometres <- cost_matrix(places, metric = "haversine")
+  expect_near(kilometres, 6371.0088 * angles, 1e-7)
+  expect_identical(diag(kilometres), numeric(30))
+  expect_near(cost_matrix(c(179.5, 0), rbind(c(-179.5, 0), c(-0.5, 0)), "haversine"), c(111.2, 20015.1), 0.02)
+
+  renamed <- data.frame(town = "a", Latitude = places$lat, plate = 1, pickupLng = places$lon)
+  expect_identical(cost_matrix(renamed, unname(as.matrix(places)), "haversine"), kilometres)
+  expect_identical(cost_matrix(cbind(lat = places$lat, x = places$lon), metric = "haversine"), kilometres)
+  masses <- histogram(30, 2)
+  solve <- \(cost) sinkhorn(masses[, 1], masses[, 2], cost, list(reg = 500))$cost
+  expect_equal(solve(point_cost(places, metric = "haversine")), solve(kilometres))
+  expect_refusal(point_cost(cbind(10, c(0, 120)), metric = "haversine"), "argument", "Row 2.*latitude 120")
+  expect_refusal(point_cost(diag(3), metric = "haversine"), "argument", "3 columns")
+})
+
+test_that("columns of points pair by name, in any case", {
+  here <- cbind(lon = c(0, 10), lat = c(50, 52))
+  expect_identical(cost_matrix(here, cbind(Lat = c(50, 52), Lon = c(0, 10))), cost_matrix(here))
+  expect_identical(cost_matrix(cbind(x = 1, X = 5), cbind(X = 5, x = 1)), matrix(0))
+  expect_identical(cost_matrix(here, metric = c("sqeuclidean", "euclidean", "cosine")), cost_matrix(here))
+})

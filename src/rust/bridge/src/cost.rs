@@ -7,7 +7,10 @@ use extendr_api::prelude::*;
 use wigrs_core::geometry::{Axis, Cost, DenseCost, GridCost, Metric, PointCost, Side, Storage};
 
 choices! {
-    Metric { "sqeuclidean" => SquaredEuclidean, "euclidean" => Euclidean, "cosine" => Cosine }
+    Metric {
+        "sqeuclidean" => SquaredEuclidean, "euclidean" => Euclidean, "cosine" => Cosine,
+        "haversine" => Haversine,
+    }
     Storage { "stored" => Stored, "tiled" => Tiled }
 }
 

@@ -20,7 +20,12 @@ pub enum Metric {
     Euclidean,
     /// One minus the cosine, which is half the squared distance between unit vectors.
     Cosine,
+    /// Kilometres along the Earth, between longitudes and latitudes in degrees.
+    Haversine,
 }
+
+/// The Earth's mean radius in kilometres.
+const EARTH_RADIUS: f64 = 6371.0088;
 
 /// `|x|^2 + |y|^2 - 2 <x, y>` has lost digits when it is below this share of its first two terms.
 const CANCELLED: f64 = 1e-4;
@@ -166,6 +171,15 @@ fn exponent_line<const D: usize, const ROOT: bool>(
     );
 }
 
+/// The chord between two such points gives the arc between them.
+fn on_unit_sphere(degrees: &Matrix<f64>) -> Matrix<f64> {
+    from_fn(3, degrees.ncols(), |k, i| {
+        let (longitude, latitude) = (degrees[[0, i]].rem_euclid(360.0), degrees[[1, i]]);
+        let (longitude, latitude) = (longitude.to_radians(), latitude.to_radians());
+        [latitude.cos() * longitude.cos(), latitude.cos() * longitude.sin(), latitude.sin()][k]
+    })
+}
+
 impl PointCost {
     /// For reading entries only: its floor and spread are bounds, and it stores no kernel.
     pub fn unmeasured(mut x: Matrix<f64>, mut y: Matrix<f64>, metric: Metric) -> Result<Self> {
@@ -177,6 +191,9 @@ impl PointCost {
                 vector::update(point, move |x| x / size);
                 vector::normalize(point);
             }
+        }
+        if metric == Metric::Haversine {
+            (x, y) = (on_unit_sphere(&x), on_unit_sphere(&y));
         }
         let (symmetric, mut centre) = (x == y, vec![0.0; x.nrows()]);
         x.cols().for_each(|point| vector::add_scaled(&mut centre, 1.0 / x.ncols() as f64, point));
@@ -249,6 +266,9 @@ impl Metric {
             Self::SquaredEuclidean => {}
             Self::Euclidean => vector::update(squares, f64::sqrt),
             Self::Cosine => vector::scale(squares, 0.5),
+            Self::Haversine => vector::update(squares, |square| {
+                2.0 * EARTH_RADIUS * (0.5 * square.sqrt()).min(1.0).asin()
+            }),
         }
     }
 }

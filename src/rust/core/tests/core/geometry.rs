@@ -81,6 +81,7 @@ fn tiles_of_points_follow_each_metric_from_either_side() {
                     Metric::SquaredEuclidean => square,
                     Metric::Euclidean => square.sqrt(),
                     Metric::Cosine => 1.0 - dot(p, q) / (dot(p, p) * dot(q, q)).sqrt(),
+                    Metric::Haversine => unreachable!("it has two coordinates, and R tests it"),
                 }
             };
             let (cost, mut scratch) = (tiled(&x, &y, metric), Vec::new());
