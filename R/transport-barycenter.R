@@ -11,12 +11,21 @@
 #'   differ in length. Masses with the names of a cost's bins are matched by name.
 #' @param w The S weights, which sum to 1. Weights with the sources' names are matched by name.
 #' @param b_ext A histogram of length N. `with_grad` needs it.
-#' @param barycenter_control A list of settings; see Control. It may also have `debias` (`FALSE`),
-#'   which removes the entropic blur (Janati, Cuturi and Gramfort 2020). That needs a square,
-#'   symmetric cost, takes plain steps under every method, and adds the error of its own condition
-#'   to `err`. Detail finer than the blur settles very slowly, and hardly shows in `err`. So a converged
-#'   result is close in [sinkhorn_divergence()], but with rough sources its single bins can still be far
-#'   off. Before you report those, see whether a lower `zero_tol` moves them.
+#' @param barycenter_control A list of settings; see Control, and the two sections before it.
+#' @section Removing the blur:
+#' The entropy blurs a barycenter, so that even that of one source is wider than the source.
+#' `debias = TRUE` removes the blur (Janati, Cuturi and Gramfort 2020). It needs a square, symmetric cost,
+#' takes plain steps under every method, and has a gradient.
+#'
+#' Detail finer than the blur settles very slowly. So `err` then includes an estimate of the L1 distance
+#' that the barycenter has still to go. With rough sources that can stay above `zero_tol` for many thousands
+#' of steps; a smaller `reg` helps. For a set number of steps and no warning, set `zero_tol = 0`.
+#' @section Between moving and mixing:
+#' With `unbalanced = c(Inf, rho)`, each source sends all its mass, but what arrives may differ from the
+#' barycenter at a price of `rho` times their Kullback-Leibler divergence. Mass then moves only where that
+#' costs less than about `rho`, and is otherwise mixed in place. A large `rho` gives the balanced barycenter,
+#' and a small one the weighted mean of the sources, blurred unless `debias` is set. [wdl()] uses this for
+#' histograms. Its gradient is that of the plain steps.
 #' @inheritSection sinkhorn Control
 #' @return A list:
 #' \describe{
@@ -26,7 +35,7 @@
 #'   \item{`loss`, `grad_A`, `grad_w`}{On request: `sum((b - b_ext)^2)` for the barycenter before
 #'     rescaling, and its gradients in `A` and `w`.}
 #'   \item{`iter`, `err`, `converged`, `return_status`, `method`}{As in [sinkhorn()]. `err` is the
-#'     Frobenius error of the source marginals.}
+#'     Frobenius error of the source marginals, plus that of `debias`.}
 #' }
 #' With a list of costs, `F`, `U` and `grad_A` are lists with one vector per source.
 #' @references Xie, F. (2025). Deriving the gradients of some popular optimal transport algorithms.
@@ -149,8 +158,11 @@ check_own_cost <- function(cost, arg, first) {
 check_unbalanced_barycenter <- function(control) {
   check_penalty_size(control)
   for (setting in c("with_grad", "debias")) {
-    if (control[[setting]]) {
-      fail("argument", "`{setting}` is not available for a barycenter with `unbalanced`.")
+    if (control[[setting]] && control$unbalanced[1] < Inf) {
+      fail("argument", c(
+        "`{setting}` is not available for a barycenter with `unbalanced` on both sides.",
+        i = "`unbalanced = c(Inf, {control$unbalanced})` frees the barycenter's side alone."
+      ))
     }
   }
 }

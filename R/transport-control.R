@@ -18,21 +18,30 @@ transport_settings <- function(plain) {
 }
 
 sinkhorn_settings <- function() {
-  c(transport_settings("vanilla"), list(unbalanced = setting(Inf, check_penalty, most = 2)))
+  c(transport_settings("vanilla"), list(unbalanced = setting(Inf, check_penalty)))
 }
 
 barycenter_settings <- function() {
   c(transport_settings("parallel"), list(
-    debias = setting(FALSE, check_flag), unbalanced = setting(Inf, check_penalty, most = 1)
+    debias = setting(FALSE, check_flag), unbalanced = setting(Inf, check_barycenter_penalty)
   ))
 }
 
-check_penalty <- function(x, arg, most) {
-  if (!is.numeric(x) || !length(x) %in% seq_len(most) || anyNA(x) || any(x <= 0)) {
-    must_be(arg, paste0("a positive number or `Inf`", if (most == 2) ", or one for each side"), x)
+check_penalty <- function(x, arg) {
+  if (!is_penalty(x)) {
+    must_be(arg, "a positive number or `Inf`, or one for each side", x)
   }
   as.double(x)
 }
+
+check_barycenter_penalty <- function(x, arg) {
+  if (!is_penalty(x) || (length(x) == 2 && x[1] < Inf)) {
+    must_be(arg, "a positive number or `Inf`, or `c(Inf, rho)` for the barycenter's side alone", x)
+  }
+  as.double(x)
+}
+
+is_penalty <- function(x) is.numeric(x) && length(x) %in% 1:2 && !anyNA(x) && all(x > 0)
 
 is_balanced <- function(control) all(control$unbalanced == Inf)
 
@@ -118,10 +127,13 @@ solver_status <- function(solution, control, plain) {
         if (length(solution$err) > 1) " for problems {first_few(late)}",
         ": the error is {signif(max(solution$err), 3)}, and `zero_tol` is {control$zero_tol}."
       ),
-      i = paste0(
-        "Raise `max_iter` or `reg`",
-        if (control$method == "auto") "." else ", or use `method = \"auto\"`."
-      )
+      i = if (isTRUE(control$debias)) {
+        "Detail finer than the blur settles slowly. Lower `reg`, raise `max_iter`, or set `zero_tol = 0`."
+      } else if (control$method == "auto") {
+        "Raise `max_iter` or `reg`."
+      } else {
+        "Raise `max_iter` or `reg`, or use `method = \"auto\"`."
+      }
     ))
   }
   list(

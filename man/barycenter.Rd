@@ -18,12 +18,7 @@ differ in length. Masses with the names of a cost's bins are matched by name.}
 
 \item{b_ext}{A histogram of length N. \code{with_grad} needs it.}
 
-\item{barycenter_control}{A list of settings; see Control. It may also have \code{debias} (\code{FALSE}),
-which removes the entropic blur (Janati, Cuturi and Gramfort 2020). That needs a square,
-symmetric cost, takes plain steps under every method, and adds the error of its own condition
-to \code{err}. Detail finer than the blur settles very slowly, and hardly shows in \code{err}. So a converged
-result is close in \code{\link[=sinkhorn_divergence]{sinkhorn_divergence()}}, but with rough sources its single bins can still be far
-off. Before you report those, see whether a lower \code{zero_tol} moves them.}
+\item{barycenter_control}{A list of settings; see Control, and the two sections before it.}
 }
 \value{
 A list:
@@ -34,7 +29,7 @@ A list:
 \item{\code{loss}, \code{grad_A}, \code{grad_w}}{On request: \code{sum((b - b_ext)^2)} for the barycenter before
 rescaling, and its gradients in \code{A} and \code{w}.}
 \item{\code{iter}, \code{err}, \code{converged}, \code{return_status}, \code{method}}{As in \code{\link[=sinkhorn]{sinkhorn()}}. \code{err} is the
-Frobenius error of the source marginals.}
+Frobenius error of the source marginals, plus that of \code{debias}.}
 }
 With a list of costs, \code{F}, \code{U} and \code{grad_A} are lists with one vector per source.
 }
@@ -43,6 +38,26 @@ Finds the histogram \eqn{b} that minimises \eqn{\sum_s w_s L(a_s, b)}, where \eq
 \code{loss} of \code{\link[=sinkhorn]{sinkhorn()}}. With unequal weights, POT's \code{barycenter()} gives it under
 \code{method = "sinkhorn_log"}, and not under its default.
 }
+\section{Removing the blur}{
+
+The entropy blurs a barycenter, so that even that of one source is wider than the source.
+\code{debias = TRUE} removes the blur (Janati, Cuturi and Gramfort 2020). It needs a square, symmetric cost,
+takes plain steps under every method, and has a gradient.
+
+Detail finer than the blur settles very slowly. So \code{err} then includes an estimate of the L1 distance
+that the barycenter has still to go. With rough sources that can stay above \code{zero_tol} for many thousands
+of steps; a smaller \code{reg} helps. For a set number of steps and no warning, set \code{zero_tol = 0}.
+}
+
+\section{Between moving and mixing}{
+
+With \code{unbalanced = c(Inf, rho)}, each source sends all its mass, but what arrives may differ from the
+barycenter at a price of \code{rho} times their Kullback-Leibler divergence. Mass then moves only where that
+costs less than about \code{rho}, and is otherwise mixed in place. A large \code{rho} gives the balanced barycenter,
+and a small one the weighted mean of the sources, blurred unless \code{debias} is set. \code{\link[=wdl]{wdl()}} uses this for
+histograms. Its gradient is that of the plain steps.
+}
+
 \section{Control}{
 
 \describe{

@@ -146,3 +146,36 @@ test_that("relative plans match POT's, and their loss and gradient their definit
     expect_near(found$grad_a[1:2], c(0, (solve(a + nudge)$loss - solve(a - nudge)$loss) / 2e-5), 1e-5)
   }
 })
+
+test_that("a barycenter that is unbalanced on its own side runs from the mean to the balanced one", {
+  sources <- histogram(12, 3)
+  w <- c(0.2, 0.3, 0.5)
+  solve <- function(rho, ..., A = sources) {
+    barycenter(A, grid_cost(12, 1), w, NULL, tight(reg = 0.6, unbalanced = c(Inf, rho), ...))$b
+  }
+  expect_near(solve(1e-6, debias = TRUE, zero_tol = 1e-8), sources %*% w, 1e-6)
+  expect_near(solve(1e9), solve(Inf), 1e-8)
+  expect_equal(solve(2, A = 3 * sources), 3 * solve(2))
+  # It is the mean of what arrives from the sources under that very penalty.
+  for (method in barycenter_methods) {
+    b <- solve(2, method = method)
+    arriving <- apply(sources, 2, function(a) {
+      colSums(sinkhorn(a, b, cost_matrix(1:12), tight(reg = 0.6, unbalanced = c(Inf, 2)))$P)
+    })
+    expect_near(b, arriving %*% w)
+  }
+})
+
+test_that("its gradient agrees with finite differences, debiased or not", {
+  sources <- histogram(6, 3)
+  target <- histogram(6)
+  for (debias in c(FALSE, TRUE)) {
+    control <- list(
+      reg = 1, unbalanced = c(Inf, 2), debias = debias, with_grad = TRUE, max_iter = 5, zero_tol = 0
+    )
+    at <- \(x) barycenter(matrix(x[1:18], 6), grid_cost(6, 1), x[19:21], target, control)
+    x <- c(sources, 0.2, 0.3, 0.5)
+    slopes <- apply(1e-6 * diag(21), 2, \(step) (at(x + step)$loss - at(x - step)$loss) / 2e-6)
+    expect_near(at(x)[c("grad_A", "grad_w")], slopes, 1e-8)
+  }
+})

@@ -1,15 +1,14 @@
 //! The Wasserstein barycenter: the `b` that minimises `sum_s w_s OT(a_s, b)`, by the steps in
-//! [`super::sweep`]. Under a [`super::penalty`], which is one for both sides, the geometric mean of
-//! the `K'u` gives way to their power mean.
+//! [`super::sweep`]. A [`super::penalty`] is either one for both sides, or on the barycenter's side alone.
 
 use super::barycenter_gradient::at_optimum;
 use super::debias::Debias;
 use super::driver::{self, Problem, Response};
 use super::penalty::Penalties;
-use super::sweep::{Correction, Mixtures, Step};
+use super::sweep::{add_to_each, Correction, Mixtures, Step};
 use super::{Convergence, Method, Scalings, Settings, Start};
 use crate::geometry::{Geometry, Kernels, Side};
-use crate::numeric::{from_fn, vector, zeros, Columns, Matrix, Real};
+use crate::numeric::{vector, zeros, Columns, Matrix, Real};
 use crate::{memory, Result, Runtime};
 
 pub struct Sources<'a> {
@@ -22,7 +21,7 @@ pub struct Sources<'a> {
 }
 
 pub struct Barycenter {
-    /// Rescaled to sum to one, unless the problem is unbalanced.
+    /// Rescaled to sum to one if the problem is balanced, and to the sources' mean total if only their side is.
     pub b: Vec<f64>,
     pub scalings: Scalings,
     pub convergence: Convergence,
@@ -53,7 +52,7 @@ impl Problem for Coupling {
     }
 
     fn accelerates(&self) -> bool {
-        self.debias.is_none()
+        self.debias.is_none() && self.history.is_none()
     }
 
     fn is_translation_invariant(&self, penalties: Penalties) -> bool {
@@ -83,18 +82,14 @@ impl Problem for Coupling {
         Penalties { target, .. }: Penalties,
     ) -> Result<Response> {
         let log_ktu = geometry.log_product(Side::Target, log_u)?;
-        self.log_b = if target.is_exact() {
-            self.mixtures.log_b(&log_ktu)
-        } else {
-            log_power_mean(&log_ktu, &self.mixtures.weights, target.slack())
-        };
-        let mut other_error = 0.0;
+        self.mixtures.slack = target.slack();
+        self.log_b = self.mixtures.log_b(&log_ktu);
+        let (mut log_v, mut other_error) = (self.mixtures.log_v(&self.log_b, &log_ktu), 0.0);
         if let Some(debias) = &mut self.debias {
-            vector::add_scaled(self.log_b.values_mut(), 1.0, debias.log_d.values());
+            add_to_each(&mut self.log_b, &debias.log_d);
+            add_to_each(&mut log_v, &debias.log_d);
             other_error = debias.update(geometry, &self.log_b)?;
         }
-        let mut log_v = self.mixtures.log_v(&self.log_b, &log_ktu);
-        vector::scale(log_v.values_mut(), target.power());
         let log_kv = geometry.log_product(Side::Source, &log_v)?;
         match &mut self.history {
             Some(budget) => budget.spend(
@@ -114,24 +109,6 @@ impl Problem for Coupling {
     }
 }
 
-/// `log(sum_s w_s exp(p x_s)) / p` of each row, for weights that sum to one. It keeps its digits
-/// as `p` goes to zero.
-fn log_power_mean(logs: &Matrix<f64>, weights: &[f64], p: f64) -> Matrix<f64> {
-    let weighted = || logs.cols().zip(weights).filter(|(_, &weight)| weight > 0.0);
-    let mut mean = from_fn(logs.nrows(), 1, |_, _| f64::NEG_INFINITY);
-    weighted().for_each(|(logs, _)| vector::update_with(mean.values_mut(), logs, vector::larger));
-    let mut deficits = vec![0.0; logs.nrows()];
-    for (logs, &weight) in weighted() {
-        vector::update_with2(&mut deficits, logs, mean.values(), move |deficit, log, largest| {
-            deficit + weight * (p * (log - largest)).exp_m1()
-        });
-    }
-    vector::update_with(mean.values_mut(), &deficits, move |largest, deficit| {
-        vector::finite_or(largest + deficit.ln_1p() / p, f64::NEG_INFINITY)
-    });
-    mean
-}
-
 pub fn solve(
     sources: &Sources,
     cost: &dyn Kernels,
@@ -140,7 +117,9 @@ pub fn solve(
     runtime: Runtime,
 ) -> Result<Barycenter> {
     let (a, bins) = (sources.a, cost.bins(Side::Target));
-    let unrolled = sources.target.is_some() && (settings.method != Method::Auto || sources.debias);
+    let [has_exact_sources, is_exact] = settings.unbalanced.map(f64::is_infinite);
+    let has_fixed_point_gradient = settings.method == Method::Auto && !sources.debias && is_exact;
+    let unrolled = sources.target.is_some() && !has_fixed_point_gradient;
     let mut coupling = Coupling {
         mixtures: Mixtures::default(),
         debias: sources.debias.then(|| Debias::new(bins, unrolled)),
@@ -176,10 +155,14 @@ pub fn solve(
         gradient = Some(Gradient { loss, a, w });
     }
     let mut b = log_b.values().to_vec();
-    if settings.unbalanced == [f64::INFINITY; 2] {
+    if has_exact_sources {
         vector::softmax(&mut b);
     } else {
         vector::update(&mut b, f64::exp);
+    }
+    if has_exact_sources && !is_exact {
+        let totals: Vec<f64> = a.cols().map(vector::sum).collect();
+        vector::scale(&mut b, vector::dot(&totals, sources.weights));
     }
     Ok(Barycenter { b, scalings: solved.scalings, convergence: solved.convergence[0], gradient })
 }
