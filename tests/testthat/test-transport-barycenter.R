@@ -98,3 +98,20 @@ test_that("bad barycenter input gets a clear error", {
     barycenter(diag(2), rbind(c(0, Inf), c(Inf, 0)), c(0.5, 0.5))
   })
 })
+
+test_that("a debiased barycenter says that it converged only within `zero_tol` of its limit", {
+  rough <- withr::with_seed(1, histogram(30, 2))
+  solve <- function(reg, ...) {
+    barycenter(rough, grid_cost(30, 1), c(0.4, 0.6), NULL, list(reg = reg, debias = TRUE, ...))
+  }
+  limit <- solve(1, zero_tol = 0, max_iter = 3e4)$b
+  for (zero_tol in c(1e-2, 1e-4, 1e-6)) {
+    found <- solve(1, zero_tol = zero_tol, max_iter = 3e4)
+    expect_true(found$converged)
+    expect_lt(sum(abs(found$b - limit)), zero_tol)
+  }
+  # Under a wide blur the marginals are met long before the bins have settled.
+  expect_warning(early <- solve(100), "Lower `reg`", class = "wigrs_warning_convergence")
+  expect_false(early$converged)
+  expect_gt(early$err, sum(abs(early$b - solve(100, zero_tol = 0, max_iter = 2e4)$b)))
+})
