@@ -1,11 +1,12 @@
-//! L-BFGS with a backtracking search, for a smooth convex function that need not be solved closely.
+//! L-BFGS with a backtracking search, for a smooth function that need not be solved closely.
 
 use super::vector::{add_scaled, dot, scale};
 use crate::Result;
 use std::collections::VecDeque;
 
+/// [`minimize`] remembers so many steps,
 const MEMORY: usize = 5;
-/// It ends once a step gains less than this share of the value.
+/// and ends once a step gains less than this share of the value.
 const TOLERANCE: f64 = 1e-4;
 
 /// A move, the change of the gradient that it brought, and their product.
@@ -18,33 +19,63 @@ struct Pair {
 /// The value and the gradient at a point.
 pub type Objective<'a> = dyn FnMut(&[f32]) -> Result<(f64, Vec<f32>)> + 'a;
 
-/// `evaluate` is called at most `evaluations` times.
-pub fn minimize(mut x: Vec<f32>, evaluations: usize, evaluate: &mut Objective) -> Result<Vec<f32>> {
-    let ((mut value, mut gradient), mut pairs) = (evaluate(&x)?, VecDeque::new());
-    let mut moved = descent(&gradient, &pairs);
-    for _ in 1..evaluations {
-        let mut trial = x.clone();
-        add_scaled(&mut trial, 1.0, &moved);
-        let (new_value, new_gradient) = evaluate(&trial)?;
-        let is_lower = new_value <= value + 1e-4 * f64::from(dot(&gradient, &moved));
-        if !is_lower {
-            scale(&mut moved, 0.3);
-            continue;
-        }
-        if value - new_value <= TOLERANCE * value.abs() && pairs.len() == MEMORY {
-            return Ok(trial);
-        }
-        let mut change = new_gradient.clone();
-        add_scaled(&mut change, -1.0, &gradient);
-        let curvature = dot(&change, &moved);
-        if curvature > 0.0 {
-            pairs.truncate(MEMORY - 1);
-            pairs.push_front(Pair { moved, change, curvature });
-        }
-        (x, value, gradient) = (trial, new_value, new_gradient);
-        moved = descent(&gradient, &pairs);
+/// A search that can be left and taken up again.
+pub struct Lbfgs {
+    pub x: Vec<f32>,
+    pub value: f64,
+    gradient: Vec<f32>,
+    /// The move to try next.
+    moved: Vec<f32>,
+    pairs: VecDeque<Pair>,
+    memory: usize,
+}
+
+impl Lbfgs {
+    pub fn new(x: Vec<f32>, memory: usize, evaluate: &mut Objective) -> Result<Self> {
+        let ((value, gradient), pairs) = (evaluate(&x)?, VecDeque::new());
+        Ok(Self { moved: descent(&gradient, &pairs), x, value, gradient, pairs, memory })
     }
-    Ok(x)
+
+    /// Evaluates one move, and tells whether it was taken. If not, the next will be shorter.
+    pub fn try_step(&mut self, evaluate: &mut Objective) -> Result<bool> {
+        let mut trial = self.x.clone();
+        add_scaled(&mut trial, 1.0, &self.moved);
+        let (value, gradient) = evaluate(&trial)?;
+        let is_lower = value <= self.value + 1e-4 * f64::from(dot(&self.gradient, &self.moved));
+        if !is_lower {
+            scale(&mut self.moved, 0.3);
+            return Ok(false);
+        }
+        let mut change = gradient.clone();
+        add_scaled(&mut change, -1.0, &self.gradient);
+        let curvature = dot(&change, &self.moved);
+        if curvature > 0.0 {
+            self.pairs.truncate(self.memory - 1);
+            self.pairs.push_front(Pair {
+                moved: std::mem::take(&mut self.moved),
+                change,
+                curvature,
+            });
+        }
+        (self.x, self.value, self.gradient) = (trial, value, gradient);
+        self.moved = descent(&self.gradient, &self.pairs);
+        Ok(true)
+    }
+}
+
+/// `evaluate` is called at most `evaluations` times.
+pub fn minimize(x: Vec<f32>, evaluations: usize, evaluate: &mut Objective) -> Result<Vec<f32>> {
+    let mut search = Lbfgs::new(x, MEMORY, evaluate)?;
+    for _ in 1..evaluations {
+        let (before, is_full) = (search.value, search.pairs.len() == MEMORY);
+        if search.try_step(evaluate)?
+            && is_full
+            && before - search.value <= TOLERANCE * before.abs()
+        {
+            break;
+        }
+    }
+    Ok(search.x)
 }
 
 /// The two-loop recursion. The newest pair comes first.
