@@ -10,13 +10,15 @@ mod matrix;
 pub mod products;
 mod real;
 mod reduce;
+pub mod simplex;
 mod skinny;
 mod sparse;
 pub mod subspace;
 pub mod svd;
 pub mod vector;
 
-pub use cache::prefetch;
+pub use cache::{prefetch, Aligned};
+pub use interleaved::lanes;
 pub use matrix::{
     cast, from_columns, from_fn, from_vec, to_histograms, try_zeros, view_of, zeros, Columns,
     Matrix,

@@ -165,3 +165,29 @@ fn kmeans_finds_separate_clouds() {
 fn an_impossible_allocation_is_an_error() {
     assert!(matches!(memory::ensure(1e17), Err(Error::Memory { needed: 1e17, .. })));
 }
+
+#[test]
+fn a_quadratic_is_minimised_over_the_simplex() {
+    use wigrs_core::numeric::simplex::minimize_quadratic;
+    let mut rng = Rng::with_seed(8);
+    for size in 1..9 {
+        let (roots, centre) =
+            (uniform(size + 2, size, &mut rng) - 0.5, uniform(size, 1, &mut rng) - 0.3);
+        let hessian = from_fn(size, size, |i, j| vector::dot(roots.col(i), roots.col(j)));
+        let gaps =
+            |x: &[f64]| x.iter().zip(centre.values()).map(|(x, c)| x - c).collect::<Vec<_>>();
+        let slopes =
+            |x: &[f64]| hessian.cols().map(|h| vector::dot(h, &gaps(x))).collect::<Vec<_>>();
+        let value = |x: &[f64]| 0.5 * vector::dot(&gaps(x), &slopes(x));
+        let first = vec![1.0 / size as f64; size];
+        let mut x = first.clone();
+        let fall = minimize_quadratic(&mut x, slopes(&first), &hessian);
+        assert_close(&[vector::sum(&x), fall], &[1.0, value(&first) - value(&x)], 1e-12);
+        // At the minimum, every weight that is used has the least slope.
+        let least = slopes(&x).into_iter().fold(f64::MAX, f64::min);
+        assert!(x
+            .iter()
+            .zip(slopes(&x))
+            .all(|(&x, slope)| x == 0.0 || x > 0.0 && slope < least + 1e-6));
+    }
+}
