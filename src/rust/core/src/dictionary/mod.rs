@@ -8,6 +8,7 @@
 //! `sizes`, `training`, `model`, `fit`.
 
 mod fit;
+pub mod histograms;
 pub mod inference;
 mod loss;
 mod model;

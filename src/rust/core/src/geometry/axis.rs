@@ -76,15 +76,15 @@ impl Cost for Axis {
         Dense::boxed(self, reg, runtime)
     }
 
-    fn within(&self, bins: Range<usize>, limit: f64) -> Vec<Range<usize>> {
+    fn within(&self, bins: Range<usize>, limit: f64) -> Option<Vec<Range<usize>>> {
         let reach = (limit.sqrt() / self.coordinate(1)).min(self.points as f64) as usize + 1;
         let (start, end) = (bins.start.saturating_sub(reach), self.points.min(bins.end + reach));
-        let mut runs = vec![start..end];
+        let mut runs: Vec<_> = std::iter::once(start..end).collect();
         if self.periodic {
             runs.push(0..(bins.end + reach).saturating_sub(self.points).min(start));
             runs.push((bins.start + self.points).saturating_sub(reach).max(end)..self.points);
         }
         runs.retain(|run| !run.is_empty());
-        runs
+        Some(runs)
     }
 }

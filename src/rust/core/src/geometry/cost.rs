@@ -98,9 +98,10 @@ pub trait Cost: Kernels + AsKernels {
         vec![self.as_cost()]
     }
 
-    /// Disjoint runs of bins that hold all whose cost to or from one of `bins` is at most `limit`.
-    fn within(&self, _bins: Range<usize>, _limit: f64) -> Vec<Range<usize>> {
-        std::iter::once(0..self.bins(Side::Source)).collect()
+    /// Disjoint runs of bins that hold all whose cost to or from one of `bins` is at most `limit`, if that is
+    /// known without reading the costs.
+    fn within(&self, _bins: Range<usize>, _limit: f64) -> Option<Vec<Range<usize>>> {
+        None
     }
 
     /// `<P, C - floor>` for the plan `P = diag(u) K diag(v)` of each column.

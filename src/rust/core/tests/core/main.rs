@@ -3,6 +3,7 @@
 mod dictionary;
 mod embedding_file;
 mod geometry;
+mod histograms;
 mod lattice;
 mod limits;
 mod numeric;
