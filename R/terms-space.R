@@ -91,14 +91,23 @@ space_of_cost <- function(cost, corpus) {
   if (checked$shape[1] != checked$shape[2]) {
     fail("argument", "`cost` must be square, not {checked$shape[1]} x {checked$shape[2]}.")
   }
-  if (!is.null(named) && corpus$kind != "bins") {
+  used <- terms[Matrix::rowSums(corpus$counts) > 0]
+  if (is_numbering(named) && !all(terms %in% named)) {
+    named <- NULL
+  }
+  if (!is.null(named)) {
     named <- stringi::stri_trans_nfc(as_text(named, "cost", \(i) paste("Name", i)))
-    check_cost_names(checked$labels, named, terms[Matrix::rowSums(corpus$counts) > 0])
+  }
+  if (!is.null(named) && corpus$kind != "bins") {
+    check_cost_names(checked$labels, named, used)
     terms <- named
   } else if (corpus$kind %in% c("text", "tokens")) {
     fail("argument", "For text or tokens, `cost` needs its terms as row and column names.")
   } else if (length(terms) != checked$shape[1]) {
-    fail("argument", "`docs` has {length(terms)} columns, but `cost` has {checked$shape[1]} bins.")
+    fail("argument", c(
+      "`docs` has {length(terms)} columns, but `cost` has {checked$shape[1]} bins.",
+      i = if (corpus$size == checked$shape[1]) "Each histogram must be a row. Pass `t(docs)`."
+    ))
   }
   if (!is.null(checked$matrix)) {
     cost <- label_matrix(check_finite(checked$matrix, "cost"), terms, terms)

@@ -103,7 +103,7 @@ shared_support <- function(sources, cost) {
   cost <- as_cost(cost, "C")
   a <- masses_on(sources, "A", cost, 1)
   labels <- rownames(a) %||% cost$labels[[1]]
-  if (is.null(cost$labels) && cost$shape[1] == cost$shape[2]) {
+  if ((is.null(cost$labels) || is_numbering(cost$labels[[2]])) && cost$shape[1] == cost$shape[2]) {
     cost$labels <- list(labels, labels)
   }
   list(a = a, cost = cost, restore = \(x, source_names) label_matrix(x, labels, source_names))

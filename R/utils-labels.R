@@ -8,6 +8,9 @@ label_matrix <- function(x, rows, columns) {
   if (!is.null(x)) `dimnames<-`(x, dim_names(rows, columns))
 }
 
+# `as.matrix(dist())` and data frames number their rows, and that is no name.
+is_numbering <- function(names) length(names) > 0 && identical(names, as.character(seq_along(names)))
+
 # The positions in `given` of the `wanted` names, if they are the same names in another order; else
 # `NULL`, and things pair by position. `what` and `other` say whose names they are.
 order_by_name <- function(given, wanted, what, other) {
@@ -19,7 +22,7 @@ order_by_name <- function(given, wanted, what, other) {
     return(order)
   }
   moved <- which(!is.na(order) & wanted != given & nzchar(wanted))[1]
-  if (!is.na(moved)) {
+  if (!is.na(moved) && !is_numbering(given) && !is_numbering(wanted)) {
     caution("names", c(
       "The names of {what} are not the same as {other}, so they pair by position.",
       x = "{quoted(given[moved])} is paired with {quoted(wanted[moved])}, at position {moved}.",
