@@ -28,27 +28,16 @@ theme_panel <- function(model, themes, theme) {
 
 first_topics <- function(themes) vapply(themes, `[`, 1L, 1, USE.NAMES = FALSE)
 
-# The topics of a grid as pictures, each scaled to its brightest pixel. The first axis runs across
-# and the second down, as in an image file; any others are summed over.
-image_panels <- function(model, topic) {
-  themes <- chosen_themes(model, topic)
-  sides <- c(model$cost$dim, 1)[1:2]
-  ink <- rowsum(
-    theme_columns(model, model$profiles, themes), rep_len(seq_len(prod(sides)), nrow(model$profiles))
-  )
-  pixels <- expand.grid(x = seq_len(sides[1]), y = rev(seq_len(sides[2])), topic = seq_along(themes))
-  pixels$ink <- as.vector(sweep(ink, 2, apply(ink, 2, max), "/"))
-  pixels$panel <- theme_panel(model, themes, pixels$topic)
-  pixels$topic <- first_topics(themes)[pixels$topic]
-  pixels
-}
-
 ink_colours <- function() grDevices::hcl.colors(64, "Blues", rev = TRUE)
 
 # A name speaks for itself, and a number gets `n` words.
 theme_titles <- function(model, themes, n) {
-  top <- theme_terms(model, themes, n)
-  words <- vapply(split(short_terms(top$word, 12), top$topic), paste, "", collapse = ", ")
+  words <- if (has_bins(model)) {
+    mass_places(theme_columns(model, model$profiles, themes), bin_layout(model), n, is_brief = TRUE)
+  } else {
+    top <- theme_terms(model, themes, n)
+    vapply(split(short_terms(top$word, 12), top$topic), paste, "", collapse = ", ")
+  }
   names <- names(themes)
   ifelse(names == paste0("topic", first_topics(themes)), paste0(names, ": ", words), names)
 }

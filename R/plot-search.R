@@ -27,7 +27,7 @@ search_panels <- function(search) {
     heldout_loss = "Held-out loss", agreement = "Agreement", coherence = "Coherence",
     exclusivity = "Exclusivity"
   )
-  titles <- titles[names(titles) %in% names(search)]
+  titles <- titles[names(titles) %in% names(search)[colSums(!is.na(search)) > 0]]
   search <- as.data.frame(search)[order(search$num_topics), ]
   data.frame(
     num_topics = search$num_topics, value = unlist(search[names(titles)], use.names = FALSE),

@@ -13,7 +13,7 @@
 as_corpus <- function(docs, reader, arg, keywords = NULL) {
   docs <- plain_documents(docs, arg)
   if (is_counts(docs)) {
-    corpus <- corpus_of_counts(docs, arg, reader$threads)
+    corpus <- corpus_of_counts(docs, arg, reader)
     if (!is.null(keywords)) {
       corpus$learnt$match <- reader$match
       found <- find_keywords(keywords, terms_as_tokens(corpus), reader)
@@ -53,7 +53,7 @@ as_corpus <- function(docs, reader, arg, keywords = NULL) {
   )
 }
 
-corpus_of_counts <- function(docs, arg, threads) {
+corpus_of_counts <- function(docs, arg, reader) {
   counts <- as_sparse(docs, arg)
   bad <- which(!is.finite(counts@x) | counts@x < 0)[1]
   if (!is.na(bad)) {
@@ -71,11 +71,15 @@ corpus_of_counts <- function(docs, arg, threads) {
   terms <- stringi::stri_trans_nfc(as_text(terms, arg, \(i) paste("The name of term", i)))
   # Readers of tables turn the word "NA" into a missing name.
   terms[is.na(terms)] <- "NA"
+  # Bins keep their places, even if their names were rounded or left blank.
+  if (reader$has_bins) {
+    terms <- make.unique(ifelse(terms == "", bin_names(length(terms)), terms), "#")
+  }
   # quanteda counts its padding under the empty name.
   distinct <- setdiff(terms, "")
   documents <- seq_len(ncol(counts))
   list(
-    counts = map_rows(counts, terms, distinct, threads),
+    counts = map_rows(counts, terms, distinct, reader$threads),
     passages = list(document = documents, length = rep(1L, ncol(counts))),
     lexicon = data.frame(
       word = distinct, term = distinct, is_stop = logical(length(distinct)), spelling = distinct,

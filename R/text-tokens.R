@@ -14,7 +14,7 @@ text_rules <- 3L
 new_reader <- function(specs, learnt = list(rules = text_rules)) {
   c(specs$tokenizer_control, learnt, list(
     passage_length = specs$wdl_control$passage_length, threads = specs$barycenter_control$n_threads,
-    keeps_order = needs_order(specs$word2vec_control),
+    keeps_order = needs_order(specs$word2vec_control), has_bins = learns_histograms(specs),
     match = specs$wig_control$match %||% usual_match(FALSE, specs$tokenizer_control)
   ))
 }

@@ -6,7 +6,7 @@ stage_names <- c(
   start = "Finding first topics", train = "Training", measure = "Checking the barycenters",
   infer = "Solving the weights", rank = "Ranking the terms", reconstruct = "Solving barycenters",
   score = "Scoring the documents", distances = "Comparing documents", track = "Learning the target",
-  refit = "Fitting again", pieces = "Scoring the pieces"
+  try = "Trying settings", refit = "Fitting again", pieces = "Scoring the pieces"
 )
 
 # What Rust may report before it starts on a slow fit.

@@ -14,7 +14,8 @@
 #' @param from,to Documents in any form that [wdl()] takes. They are read as the training documents were,
 #'   and not cut into passages. `from` is by default the training documents.
 #' @param ... Must be empty.
-#' @param reg \eqn{\epsilon}, in the units of the cost; by default the model's. A smaller one comes
+#' @param reg \eqn{\epsilon}, in the units of the cost; by default the model's, and for histograms at least
+#'   half the cost between neighbouring bins. A smaller one comes
 #'   closer to the exact transport cost, and takes longer.
 #' @return Without `to`, a [stats::dist()] object; with it, a matrix, `from` by `to`. A document without a
 #'   known term gives `NA`. Values are in the units of the cost, so under the default squared distance
@@ -29,7 +30,7 @@
 document_distances <- function(x, from = NULL, to = NULL, ..., reg = NULL) {
   check_no_dots(...)
   model <- topic_model(x)
-  reg <- check_positive(reg %||% model$barycenter_control$reg, "reg")
+  reg <- check_positive(reg %||% max(model$barycenter_control$reg, 0.5 * model$reconstruction$spacing), "reg")
   sources <- if (is.null(from)) model$docs_dist else new_histograms(model, from, "from")
   targets <- if (!is.null(to)) new_histograms(model, to, "to")
   pairs <- if (is.null(to)) choose(ncol(sources), 2) else as.double(ncol(sources)) * ncol(targets)

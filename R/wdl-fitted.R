@@ -1,8 +1,9 @@
 #' Reconstructions and the cost behind them
 #'
 #' `fitted()` gives documents as the model reconstructs them. `wdl_cost()` gives the cost between
-#' terms, so that [barycenter()] with the fit's topics, a document's weights and the fit's `reg`
-#' gives the same, to within about `approximation_error`.
+#' terms, so that [barycenter()] with the fit's topics, a document's weights and the fit's
+#' `barycenter_control` gives the same: for histograms up to rounding, and for text to within about
+#' `approximation_error`.
 #'
 #' @param object,x A model from [wdl()].
 #' @param documents The numbers or names of documents, or a logical vector. All by default, which is
@@ -29,14 +30,19 @@ fitted.wdl <- function(object, documents = NULL, ...) {
   }
   unusable <- which(!has_weights(weights))
   weights[, unusable] <- 1 / nrow(weights)
-  progress <- progress_bar(interactive())
-  reconstructed <- model_call(
-    "reconstruct", object, weights = weights, dimnames = labels, progress = progress
-  )
+  reconstructed <- reconstruct(object, weights, labels, progress_bar(interactive()))
   if (length(unusable) > 0) {
     reconstructed[, unusable] <- NA
   }
   reconstructed
+}
+
+# Terms by the columns of `weights`.
+reconstruct <- function(model, weights, labels = NULL, progress = NULL) {
+  if (learns_histograms(model)) {
+    return(reconstruct_histograms(model, weights, labels, progress))
+  }
+  model_call("reconstruct", model, weights = weights, dimnames = labels, progress = progress)
 }
 
 document_numbers <- function(documents, weights) {

@@ -4,7 +4,11 @@ migrate <- function(x, format, arg) {
   if (inherits(x, "wig")) {
     x$wdl_model <- check_model(x$wdl_model, "wdl", arg)
   }
-  steps <- if (inherits(x, "wig")) list(index_from_1, index_from_2) else list(model_from_1, model_from_2)
+  steps <- if (inherits(x, "wig")) {
+    list(index_from_1, index_from_2, identity)
+  } else {
+    list(model_from_1, model_from_2, model_from_3)
+  }
   for (step in steps[format:length(steps)]) {
     x <- step(x)
   }
@@ -30,6 +34,11 @@ model_from_2 <- function(x) {
   x[c("recipe", "prior", "learnt_settings")] <- list(
     if (is_linear(x)) "linear" else "staged", NULL, c("batch_size", "precision", if (is_learnt) "embeddings")
   )
+  x
+}
+
+model_from_3 <- function(x) {
+  x["errors"] <- list(NULL)
   x
 }
 

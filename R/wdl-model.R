@@ -1,17 +1,25 @@
 # A fitted model as stored: its format, and the way back into Rust.
 
 # Raise this when the meaning of a stored field changes, and add a step to `migrate()`.
-model_format <- 3L
+model_format <- 4L
 
 # The fields that depend on the passages' weights are still empty.
 new_model <- function(trained, corpus, space) {
-  terms <- rownames(corpus$counts)
-  topics <- rownames(trained$weights)
   specs <- trained$specs
   is_learnt <- c(
     batch_size = is.null(specs$wdl_control$batch_size), precision = is.null(specs$wdl_control$precision),
     reg = is.null(specs$barycenter_control$reg), embeddings = length(space$guides) == 1
   )
+  reconstruction <- c(trained$scheme, trained[c("precision", "solver")], start = "coarse")
+  model_fields(
+    trained, corpus, space, rownames(trained$weights), reconstruction, settings_used(specs, space, trained),
+    learnt = names(which(is_learnt))
+  )
+}
+
+# The fields of every model, in their order. `topics` are their names.
+model_fields <- function(trained, corpus, space, topics, reconstruction, settings, learnt) {
+  terms <- rownames(corpus$counts)
   c(
     list(
       format = model_format, topics = label_matrix(trained$topics, terms, topics), weights = NULL,
@@ -19,18 +27,15 @@ new_model <- function(trained, corpus, space) {
       term_scores = NULL, docs = NULL, docs_dist = NULL, docs_pred = NULL,
       history = data.frame(epoch = seq_along(trained$losses), loss = trained$losses),
       vocabulary = space$vocabulary, pruning = space$pruning,
-      embeddings = space$embeddings, cost = space$cost, input = corpus$kind
-    ),
-    list(
-      approximation_error = trained$approximation_error,
-      reconstruction = c(trained$scheme, trained[c("precision", "solver")], start = "coarse"),
+      embeddings = space$embeddings, cost = space$cost, input = corpus$kind,
+      approximation_error = trained$approximation_error, reconstruction = reconstruction,
       diagonal_share = trained$diagonal_share
     ),
-    settings_used(specs, space, trained),
+    settings,
     list(
       words = pixel_names(space$cost) %||% usual_spellings(terms, corpus$lexicon), keywords = NULL,
       reader = corpus$learnt, passages = NULL, recipe = trained$recipe,
-      prior = stored_prior(trained$prior, topics, terms), learnt_settings = names(which(is_learnt))
+      prior = stored_prior(trained$prior, topics, terms), learnt_settings = learnt, errors = NULL
     )
   )
 }
@@ -111,10 +116,13 @@ has_weights <- function(weights) !is.na(weights[1, ])
 
 topic_shares <- function(model) unname(rowMeans(model$weights, na.rm = TRUE))
 
-# A model without what it keeps of its documents. Its topics' shares stand as one document.
+# What a model keeps of its documents.
+document_fields <- c("weights", "docs", "docs_dist", "passages", "term_scores", "errors")
+
+# A model without those. Its topics' shares stand as one document.
 bare_model <- function(model) {
-  model[c("weights", "docs", "docs_dist", "passages", "term_scores")] <- list(
-    cbind(topic_shares(model)), NULL, NULL, NULL, NULL
-  )
+  shares <- cbind(topic_shares(model))
+  model[document_fields] <- list(NULL)
+  model$weights <- shares
   model
 }

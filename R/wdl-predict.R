@@ -5,7 +5,8 @@
 #'
 #' Terms are matched by name, and those that the model has not seen are left out. If the model was
 #' fitted to tokens or counts and `newdata` is text, a word is stemmed only where the model does not
-#' know it as it is.
+#' know it as it is. Histograms are matched by name if they and the model both have names, and else by position.
+#' Mass in a bin that the model lacks is an error.
 #'
 #' If you have set a `future::plan()`, 2,000 passages or more are shared among its workers, with
 #' the same result.
@@ -29,23 +30,24 @@ predict.wdl <- function(object, newdata = NULL, ..., verbose = TRUE) {
     return(t(object$weights))
   }
   say <- if (check_flag(verbose, "verbose")) "all" else "warning"
-  weights <- place_documents(object, newdata, "newdata", say, is_kept = FALSE)$weights
+  progress <- progress_bar(verbose && learns_histograms(object))
+  weights <- place_documents(object, newdata, "newdata", say, is_kept = FALSE, progress = progress)$weights
   warn_unusable(which(!has_weights(weights)))
   t(weights)
 }
 
 # The model with new documents in the place of its own, and their `unseen` terms, of which it may `say`
 # something. Weights that are not `is_solved` are missing, and a `docs_dist` that is not `is_kept` too.
-place_documents <- function(model, docs, arg, say, is_solved = TRUE, is_kept = TRUE) {
+place_documents <- function(model, docs, arg, say, is_solved = TRUE, is_kept = TRUE, progress = NULL) {
   corpus <- as_corpus(docs, model_reader(model), arg)
   known <- known_counts(model, corpus, arg)
   report_unseen(known$unseen, say)
   corpus$counts <- NULL
-  weights <- infer_weights(model, known$counts, if (is_solved) which(has_terms(known$counts)))
+  weights <- infer_weights(model, known$counts, if (is_solved) which(has_terms(known$counts)), progress)
   passages <- c(corpus$passages, list(dist = as_histograms(known$counts), weights = weights))
-  model[c("docs", "docs_dist", "weights", "passages", "unseen")] <- list(
+  model[c("docs", "docs_dist", "weights", "passages", "unseen", "errors")] <- list(
     docs, if (is_kept) whole_histograms(known$counts, corpus, model, passages$dist),
-    `colnames<-`(document_weights(passages, corpus$size), corpus$names), passages, known$unseen
+    `colnames<-`(document_weights(passages, corpus$size), corpus$names), passages, known$unseen, NULL
   )
   model
 }
@@ -53,14 +55,10 @@ place_documents <- function(model, docs, arg, say, is_solved = TRUE, is_kept = T
 # A new corpus's `counts` on the model's base terms, and its `unseen` terms.
 known_counts <- function(model, corpus, arg) {
   counts <- corpus$counts
-  if (corpus$kind == "bins" && model$input != "bins") {
-    if (is.null(model$cost) || nrow(counts) != length(model$vocabulary)) {
-      fail("argument", "`{arg}` needs column names, to match its terms with the model's.")
-    }
-    rownames(counts) <- model$vocabulary
-  }
-  if (corpus$kind == "bins" && !is.null(model$cost)) {
-    check_bins(counts, length(model$vocabulary), arg, "bins", "object")
+  if (!is.null(model$cost) && corpus$kind %in% c("bins", "counts")) {
+    rownames(counts) <- model_bins(model, corpus, arg)
+  } else if (corpus$kind == "bins" && model$input != "bins") {
+    fail("argument", "`{arg}` needs column names, to match its terms with the model's.")
   }
   list(
     counts = base_counts(counts, model, model$barycenter_control$n_threads),
@@ -68,22 +66,44 @@ known_counts <- function(model, corpus, arg) {
   )
 }
 
+# For a model with a cost of the user's: the names by which the rows of a corpus's counts meet its bins.
+model_bins <- function(model, corpus, arg) {
+  bins <- model$vocabulary
+  names <- as.character(rownames(corpus$counts))
+  if (corpus$kind == "bins" || (identical(bins, bin_names(length(bins))) && !all(names %in% bins))) {
+    check_bins(corpus$counts, length(bins), arg, "bins", "object")
+    return(bins)
+  }
+  unknown <- setdiff(names[Matrix::rowSums(corpus$counts) > 0], bins)
+  if (learns_histograms(model) && length(unknown) > 0) {
+    fail("argument", c(
+      "`{arg}` has mass in bins that the model lacks: {first_few(quoted(unknown))}.",
+      i = "The model's are {first_few(quoted(bins))}. To match the columns by position, `unname()` them."
+    ))
+  }
+  names
+}
+
 # Topics by passages.
-infer_weights <- function(model, counts, usable) {
+infer_weights <- function(model, counts, usable, progress = NULL) {
   weights <- matrix(NA_real_, ncol(model$topics), ncol(counts), dimnames = list(colnames(model$topics), NULL))
   if (length(usable) > 0) {
     parts <- if (length(usable) >= 2000) min(worker_count(), length(usable) %/% 1000) else 1
     shares <- split(usable, as.integer(ceiling(seq_along(usable) / length(usable) * parts)))
-    model <- bare_model(model)
-    model[c("pruning", "vocabulary")] <- list(NULL)
+    # Workers are sent only what they need.
+    model[c(document_fields, "pruning", "vocabulary")] <- list(NULL)
     is_all <- parts == 1 && length(usable) == ncol(counts)
     pieces <- if (is_all) list(counts) else lapply(shares, select_columns, counts = counts)
-    weights[, usable] <- unlist(map_on_workers(pieces, infer_piece, model), use.names = FALSE)
+    solved <- if (parts == 1) infer_piece(pieces[[1]], model, progress) else map_on_workers(pieces, infer_piece, model)
+    weights[, usable] <- unlist(solved, use.names = FALSE)
   }
   weights
 }
 
-infer_piece <- function(counts, model) {
+infer_piece <- function(counts, model, progress = NULL) {
+  if (learns_histograms(model)) {
+    return(histogram_call("infer_histogram_weights", model, counts = sparse_slots(counts), progress = progress))
+  }
   if (!is_linear(model)) {
     return(model_call("infer_weights", model, counts = sparse_slots(counts)))
   }

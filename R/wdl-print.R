@@ -1,5 +1,8 @@
 #' Print and summarise models
 #'
+#' For histograms, `print()` leads with the errors of [glance.wdl()], and says where each topic's mass peaks and
+#' the shortest range that holds 80% of it.
+#'
 #' @param x,object A model from [wdl()] or an index from [wig()].
 #' @param topic The topics to show, by number or name. `print()` shows all by default, or for 0.
 #' @param token_per_topic The number of terms to show for each.
@@ -17,23 +20,24 @@
 print.wdl <- function(x, topic = 0, token_per_topic = 8, ...) {
   model <- check_model(x, "wdl", "x")
   lines <- topic_lines(model, topic, token_per_topic)
-  passages <- length(model$passages$document)
-  cut <- if (passages > 0) sprintf(" in %d passages", passages) else ""
-  bins <- if (inherits(x$cost, "grid_cost")) paste(x$cost$dim, collapse = " x ") else nrow(x$topics)
-  unit <- if (inherits(x$cost, "grid_cost")) "pixels (the brightest are listed)" else "terms"
-  cat(
-    paste0(
-      cli::pluralize("<wdl> {ncol(x$topics)} topic{?s}, {ncol(x$weights)} document{?s}"),
-      cut, ", ", bins, " ", unit
-    ),
-    sprintf(
-      "%s, reg %.3g, approximation error %.3f",
-      cli::pluralize("{nrow(x$history)} epoch{?s}"), x$barycenter_control$reg, x$approximation_error
-    ),
-    lines,
-    sep = "\n"
-  )
+  cat(if (has_bins(model)) histogram_lines(model) else text_lines(model), lines, sep = "\n")
   invisible(x)
+}
+
+text_lines <- function(model) {
+  passages <- length(model$passages$document)
+  size <- paste0(
+    cli::pluralize("<wdl> {ncol(model$topics)} topic{?s}, {ncol(model$weights)} document{?s}"),
+    if (passages > 0) sprintf(" in %d passages", passages), ", ", nrow(model$topics), " terms"
+  )
+  c(size, training_line(model))
+}
+
+training_line <- function(model) {
+  sprintf(
+    "%s, reg %.3g, approximation error %.3f",
+    cli::pluralize("{nrow(model$history)} epoch{?s}"), model$barycenter_control$reg, model$approximation_error
+  )
 }
 
 #' @rdname print.wdl
@@ -49,11 +53,16 @@ summary.wdl <- function(object, topic = 1, token_per_topic = 10, ...) {
   stats::setNames(top$weight, top$term)
 }
 
-# One line for each topic: its number, its share of the corpus and its top terms.
+# One line for each topic: its number, its share of the corpus, and its top terms or where its mass lies.
 topic_lines <- function(model, topic = 0, token_per_topic = 8, ...) {
   topics <- chosen_topics(model, topic)
-  top <- top_terms(model, check_count(token_per_topic, "token_per_topic"))
-  terms <- vapply(split(short_terms(top$word), top$topic), paste, "", collapse = ", ")
+  n <- check_count(token_per_topic, "token_per_topic")
+  terms <- if (has_bins(model)) {
+    mass_places(model$profiles, bin_layout(model), n)
+  } else {
+    top <- top_terms(model, n)
+    vapply(split(short_terms(top$word), top$topic), paste, "", collapse = ", ")
+  }
   shares <- sprintf("%3.0f%%", 100 * topic_shares(model))
   names <- colnames(model$topics)
   is_shared <- names %in% names[duplicated(names)]

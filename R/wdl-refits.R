@@ -5,7 +5,12 @@
 refit_source <- function(model, omit = which(!has_weights(model$weights))) {
   specs <- model[grep("_control$", names(model), value = TRUE)]
   specs$wdl_control[intersect(c("batch_size", "precision"), model$learnt_settings)] <- list(NULL)
-  specs$barycenter_control[intersect("reg", model$learnt_settings)] <- list(NULL)
+  # The barycenters of histograms stay as they are, since topics under others could not be compared.
+  if (!learns_histograms(model)) {
+    specs$barycenter_control[intersect("reg", model$learnt_settings)] <- list(NULL)
+  } else if ("epochs" %in% model$learnt_settings) {
+    specs$wdl_control["epochs"] <- list(NULL)
+  }
   corpus <- without_warnings(as_corpus(model$docs, model_reader(model), "docs", model$keywords))
   list(
     corpus = omit_documents(corpus, omit), specs = specs, cost = model$cost,
@@ -53,6 +58,9 @@ draw_documents <- function(seed, source, share) {
 
 # Topics by all documents.
 weights_of_draw <- function(draw) {
+  if (learns_histograms(draw$specs)) {
+    return(without_warnings(train_histograms(draw$corpus, draw$space, draw$specs, NULL))$weights)
+  }
   trained <- without_warnings(train_topics(draw$corpus, draw$space, draw$specs, NULL, is_checked = FALSE))
   document_weights(c(draw$corpus$passages, list(weights = trained$weights)), draw$corpus$size)
 }

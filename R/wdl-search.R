@@ -6,7 +6,8 @@
 #'
 #' The held-out loss is measured by document completion: weights are found from a random half of a
 #' passage's terms, and judged on the other half. So it does not fall by itself as topics are
-#' added.
+#' added. For histograms, weights are found from a random half of the bins, and judged on the others; `coherence`
+#' is about words, and is `NA` for them.
 #'
 #' @inheritParams wdl
 #' @param num_topics The numbers of topics to try.
@@ -32,7 +33,7 @@ wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRU
   num_topics <- vapply(unname(num_topics), check_count, integer(1), arg = "num_topics")
   holdout <- check_share(holdout, "holdout")
   keywords <- check_keywords(keywords)
-  specs <- settle_specs(specs, min(num_topics), seed, keywords)
+  specs <- settle_specs(specs, min(num_topics), seed, keywords, docs, cost)
   progress <- progress_bar(check_flag(verbose, "verbose"))
   announce(progress, "read")
   corpus <- as_corpus(docs, new_reader(specs), "docs", keywords)
@@ -48,7 +49,7 @@ wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRU
   held_out <- base_counts(held_out, space, specs$barycenter_control$n_threads)
   shared <- c(
     on_base_terms(source$corpus, space, specs, source$found),
-    with_fixed_seed(specs$wdl_control$seed, halve_passages(held_out)),
+    with_fixed_seed(specs$wdl_control$seed, if (learns_histograms(specs)) halve_bins(held_out) else halve_passages(held_out)),
     list(
       specs = specs, keywords = keywords, progress = if (worker_count() == 1) progress,
       draws = lapply(refit_seeds(2, specs$wdl_control$seed), draw_documents, source, 0.5)
@@ -75,10 +76,11 @@ halve_passages <- function(counts) {
 try_topics <- function(num_topics, shared) {
   shared$specs$wdl_control$num_topics <- num_topics
   fit <- fit_corpus(shared$corpus, shared$space, shared$specs, shared$progress)
-  losses <- model_call(
-    "document_losses", fit,
-    counts = sparse_slots(shared$judged), weights = infer_piece(shared$seen, fit)
-  )
+  losses <- if (learns_histograms(fit)) {
+    completion_losses(fit, shared$judged, shared$seen)
+  } else {
+    model_call("document_losses", fit, counts = sparse_slots(shared$judged), weights = infer_piece(shared$seen, fit))
+  }
   fit["keywords"] <- list(shared$keywords)
   agreement <- function(draw) {
     draw$specs$wdl_control$num_topics <- num_topics
@@ -93,7 +95,8 @@ try_topics <- function(num_topics, shared) {
   terms <- top_terms(fit)$term
   data.frame(
     num_topics = num_topics, heldout_loss = mean(losses),
-    coherence = mean(quality$coherence), exclusivity = mean(quality$exclusivity),
+    coherence = if (learns_histograms(fit)) NA_real_ else mean(quality$coherence),
+    exclusivity = mean(quality$exclusivity),
     diversity = length(unique(terms)) / length(terms),
     approximation_error = fit$approximation_error, agreement = mean(vapply(shared$draws, agreement, 1))
   )

@@ -4,6 +4,27 @@
 #' brackets. Defaults that depend on the data are `NULL` in the result, and a fit records the values
 #' that it used.
 #'
+#' @section Histograms:
+#' A matrix with a `cost` goes to a learner of its own, which [wdl()] describes. It reads these settings.
+#' \describe{
+#'   \item{`num_topics`, `loss`, `precision`, `shuffle`, `seed`}{As for text. Single precision gives way to double
+#'     where mass moves too far for it. Without a sample or a random start, the seed has no effect.}
+#'   \item{`epochs`, `tolerance` (0.003)}{An epoch is one pass over the training histograms. Training stops once 12
+#'     of them gain less than `tolerance` times the loss, or after 60 to 480: the smaller the problem, the more.
+#'     If only `epochs` is given, all of them are run.}
+#'   \item{`max_docs`}{The most histograms to train on, drawn at random. All get weights. By default it is 1,000,
+#'     or a million over the number of bins if that is less, but at least 25 for each topic.}
+#'   \item{`reg`, `debias`}{As for [barycenter()]. By default `reg` is chosen from the data, and barycenters are
+#'     debiased if the cost is symmetric.}
+#'   \item{`unbalanced`}{The penalty on the barycenter's side, which [barycenter()] takes as `c(Inf, rho)`. `Inf`
+#'     asks for transport, and 0 for a linear dictionary. By default it is chosen from the data.}
+#'   \item{`max_iter`, `zero_tol`}{A barycenter takes a set number of steps, from 15 to 60, and at most `max_iter`.
+#'     With `zero_tol = 0` it takes exactly `max_iter`.}
+#' }
+#' If you name an `optimizer` or one of its settings, an `init`, an `engine`, a `batch_size` or a `sparsity`,
+#' histograms are instead trained in batches, as text is. That fits most of them worse. To choose the start of their
+#' own learner, set `optimizer = "lbfgs"` too; its usual `init` is `"extremes"`.
+#'
 #' @param wdl_control The model and its training.
 #' \describe{
 #'   \item{`num_topics` (4)}{With `keywords`, the default is four more than they name.}
@@ -70,12 +91,13 @@
 #'     have length one. Your own are used as they are.}
 #' }
 #' The other arguments of `word2vec::word2vec()` are accepted with a warning, and have no effect.
-#' @param barycenter_control As for [barycenter()], without `init`, `debias` and `unbalanced`. If `reg` is
-#'   left out, it is chosen so that a term keeps 32% of its kernel row's mass on average, though never
+#' @param barycenter_control As for [barycenter()], without `init`; `debias` and `unbalanced` are for histograms
+#'   alone. In training by batches, if `reg` is left out, it is chosen so that a term keeps 32% of its kernel row's mass on average, though never
 #'   so small that distant terms are cut off; on a grid, so that the blur is about one pixel.
 #'   `max_iter` caps the steps of each barycenter. `zero_tol`
 #'   ends those of the exact engine. `with_grad` and `verbose` play no part here.
-#' @param optimizer_control `optimizer` (`"adam"`, `"adamw"` or `"sgd"`); `lr` (0.05, or more for
+#' @param optimizer_control `optimizer` (`"adam"`, `"adamw"`, `"sgd"`, or for histograms
+#'   `"lbfgs"`); `lr` (0.05, or more for
 #'   SGD); `decay` (0.01, for AdamW); `beta1` (0.9), `beta2` (0.999) and `eps` (1e-8). A document's
 #'   weights take one step an epoch, so their rate is six times `lr`.
 #' @param wig_control The index.
@@ -106,16 +128,17 @@
 #' @export
 wdl_specs <- function(wdl_control = list(), tokenizer_control = list(), word2vec_control = list(),
                       barycenter_control = list(), optimizer_control = list()) {
+  optimizer <- complete_control(optimizer_control, optimizer_settings(), "optimizer_control")
   list(
-    wdl_control = mark_unset(complete_wdl_control(wdl_control), wdl_control, "num_topics"),
+    wdl_control = mark_unset(complete_wdl_control(wdl_control), wdl_control, c("num_topics", "init", "max_docs")),
     tokenizer_control = complete_control(
       tokenizer_control, tokenizer_settings(), "tokenizer_control"
     ),
     word2vec_control = complete_word2vec_control(word2vec_control),
-    barycenter_control = complete_training_control(barycenter_control),
-    optimizer_control = complete_control(
-      optimizer_control, optimizer_settings(), "optimizer_control"
-    )
+    barycenter_control = mark_unset(
+      complete_training_control(barycenter_control), barycenter_control, c("debias", "unbalanced")
+    ),
+    optimizer_control = mark_unset(optimizer, optimizer_control, names(optimizer))
   )
 }
 
@@ -139,13 +162,28 @@ complete_specs <- function(specs) {
   do.call(wig_specs, as.list(specs))
 }
 
-# Applies the shortcuts, and fills in the defaults that need no data.
-settle_specs <- function(specs, num_topics, seed, keywords = NULL) {
+# Applies the shortcuts, chooses the learner, and fills in the defaults that need no data.
+settle_specs <- function(specs, num_topics, seed, keywords = NULL, docs = NULL, cost = NULL) {
   specs <- complete_specs(specs)
   is_count_given <- !is.null(num_topics) || !is_unset(specs$wdl_control, "num_topics")
-  control <- plain_control(specs$wdl_control)
+  is_histograms <- wants_histogram_learner(specs, docs, cost, keywords)
+  control <- specs$wdl_control
   control$num_topics <- check_count(num_topics %||% control$num_topics, "num_topics")
   control$seed <- check_seed(seed %||% control$seed %||% sample.int(2^31 - 1, 1), "seed")
+  specs$wdl_control <- control
+
+  tokenizer <- specs$tokenizer_control
+  check_stopwords(tokenizer$stopwords, "tokenizer_control$stopwords")
+  check_stopwords(tokenizer$extra_stopwords, "tokenizer_control$extra_stopwords")
+  specs$tokenizer_control$stopwords <- tokenizer$stopwords %||% default_stopwords(tokenizer$language)
+  specs <- if (is_histograms) settle_histogram_specs(specs) else settle_minibatch_specs(specs)
+  if (is.null(keywords)) specs else admit_keywords(specs, keywords, is_count_given)
+}
+
+settle_minibatch_specs <- function(specs) {
+  lists <- c("wdl_control", "barycenter_control", "optimizer_control")
+  specs[lists] <- lapply(specs[lists], plain_control)
+  control <- specs$wdl_control
   if (!is.null(control$epochs)) {
     control$tolerance <- control$tolerance %||% 0
   }
@@ -154,16 +192,11 @@ settle_specs <- function(specs, num_topics, seed, keywords = NULL) {
     control$precision <- control$precision %||% "double"
   }
   specs$wdl_control <- control
-
-  tokenizer <- specs$tokenizer_control
-  check_stopwords(tokenizer$stopwords, "tokenizer_control$stopwords")
-  check_stopwords(tokenizer$extra_stopwords, "tokenizer_control$extra_stopwords")
-  specs$tokenizer_control$stopwords <- tokenizer$stopwords %||% default_stopwords(tokenizer$language)
   # SGD's steps shrink with the gradient, and the quadratic loss's is tiny.
   sgd_rate <- if (control$loss == "kl") 1 else 20
   optimizer <- specs$optimizer_control
   specs$optimizer_control$lr <- optimizer$lr %||% if (optimizer$optimizer == "sgd") sgd_rate else 0.05
-  if (is.null(keywords)) specs else admit_keywords(specs, keywords, is_count_given)
+  specs
 }
 
 complete_wdl_control <- function(control) {
@@ -175,7 +208,7 @@ complete_wdl_control <- function(control) {
     seed = setting(NULL, check_seed),
     rng_seed = setting(NULL, check_seed),
     loss = one_of("kl", "quadratic"),
-    init = one_of("kmeans", "random"),
+    init = one_of("kmeans", "random", "extremes"),
     engine = one_of("auto", "exact", "interpolated"),
     max_terms = setting(5000L, check_limit),
     max_docs = setting(100000L, check_limit),
@@ -244,11 +277,10 @@ complete_word2vec_control <- function(control) {
 complete_training_control <- function(control) {
   settings <- barycenter_settings()
   settings$reg <- setting(NULL, check_positive)
+  settings$unbalanced <- setting(Inf, \(x, arg) if (is_number(x) && x == 0) 0 else check_barycenter_penalty(x, arg))
   control <- complete_control(control, settings, "barycenter_control")
-  if (control$debias || !is.null(control$init) || !is_balanced(control)) {
-    fail(
-      "control", "`debias`, `init` and `unbalanced` are for `barycenter()`, and cannot be used in training."
-    )
+  if (!is.null(control$init)) {
+    fail("control", "`barycenter_control$init` is for `barycenter()`, and cannot be used in training.")
   }
   control
 }
@@ -256,7 +288,7 @@ complete_training_control <- function(control) {
 optimizer_settings <- function() {
   momentum <- \(x, arg) check_number(x, arg, "a number from 0 to below 1", \(x) x >= 0 && x < 1)
   list(
-    optimizer = one_of("adam", "adamw", "sgd"),
+    optimizer = one_of("adam", "adamw", "sgd", "lbfgs"),
     lr = setting(NULL, check_positive),
     decay = setting(0.01, check_non_negative),
     beta1 = setting(0.9, momentum),

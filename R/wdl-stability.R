@@ -3,6 +3,7 @@
 #' Fits the model again under other seeds, each time on a random half of its documents, which varies as much
 #' as a bootstrap sample would. Each refit learns its own embedding and gives weights to all documents. Its
 #' topics are matched to the model's one to one, the most alike first; steered topics match themselves.
+#' Refits of histograms keep the model's `barycenter_control`.
 #'
 #' Above 0.9, a topic is firmly in the data. Below about 0.7, another sample or seed would draw its borders
 #' elsewhere, so its share should not be reported by itself. Join it to its neighbours with [label_topics()],

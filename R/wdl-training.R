@@ -9,6 +9,9 @@ on_base_terms <- function(corpus, space, specs, found) {
 }
 
 fit_corpus <- function(corpus, space, specs, progress = NULL) {
+  if (learns_histograms(specs)) {
+    return(fit_histograms(corpus, space, specs, progress))
+  }
   trained <- train_topics(corpus, space, specs, progress)
   warn_inexact(trained, specs$barycenter_control)
   fit <- new_model(trained, corpus, space)

@@ -8,6 +8,7 @@
 #' start from their documents' weights, and keep their numbers, names and meaning. The new ones start among
 #' the new documents whose terms have grown most. All weights are solved again, so the old ones move a little.
 #' Your own `embeddings` or `cost` cannot grow, so under those a new word only counts as its neighbours do.
+#' A model of histograms keeps its `barycenter_control`, and its new topics start at the new rows that it fits worst.
 #'
 #' @param object A model from [wdl()].
 #' @param newdata Documents of the same kind as the model's: text, tokens or counts.
@@ -70,9 +71,8 @@ join_documents <- function(model, new, arg) {
 join_counts <- function(model, old, new, arg) {
   threads <- model$barycenter_control$n_threads
   both <- lapply(list(old, new), function(docs) {
-    corpus <- corpus_of_counts(docs, arg, threads)
-    terms <- if (corpus$kind == "bins" && !is.null(model$cost)) model$vocabulary else rownames(corpus$counts)
-    `rownames<-`(corpus$counts, terms[seq_len(nrow(corpus$counts))])
+    corpus <- corpus_of_counts(docs, arg, model_reader(model))
+    `rownames<-`(corpus$counts, if (is.null(model$cost)) rownames(corpus$counts) else model_bins(model, corpus, arg))
   })
   terms <- union(rownames(both[[1]]), rownames(both[[2]]))
   both <- lapply(both, \(counts) map_rows(counts, rownames(counts), terms, threads))
@@ -92,6 +92,9 @@ append_documents <- function(model, placed, docs) {
       document = c(old$document, before + new$document), length = c(old$length, new$length),
       dist = join_columns(old$dist, new$dist), weights = `colnames<-`(cbind(old$weights, new$weights), NULL)
     )
+  }
+  if (!is.null(model$errors)) {
+    model$errors <- c(model$errors, histogram_errors(placed))
   }
   model$weights <- `colnames<-`(cbind(model$weights, placed$weights), names)
   model$docs_dist <- `colnames<-`(join_columns(model$docs_dist, placed$docs_dist), names)
@@ -114,10 +117,13 @@ grow_topics <- function(model, old, count, omit = integer()) {
   corpus <- source$corpus
   is_new <- corpus$passages$document > old
   if (sum(is_new & has_terms(corpus$counts)) < count) {
-    fail("corpus", "`newdata` has too little text for {count} new topic{?s}.")
+    fail("corpus", "`newdata` has too few documents for {count} new topic{?s}.")
   }
   specs <- source$specs
-  specs$wdl_control[c("num_topics", "init")] <- list(ncol(model$topics) + count, "kmeans")
+  specs$wdl_control$num_topics <- ncol(model$topics) + count
+  if (!learns_histograms(model)) {
+    specs$wdl_control$init <- "kmeans"
+  }
   growth <- term_growth(corpus$counts, is_new)
   # A word that is common in the new text must not be pruned away for being rare in all.
   kept <- c(unlist(source$found), utils::head(names(sort(-growth[growth > 0])), 100))
@@ -127,7 +133,7 @@ grow_topics <- function(model, old, count, omit = integer()) {
   })
   growth <- unname(growth[match(rownames(based$corpus$counts), names(growth))])
   based$corpus$held <- list(
-    weights = model_passages(model)$weights, is_new = is_new,
+    model = model, weights = model_passages(model)$weights, is_new = is_new,
     growth = pmin(replace(growth, is.na(growth), 0), 1)
   )
   grown <- fit_corpus(based$corpus, based$space, specs, progress)

@@ -4,6 +4,9 @@
 weight_check <- c(work = 6e10, documents = 24, passages = 300)
 
 weight_error <- function(model) {
+  if (learns_histograms(model)) {
+    return(0)
+  }
   scheme <- model$reconstruction[setdiff(names(model$reconstruction), c("precision", "solver", "start"))]
   linear <- list(engine = "interpolated", degree = 1L, steps = 1L)
   solver <- if (is_linear(model)) linear else model$reconstruction$solver

@@ -8,6 +8,17 @@
 #' Once the topics are trained, the weights are solved as [predict.wdl()] would solve them.
 #' `vignette("how-it-works", package = "wigrs")` describes the method. Ctrl-C stops a fit.
 #'
+#' @section Histograms:
+#' With a `cost`, each row of a matrix is a histogram, such as a spectrum, a life table or an image. Only its shares
+#' count, not its total. The topics are histograms too, and each row is rebuilt as their barycenter, so that one bump
+#' that slides along a line needs just two topics. `vignette("learning-shapes", package = "wigrs")` is a guide.
+#'
+#' The fit starts from the most extreme rows, and is trained by L-BFGS on debiased barycenters of a set number of
+#' steps. It tries a few values of `reg`, from the bins' spacing and from how far their mass moves. It also fits a
+#' linear dictionary, in which topics mix in place as in non-negative matrix factorisation, and keeps that if it is
+#' closer to the data. `print()` says which it kept, and there is a warning if the fit is worse than the mean row.
+#' Mass slides best under a squared distance. [wdl_specs()] lists the settings.
+#'
 #' @param docs The documents, as one of
 #'   * a character vector, a factor or a tm corpus, which is tokenised;
 #'   * a list of token vectors, which are taken as they are;
@@ -22,9 +33,10 @@
 #'   words that differ from it in case or stem to it. The mass of a term without a vector moves to
 #'   terms that the corpus uses like it, with a warning if that is half of them or 30% of the tokens.
 #'   The cost is that of your vectors; the start also uses the corpus's own.
-#' @param cost Your own cost between the terms, for histograms that are not text: a square, finite
-#'   matrix, a [point_cost()] or a [grid_cost()]. All of its bins are kept. They are matched to the
-#'   columns of `docs` by name if both have names, and else by position.
+#' @param cost The cost of moving mass between the columns of `docs`, for histograms that are not text: a square,
+#'   finite matrix, a [point_cost()] or a [grid_cost()]. All of its bins are kept. They are matched to the
+#'   columns by name if both have names, and else by position. The numbers that `as.matrix(dist(x))` gives its rows
+#'   are no names. Text, tokens, a `dfm` and a tm matrix may have a cost too, and are still fitted as text.
 #' @param keywords A named list of words and phrases, each entry of which steers one topic that bears
 #'   its name; or a data frame of themes and words. These topics come first, and the others are free.
 #'   A word also matches its inflections, in any case, and `*` is a wildcard; see Matching in [wig()].
@@ -44,7 +56,9 @@
 #'   \item{`history`}{A data frame with the mean `loss` of each `epoch`, which includes the
 #'     `sparsity` penalty.}
 #'   \item{`approximation_error`}{The mean L1 distance, on sampled passages, between the
-#'     reconstruction and the converged barycenter. Above 0.05 there is a warning.}
+#'     reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 for histograms,
+#'     which are rebuilt by [barycenter()] itself, under the model's number of steps.}
+#'   \item{`errors`}{For histograms: each one's L1 distance to its reconstruction, from 0 to 2.}
 #'   \item{`reconstruction`}{The `engine` that [fitted.wdl()] uses, with its `degree`, `steps` and
 #'     `precision`, and the `solver` of the weights.}
 #'   \item{`diagonal_share`}{The mean share of a kernel row's mass that stays on its own term.}
@@ -57,11 +71,12 @@
 #'   \item{`reader`}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
 #'   \item{`passages`}{If any document was cut: each passage's `document`, its `length` in terms, its
 #'     histogram in `dist`, and its `weights`.}
-#'   \item{`recipe`}{`"linear"` for text under the default settings, which is trained at degree one, and
-#'     `"staged"` for all else. `learnt_settings` names the settings that were left to the data.}
+#'   \item{`recipe`}{`"linear"` for text under the default settings, which is trained at degree one,
+#'     `"histograms"` for their learner, and `"staged"` for all else.
+#'     `learnt_settings` names the settings that were left to the data.}
 #'   \item{`prior`}{With `keywords`, what a unit of weight on each topic takes off a passage's loss: `sizes`,
 #'     plus `keywords` (topics by terms) times its histogram.}
-#'   \item{`format`}{The version of this layout, 3. An older model keeps the tokeniser that it was
+#'   \item{`format`}{The version of this layout, 4. An older model keeps the tokeniser that it was
 #'     fitted with, and one of format 1 its whole documents.}
 #' }
 #' @references Schmitz, M. A. et al. (2018). Wasserstein dictionary learning.
@@ -78,6 +93,10 @@
 #' fit
 #' round(fit$weights[, 1:5], 2)
 #' wdl(news$text, num_topics = 4, seed = 1, keywords = list(weather = c("rain", "storm*")))
+#'
+#' # One bump in twelve places is two topics.
+#' bumps <- t(sapply(seq(8, 22, length.out = 12), dnorm, x = 1:30, sd = 2.5))
+#' wdl(bumps, num_topics = 2, cost = grid_cost(30))
 #' @export
 wdl <- function(docs, specs = wdl_specs(), verbose = TRUE, ..., num_topics = NULL,
                 embeddings = NULL, cost = NULL, seed = NULL, keywords = NULL) {
@@ -95,7 +114,7 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   keywords <- check_keywords(keywords)
   has_own_stopwords <- is.list(.specs) && is.list(.specs$tokenizer_control) &&
     !is.null(.specs$tokenizer_control$stopwords)
-  specs <- settle_specs(.specs, num_topics, seed, keywords)
+  specs <- settle_specs(.specs, num_topics, seed, keywords, .docs, cost)
   progress <- progress_bar(check_flag(.verbose, "verbose"))
   announce(progress, "read")
   reader <- new_reader(specs)
@@ -117,6 +136,9 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   warn_unsteered(fit, based$space$seeds, based$corpus$hits)
   warn_unusable(setdiff(which(!has_weights(fit$weights)), .omit))
   fit[c("docs", "keywords")] <- list(.docs, keywords)
+  if (has_bins(fit)) {
+    warn_worse_than_mean(fit)
+  }
   fit
 }
 

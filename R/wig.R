@@ -57,6 +57,7 @@
 #' @param .data A data frame, tibble or data.table.
 #' @param date_col,docs_col Its columns of dates and of documents, bare or as strings. Documents are
 #'   text, or a list of token vectors. See Dates. Rows without a date are left out, with a warning.
+#'   With a `cost`, `docs_col` is a matrix column with a histogram in each row.
 #' @param specs Settings from [wig_specs()].
 #' @param ... Passed to [wdl()]: `num_topics`, `seed`, `embeddings`, `cost` or `keywords`.
 #' @param words,score,target At most one measure; see Measures. `words` may also be a data frame of two

@@ -14,7 +14,8 @@ and not cut into passages. \code{from} is by default the training documents.}
 
 \item{...}{Must be empty.}
 
-\item{reg}{\eqn{\epsilon}, in the units of the cost; by default the model's. A smaller one comes
+\item{reg}{\eqn{\epsilon}, in the units of the cost; by default the model's, and for histograms at least
+half the cost between neighbouring bins. A smaller one comes
 closer to the exact transport cost, and takes longer.}
 }
 \value{

@@ -23,6 +23,7 @@ sampling error of a mean.
 Fits the model again under other seeds, each time on a random half of its documents, which varies as much
 as a bootstrap sample would. Each refit learns its own embedding and gives weights to all documents. Its
 topics are matched to the model's one to one, the most alike first; steered topics match themselves.
+Refits of histograms keep the model's \code{barycenter_control}.
 }
 \details{
 Above 0.9, a topic is firmly in the data. Below about 0.7, another sample or seed would draw its borders

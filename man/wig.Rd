@@ -21,7 +21,8 @@ wig(
 \item{.data}{A data frame, tibble or data.table.}
 
 \item{date_col, docs_col}{Its columns of dates and of documents, bare or as strings. Documents are
-text, or a list of token vectors. See Dates. Rows without a date are left out, with a warning.}
+text, or a list of token vectors. See Dates. Rows without a date are left out, with a warning.
+With a \code{cost}, \code{docs_col} is a matrix column with a histogram in each row.}
 
 \item{specs}{Settings from \code{\link[=wig_specs]{wig_specs()}}.}
 

@@ -7,6 +7,7 @@ news <- simulate_corpus(60, num_topics = 3, num_months = 4, purity = 0.7, seed =
 later <- simulate_corpus(6, num_topics = 3, num_months = 2, start = "2021-01-01", seed = 2)
 news$paper <- later$paper <- c("Post", "Times")
 images <- withr::with_seed(1, matrix(stats::runif(72), 6))
+bumps <- t(vapply(seq(3, 9, length.out = 6), stats::dnorm, numeric(12), x = 1:12))
 
 topic_case <- function(model, newdata) {
   list(
@@ -39,6 +40,7 @@ cases <- list(
     topic_case(wdl(news$text, pruned, seed = 1), later$text),
     topic_case(wdl(images, num_topics = 2, cost = grid_cost(c(4, 3)), seed = 1), images[1:2, ]),
     topic_case(wdl(images, num_topics = 2, cost = point_cost(sqrt(1:12)), seed = 1), images[1:2, ]),
+    topic_case(wdl(bumps, num_topics = 2, cost = grid_cost(12, 2, TRUE), seed = 1), bumps[1:2, 12:1]),
     topic_case(wdl(long(news$text), raw, seed = 1, keywords = list(money = "bank*")), long(later$text))
   ),
   wig = list(

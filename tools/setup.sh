@@ -26,7 +26,7 @@ need() {
 need_suggested() {
   need r-cran-callr r-cran-data.table r-cran-dslabs r-cran-future r-cran-ggplot2 \
     r-cran-janeaustenr r-cran-jsonlite r-cran-testthat r-cran-tibble r-cran-tm r-cran-tokenizers \
-    r-cran-png r-cran-tidytext r-cran-xts r-cran-zoo
+    r-cran-png r-cran-survival r-cran-tidytext r-cran-xts r-cran-zoo
 }
 
 install_wigrs() {

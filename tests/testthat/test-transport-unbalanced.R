@@ -122,7 +122,7 @@ test_that("what is not available is refused by name", {
   for (bad in list(0, -1, 1e-300, NA_real_, 1:3, "1")) {
     expect_refusal(sinkhorn(1, 2, 1, list(unbalanced = bad)), "argument", "unbalanced")
   }
-  expect_refusal(wdl_specs(barycenter_control = list(unbalanced = 1)), "control", "unbalanced")
+  expect_refusal(quick_fit(news$text, barycenter_control = list(unbalanced = 1)), "control", "unbalanced")
 })
 
 test_that("relative plans match POT's, and their loss and gradient their definitions", {

@@ -1,10 +1,10 @@
-# The calls of `native()` or `model_call()` anywhere in `code`.
+# The calls of `native()` or its wrappers anywhere in `code`.
 native_calls <- function(code) {
   if (!is.call(code) && !is.pairlist(code)) {
     return(list())
   }
   parts <- Filter(Negate(rlang::is_missing), as.list(code))
-  is_native <- rlang::is_call(code, c("native", "model_call")) && is.character(code[[2]])
+  is_native <- rlang::is_call(code, c("native", "model_call", "histogram_call")) && is.character(code[[2]])
   c(if (is_native) list(code), unlist(lapply(parts, native_calls), recursive = FALSE))
 }
 
@@ -14,7 +14,7 @@ test_that("every call from R fits the declaration of its routine, and every rout
   calls <- unlist(lapply(functions, \(f) native_calls(body(f))), recursive = FALSE)
   for (call in calls) {
     given <- setdiff(names(call), c("", names(formals(native))))
-    given <- c(given, if (rlang::is_call(call, "model_call")) "model")
+    given <- c(given, if (!rlang::is_call(call, "native")) "model")
     takes <- declared[[call[[2]]]]
     expect_identical(setdiff(as.character(given), takes$names), character(), label = call[[2]])
     needed <- as.character(takes$names[!takes$optional])

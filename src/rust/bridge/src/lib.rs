@@ -5,6 +5,7 @@ mod arguments;
 mod cost;
 mod dictionary;
 mod embedding;
+mod histograms;
 mod results;
 mod session;
 mod sparse;
@@ -46,6 +47,10 @@ routines! {
     embedding::embed_word2vec,
     embedding::prune_terms,
     embedding::read_embeddings,
+    histograms::fit_histograms,
+    histograms::histogram_errors,
+    histograms::infer_histogram_weights,
+    histograms::reconstruct_histograms,
     session::available_cores,
     session::give_memory_back,
     sparse::column_shares,

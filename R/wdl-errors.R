@@ -1,0 +1,36 @@
+# How far a model's reconstructions are from its documents, in L1 distance.
+
+# The mean `reconstruction` error, and the `baseline` error of the mean histogram on the same documents. Only the
+# learner for histograms has measured all documents. Other models take as many as they can in about a second.
+fit_errors <- function(model) {
+  usable <- which(has_weights(model$weights))
+  average <- Matrix::rowSums(select_columns(model$docs_dist, usable)) / length(usable)
+  chosen <- if (is.null(model$errors)) evenly(usable, affordable_documents(model)) else usable
+  histograms <- select_columns(model$docs_dist, chosen)
+  errors <- model$errors[chosen] %||% colSums(abs(as.matrix(histograms) - fitted.wdl(model, chosen)))
+  # An empty bin is off by all of the mean's mass there, and that mass sums to one.
+  in_mean <- average[histograms@i + 1L]
+  c(reconstruction = mean(errors), baseline = max(1 + sum(abs(histograms@x - in_mean) - in_mean) / length(chosen), 0))
+}
+
+affordable_documents <- function(model) {
+  terms <- as.double(nrow(model$topics))
+  scheme <- model$reconstruction
+  if (identical(scheme$degree, 1L)) {
+    return(max(5e6 %/% terms, 24))
+  }
+  product <- terms * if (inherits(model$cost, "grid_cost")) sum(model$cost$dim + 100) else terms + 100
+  min(max(3e10 %/% (2 * product * min(scheme$steps, 50) * ncol(model$topics)), 8), max(5e6 %/% terms, 8))
+}
+
+warn_worse_than_mean <- function(model) {
+  errors <- fit_errors(model)
+  # One topic is the mean, up to the floor that keeps its bins from being empty.
+  if (errors[["reconstruction"]] > 1.01 * errors[["baseline"]] + 1e-3) {
+    caution("poor_fit", c(
+      "The topics rebuild the histograms worse than their mean does.",
+      x = "The mean L1 error is {signif(errors[['reconstruction']], 3)}, against {signif(errors[['baseline']], 3)}.",
+      i = "Leave `reg`, `epochs`, `init`, `engine` and the optimiser out, and check that `cost` fits the columns."
+    ))
+  }
+}
