@@ -8,9 +8,9 @@ draw_line <- function(points, labels, ...) {
 }
 
 # Calls `draw` on the rows of each panel, and restores the device's layout.
-draw_panels <- function(data, draw) {
+draw_panels <- function(data, draw, grid = panel_grid(nlevels(data$panel))) {
   withr::local_par(graphics::par(c("mfrow", "cex", "mai", "mgp", "tcl")))
-  graphics::par(mfrow = panel_grid(nlevels(data$panel)))
+  graphics::par(mfrow = grid)
   graphics::par(cex = (if (nlevels(data$panel) <= 6) 0.95 else 0.75) * shrinkage())
   for (panel in levels(data$panel)) {
     draw(data[data$panel == panel, ])

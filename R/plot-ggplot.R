@@ -4,16 +4,19 @@
 
 #' @rdname plot.wdl
 #' @exportS3Method ggplot2::autoplot
-autoplot.wdl <- function(object, type = c("terms", "loss"), topic = NULL, n = NULL, ...) {
+autoplot.wdl <- function(object, type = c("terms", "loss", "fit", "path"), topic = NULL, n = NULL, ...,
+                         documents = NULL) {
   object <- check_model(object, "wdl", "object")
-  if (check_choice(type, "type", c("terms", "loss")) == "loss") {
+  type <- check_choice(type, "type", model_plot_types)
+  if (type == "loss") {
     curve <- gg_line(loss_history(object), "epoch", "loss", topic_colours(1))
     points <- ggplot2::geom_point(colour = topic_colours(1))
     epochs <- ggplot2::scale_x_continuous("Epoch", breaks = \(ends) unique(round(pretty(ends))))
     return(curve + points + epochs + ggplot2::labs(y = "Mean loss"))
   }
-  if (inherits(object$cost, "grid_cost")) {
-    return(gg_images(image_panels(object, topic)))
+  shapes <- shape_plot(object, type, topic, n, documents)
+  if (!is.null(shapes)) {
+    return(gg_shapes(shapes))
   }
   top <- term_panels(object, topic, n)
   # A term may stand in several panels, at different ranks.
@@ -82,15 +85,6 @@ gg_topic_series <- function(parts, label) {
     )
 }
 
-gg_images <- function(pixels) {
-  ggplot2::ggplot(pixels, ggplot2::aes(.data$x, .data$y, fill = .data$ink)) +
-    ggplot2::geom_raster() +
-    ggplot2::scale_fill_gradientn(colours = ink_colours(), limits = 0:1, guide = "none") +
-    (if (max(pixels$x) > 1 && max(pixels$y) > 1) ggplot2::coord_fixed()) +
-    ggplot2::theme_void() +
-    gg_panels(pixels, "fixed")
-}
-
 gg_line <- function(data, x, y, colours) {
   data$colour <- colours
   geom <- if (length(unique(data[[x]])) > 1) ggplot2::geom_line else ggplot2::geom_point
@@ -127,9 +121,9 @@ gg_band <- function(data, colours, x = "ref_date") {
   )
 }
 
-gg_panels <- function(data, scales) {
+gg_panels <- function(data, scales, grid = panel_grid(nlevels(data$panel))) {
   list(
-    ggplot2::facet_wrap("panel", ncol = panel_grid(nlevels(data$panel))[2], scales = scales),
+    ggplot2::facet_wrap("panel", ncol = grid[2], scales = scales),
     ggplot2::theme(strip.text = ggplot2::element_text(face = "bold"), strip.clip = "off")
   )
 }

@@ -4,37 +4,48 @@
 #' installed.
 #'
 #' @param x,object A model from [wdl()].
-#' @param type `"terms"` for each topic's [top_terms()], or its image if the cost is a [grid_cost()],
-#'   with the first axis across and the second down; or `"loss"` for the training loss.
-#' @param topic The topics to show, by number or name; all by default. Those that share a name are one.
-#' @param n The terms per topic; 10 by default, and fewer if there are many topics.
-#' @param ... Graphical parameters for the loss curve or the index, such as `main`.
+#' @param type What to draw.
+#' \describe{
+#'   \item{`"terms"`}{The topics. For text these are bars for each topic's [top_terms()]. For histograms they
+#'     are curves if the bins lie on a line or a circle, images if they are a [grid_cost()], and else a scatter of
+#'     the bins with circles whose area is their mass. An image has its first axis across and its second down.}
+#'   \item{`"loss"`}{The training loss after each epoch.}
+#'   \item{`"fit"`}{For histograms: some of them beside their reconstructions. By default they are spread
+#'     evenly from the best fitted to the worst.}
+#'   \item{`"path"`}{For histograms: the barycenters on the way from one topic to another.}
+#' }
+#' @param topic The topics to show, by number or name; all by default. Those that share a name are one. A path
+#'   takes two, and by default the first two.
+#' @param n The terms per topic: 10 by default, and fewer if there are many topics. For `"fit"` the number of
+#'   histograms (6 curves or 4 images), and for `"path"` that of barycenters (5).
+#' @param ... Graphical parameters for a plot that has one panel of curves, such as `main` and `xlab`.
+#' @param documents For `"fit"`: the numbers or names of the histograms to show.
 #' @return `plot()` returns `x` invisibly, and `autoplot()` a ggplot.
 #' @examples
 #' fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)
 #' plot(fit)
 #' plot(fit, "loss")
+#'
+#' bumps <- t(sapply(seq(8, 22, length.out = 12), dnorm, x = 1:30, sd = 2.5))
+#' shapes <- wdl(bumps, num_topics = 2, cost = grid_cost(30), seed = 1)
+#' plot(shapes, "path")
+#' plot(shapes, "fit", n = 4)
 #' @export
-plot.wdl <- function(x, type = c("terms", "loss"), topic = NULL, n = NULL, ...) {
+plot.wdl <- function(x, type = c("terms", "loss", "fit", "path"), topic = NULL, n = NULL, ..., documents = NULL) {
   model <- check_model(x, "wdl", "x")
-  if (check_choice(type, "type", c("terms", "loss")) == "loss") {
+  type <- check_choice(type, "type", model_plot_types)
+  shapes <- if (type != "loss") shape_plot(model, type, topic, n, documents)
+  if (type == "loss") {
     draw_line(loss_history(x), list(type = "o", pch = 16, xlab = "Epoch", ylab = "Mean loss"), ...)
-  } else if (inherits(x$cost, "grid_cost")) {
-    draw_panels(image_panels(model, topic), draw_image)
-  } else {
+  } else if (is.null(shapes)) {
     draw_panels(term_panels(model, topic, n), draw_terms)
+  } else {
+    draw_shapes(shapes, ...)
   }
   invisible(x)
 }
 
-draw_image <- function(pixels) {
-  graphics::par(mai = c(0.05, 0.05, 0.25, 0.05) * shrinkage())
-  ink <- matrix(pixels$ink[order(pixels$y, pixels$x)], max(pixels$x))
-  graphics::image(
-    0:nrow(ink), 0:ncol(ink), ink,
-    col = ink_colours(), zlim = 0:1, axes = FALSE, ann = FALSE, asp = if (min(dim(ink)) > 1) 1 else NA
-  )
-}
+model_plot_types <- c("terms", "loss", "fit", "path")
 
 draw_terms <- function(top) {
   widest <- max(graphics::strwidth(top$term, "inches"))

@@ -5,19 +5,45 @@
 \alias{plot.wdl}
 \title{Plot a topic model}
 \usage{
-autoplot.wdl(object, type = c("terms", "loss"), topic = NULL, n = NULL, ...)
+autoplot.wdl(
+  object,
+  type = c("terms", "loss", "fit", "path"),
+  topic = NULL,
+  n = NULL,
+  ...,
+  documents = NULL
+)
 
-\method{plot}{wdl}(x, type = c("terms", "loss"), topic = NULL, n = NULL, ...)
+\method{plot}{wdl}(
+  x,
+  type = c("terms", "loss", "fit", "path"),
+  topic = NULL,
+  n = NULL,
+  ...,
+  documents = NULL
+)
 }
 \arguments{
-\item{type}{\code{"terms"} for each topic's \code{\link[=top_terms]{top_terms()}}, or its image if the cost is a \code{\link[=grid_cost]{grid_cost()}},
-with the first axis across and the second down; or \code{"loss"} for the training loss.}
+\item{type}{What to draw.
+\describe{
+\item{\code{"terms"}}{The topics. For text these are bars for each topic's \code{\link[=top_terms]{top_terms()}}. For histograms they
+are curves if the bins lie on a line or a circle, images if they are a \code{\link[=grid_cost]{grid_cost()}}, and else a scatter of
+the bins with circles whose area is their mass. An image has its first axis across and its second down.}
+\item{\code{"loss"}}{The training loss after each epoch.}
+\item{\code{"fit"}}{For histograms: some of them beside their reconstructions. By default they are spread
+evenly from the best fitted to the worst.}
+\item{\code{"path"}}{For histograms: the barycenters on the way from one topic to another.}
+}}
 
-\item{topic}{The topics to show, by number or name; all by default. Those that share a name are one.}
+\item{topic}{The topics to show, by number or name; all by default. Those that share a name are one. A path
+takes two, and by default the first two.}
 
-\item{n}{The terms per topic; 10 by default, and fewer if there are many topics.}
+\item{n}{The terms per topic: 10 by default, and fewer if there are many topics. For \code{"fit"} the number of
+histograms (6 curves or 4 images), and for \code{"path"} that of barycenters (5).}
 
-\item{...}{Graphical parameters for the loss curve or the index, such as \code{main}.}
+\item{...}{Graphical parameters for a plot that has one panel of curves, such as \code{main} and \code{xlab}.}
+
+\item{documents}{For \code{"fit"}: the numbers or names of the histograms to show.}
 
 \item{x, object}{A model from \code{\link[=wdl]{wdl()}}.}
 }
@@ -32,4 +58,9 @@ installed.
 fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)
 plot(fit)
 plot(fit, "loss")
+
+bumps <- t(sapply(seq(8, 22, length.out = 12), dnorm, x = 1:30, sd = 2.5))
+shapes <- wdl(bumps, num_topics = 2, cost = grid_cost(30), seed = 1)
+plot(shapes, "path")
+plot(shapes, "fit", n = 4)
 }

@@ -26,9 +26,10 @@ autoplot.wig(
 with each topic's contribution (see \code{\link[=tidy.wig]{tidy.wig()}}), or \code{"shares"} with its share; or \code{"contributions"}
 for those stacked under the index before scaling. Of many topics, that shows the seven that move it most.}
 
-\item{topic}{The topics to show, by number or name; all by default. Those that share a name are one.}
+\item{topic}{The topics to show, by number or name; all by default. Those that share a name are one. A path
+takes two, and by default the first two.}
 
-\item{...}{Graphical parameters for the loss curve or the index, such as \code{main}.}
+\item{...}{Graphical parameters for a plot that has one panel of curves, such as \code{main} and \code{xlab}.}
 
 \item{level}{The coverage of bands about the lines, as in \code{\link[=confint.wig]{confint.wig()}}. By default there are none.}
 
