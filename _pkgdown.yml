@@ -4,7 +4,7 @@ template:
 articles:
   - title: Guides
     navbar: ~
-    contents: [findings, building-an-index, transport, coming-from-rwig, how-it-works, performance]
+    contents: [findings, building-an-index, learning-shapes, transport, coming-from-rwig, how-it-works, performance]
 
 reference:
   - title: Topics
