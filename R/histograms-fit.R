@@ -3,7 +3,7 @@
 fit_histograms <- function(corpus, space, specs, progress) {
   model <- train_histograms(corpus, space, specs, progress)
   model$docs_dist <- `colnames<-`(as_histograms(corpus$counts), corpus$names)
-  model$profiles <- `colnames<-`(reconstruct_histograms(model, diag(ncol(model$topics))), colnames(model$topics))
+  model$profiles <- reconstruct_histograms(model, diag(ncol(model$topics)), dimnames(model$topics))
   model$term_scores <- column_shares(model$profiles * sqrt(exclusivity(model$profiles)))
   announce(progress, "measure")
   model$errors <- histogram_errors(model)
@@ -36,7 +36,9 @@ train_histograms <- function(corpus, space, specs, progress) {
     progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
   )
   model <- new_histogram_model(trained, corpus, space, specs)
-  model$weights <- `colnames<-`(infer_weights(model, counts, which(has_terms(counts)), progress), corpus$names)
+  model$weights <- `colnames<-`(
+    infer_weights(model, counts, which(has_terms(counts)), progress), corpus$names
+  )
   model
 }
 
@@ -49,16 +51,22 @@ histograms_trained_on <- function(control, bins) {
 }
 
 new_histogram_model <- function(trained, corpus, space, specs) {
-  given <- c(specs$wdl_control[c("precision", "epochs")], specs$barycenter_control[c("reg", "debias", "unbalanced")])
+  given <- c(
+    specs$wdl_control[c("precision", "epochs")], specs$barycenter_control[c("reg", "debias", "unbalanced")]
+  )
   specs$wdl_control$max_docs <- as.integer(histograms_trained_on(specs$wdl_control, nrow(corpus$counts)))
   specs$wdl_control[c("precision", "epochs")] <- list(trained$precision, length(trained$losses))
   # These make `barycenter()` take the very steps that the model was trained with.
-  specs$barycenter_control[c("reg", "method", "max_iter", "zero_tol", "debias", "unbalanced", "with_grad")] <- list(
-    trained$reg, "log", trained$steps, 0, trained$debias, unique(c(Inf, trained$rho)), FALSE
+  used <- list(
+    reg = trained$reg, method = "log", max_iter = trained$steps, zero_tol = 0, debias = trained$debias,
+    unbalanced = unique(c(Inf, trained$rho)), with_grad = FALSE
   )
+  specs$barycenter_control[names(used)] <- used
   specs$wig_control <- NULL
   trained[c("approximation_error", "recipe")] <- list(0, "histograms")
-  reconstruction <- c(list(engine = "exact"), trained[c("steps", "precision", "starts", "spacing")], solver = "gauss-newton")
+  reconstruction <- c(
+    list(engine = "exact"), trained[c("steps", "precision", "starts", "spacing")], solver = "gauss-newton"
+  )
   model_fields(
     trained, corpus, space, topic_names(ncol(trained$topics)), reconstruction, lapply(specs, plain_control),
     learnt = names(given)[vapply(given, is.null, TRUE)]

@@ -33,7 +33,9 @@ bin_layout <- function(model) {
 
 # Names such as "0", "age10" and "X2.5" as numbers, if those rise or fall along the line.
 numbers_in_names <- function(names, x) {
-  parts <- stringi::stri_match_first_regex(as.character(names), "^([\\p{L}_ ]*)(-?[0-9.]+(?:e[-+]?[0-9]+)?)\\+?$")
+  parts <- stringi::stri_match_first_regex(
+    as.character(names), "^([\\p{L}_ ]*)(-?[0-9.]+(?:e[-+]?[0-9]+)?)\\+?$"
+  )
   numbers <- suppressWarnings(as.numeric(parts[, 3]))
   if (length(numbers) > 1 && !anyNA(numbers) && length(unique(parts[, 2])) == 1) {
     gaps <- diff(numbers[order(x)])
@@ -87,16 +89,20 @@ matrix_layout <- function(costs) {
   plane_layout(\(columns) costs[, columns, drop = FALSE], bins)
 }
 
-# Classical scaling from some landmarks (de Silva and Tenenbaum 2004). `costs_to()` gives all bins' costs to those.
+# Classical scaling from some landmarks (de Silva and Tenenbaum 2004). `costs_to()` gives all bins' costs to
+# those.
 plane_layout <- function(costs_to, bins) {
   landmarks <- evenly(seq_len(bins), 200)
   costs <- costs_to(landmarks)
   among <- (costs[landmarks, , drop = FALSE] + t(costs[landmarks, , drop = FALSE])) / 2
-  spectrum <- eigen(-0.5 * (among - outer(rowMeans(among), colMeans(among), "+") + mean(among)), symmetric = TRUE)
+  spectrum <- eigen(
+    -0.5 * (among - outer(rowMeans(among), colMeans(among), "+") + mean(among)), symmetric = TRUE
+  )
   spreads <- pmax(spectrum$values, 0)
   if (bins < 3 || spreads[2] == 0 || sum(spreads[1:2]) < 0.6 * sum(spreads)) {
     return(list(kind = "list", x = seq_len(bins)))
   }
-  places <- -0.5 * sweep(costs, 2, colMeans(among)) %*% sweep(spectrum$vectors[, 1:2], 2, sqrt(spreads[1:2]), "/")
+  axes <- sweep(spectrum$vectors[, 1:2], 2, sqrt(spreads[1:2]), "/")
+  places <- -0.5 * sweep(costs, 2, colMeans(among)) %*% axes
   list(kind = "points", x = places[, 1], y = places[, 2], is_scaled = TRUE)
 }

@@ -17,7 +17,7 @@ histogram_call <- function(.routine, model, ...) {
 }
 
 # Bins by the columns of `weights`.
-reconstruct_histograms <- function(model, weights, labels = list(rownames(model$topics), NULL), progress = NULL) {
+reconstruct_histograms <- function(model, weights, labels = NULL, progress = NULL) {
   histogram_call("reconstruct_histograms", model, weights = weights, dimnames = labels, progress = progress)
 }
 
@@ -27,7 +27,8 @@ histogram_errors <- function(model) {
   errors <- if (length(usable) > 0) {
     histogram_call(
       "histogram_errors", model,
-      counts = sparse_slots(select_columns(model$docs_dist, usable)), weights = model$weights[, usable, drop = FALSE]
+      counts = sparse_slots(select_columns(model$docs_dist, usable)),
+      weights = model$weights[, usable, drop = FALSE]
     )
   }
   replace(rep(NA_real_, ncol(model$weights)), usable, errors)
@@ -58,7 +59,9 @@ histogram_scores <- function(model, weights, direction, progress) {
 
 # The loss of each of the `counts` on the bins that are not `seen`, under weights from those that are.
 completion_losses <- function(model, counts, seen) {
-  weights <- histogram_call("infer_histogram_weights", model, counts = sparse_slots(counts), seen = as.double(seen))
+  weights <- histogram_call(
+    "infer_histogram_weights", model, counts = sparse_slots(counts), seen = as.double(seen)
+  )
   of_block <- function(columns) {
     y <- column_shares(as.matrix(counts[!seen, columns, drop = FALSE]))
     b <- column_shares(reconstruct_histograms(model, weights[, columns, drop = FALSE])[!seen, , drop = FALSE])

@@ -2,9 +2,12 @@
 
 histogram_lines <- function(model) {
   errors <- fit_errors(model)
-  bins <- if (inherits(model$cost, "grid_cost")) paste(model$cost$dim, collapse = " x ") else nrow(model$topics)
+  sides <- if (inherits(model$cost, "grid_cost")) model$cost$dim else nrow(model$topics)
   c(
-    cli::pluralize("<wdl> {ncol(model$topics)} topic{?s}, {ncol(model$weights)} histogram{?s} of {bins} bins"),
+    paste(
+      cli::pluralize("<wdl> {ncol(model$topics)} topic{?s}, {ncol(model$weights)} histogram{?s} of"),
+      paste(sides, collapse = " x "), "bins"
+    ),
     sprintf(
       "Reconstruction error %.3g, against %.3g for the mean histogram (mean L1 distance)",
       errors[["reconstruction"]], errors[["baseline"]]

@@ -33,10 +33,12 @@ wants_histogram_learner <- function(specs, docs, cost, keywords) {
   if (is.null(cost) || !is_counts(docs) || !is.null(keywords)) {
     fail("control", "`{asked[1]}` is for a matrix of histograms with a `cost`, and without `keywords`.")
   }
+  # A model records these, though its learner has no use for them.
+  adam <- names(specs$optimizer_control)
   clashing <- c(
-    if (!is_unset(specs$optimizer_control, "optimizer") && specs$optimizer_control$optimizer != "lbfgs") "optimizer",
+    if (!learns_histograms(specs)) intersect(minibatch_settings(specs), "optimizer"),
     if (specs$wdl_control$engine == "interpolated") "engine",
-    intersect(minibatch_settings(specs), c("batch_size", "sparsity"))
+    setdiff(minibatch_settings(specs), c("optimizer", "init", "engine", if (learns_histograms(specs)) adam))
   )
   if (length(clashing) > 0) {
     fail("control", c(

@@ -17,7 +17,9 @@ shape_plot <- function(model, type, topic, n, documents) {
   is_curves <- layout$kind %in% c("line", "list")
   shapes <- switch(type,
     terms = topic_shapes(model, topic, is_curves),
-    fit = fitted_shapes(model, documents, check_count(n %||% if (is_curves) 6 else 4, "n", max = 36), is_curves),
+    fit = fitted_shapes(
+      model, documents, check_count(n %||% if (is_curves) 6 else 4, "n", max = 36), is_curves
+    ),
     path = path_shapes(model, topic, check_count(n %||% 5, "n", min = 2, max = 36), is_curves)
   )
   each <- \(values) rep(rep_len(values, ncol(shapes$masses)), each = nrow(shapes$masses))
@@ -29,7 +31,9 @@ shape_plot <- function(model, type, topic, n, documents) {
   if (layout$kind == "image") {
     # Further axes are summed over.
     pixel <- (as.integer(data$panel) - 1) * max(data$x) * max(data$y) + (data$y - 1) * max(data$x) + data$x
-    data <- cbind(data[!duplicated(pixel), names(data) != "mass"], mass = rowsum(data$mass, pixel, reorder = FALSE)[, 1])
+    data <- cbind(
+      data[!duplicated(pixel), names(data) != "mass"], mass = rowsum(data$mass, pixel, reorder = FALSE)[, 1]
+    )
     data$y <- max(data$y) + 1 - data$y
   }
   compared <- (shapes$compared %||% seq_along(shapes$panels))[as.integer(data$panel)]
@@ -47,7 +51,8 @@ topic_shapes <- function(model, topic, is_curves) {
   # Past seven topics, the colours repeat.
   is_together <- is_curves && !anyDuplicated(topic_colours(first_topics(themes)))
   list(
-    masses = theme_columns(model, model$profiles, themes), panels = if (is_together) "" else names, series = names,
+    masses = theme_columns(model, model$profiles, themes), panels = if (is_together) "" else names,
+    series = names,
     topics = first_topics(themes), colours = topic_colours(first_topics(themes))
   )
 }
@@ -72,14 +77,19 @@ fitted_shapes <- function(model, documents, n, is_curves) {
     colours = c("grey65", topic_colours(1))
   )
   if (is_curves) {
-    return(c(shapes, list(panels = paste0(names, ": ", errors), grid = if (length(names) <= 3) c(1, length(names)))))
+    return(
+      c(
+        shapes, list(panels = paste0(names, ": ", errors), grid = if (length(names) <= 3) c(1, length(names)))
+      )
+    )
   }
   # Each reconstruction is on its histogram's scale. It stands under that, or beside it if there are many.
   count <- length(chosen)
   order <- if (count <= 6) seq_len(2 * count) else order(rep(seq_len(count), 2))
   list(
     masses = shapes$masses[, order], series = shapes$series[order], colours = shapes$colours,
-    panels = distinct_titles(c(names, paste("fit,", errors)))[order], compared = rep(seq_len(count), 2)[order],
+    panels = distinct_titles(c(names, paste("fit,", errors)))[order],
+    compared = rep(seq_len(count), 2)[order],
     grid = if (count <= 6) c(2, count) else c(ceiling(count / 3), 6)
   )
 }

@@ -22,13 +22,18 @@ draw_shape_curves <- function(curves, shapes, has_legend, labels, ...) {
   # The legend has a band of its own above the curves.
   rows <- if (has_legend) ceiling(length(shapes$colours) / legend_columns(names(shapes$colours))) else 0
   room <- min(1.3 * rows * graphics::par("csi") / graphics::par("pin")[2], 0.5)
-  frame <- list(type = "n", ylim = c(0, max(curves$mass) / (1 - room)), xaxt = if (is.null(ticks)) "s" else "n")
+  frame <- list(
+    type = "n", ylim = c(0, max(curves$mass) / (1 - room)), xaxt = if (is.null(ticks)) "s" else "n"
+  )
   draw_line(curves[c("x", "mass")], c(labels, frame), ...)
   if (!is.null(ticks)) {
     graphics::axis(1, ticks$at, ticks$labels, cex.axis = labels$cex.axis %||% 1)
   }
   for (curve in split(curves[order(curves$x), ], curves$series[order(curves$x)], drop = TRUE)) {
-    graphics::lines(curve$x, curve$mass, col = shapes$colours[as.integer(curve$series[1])], lwd = curve_width(curve$series[1]))
+    graphics::lines(
+      curve$x, curve$mass, col = shapes$colours[as.integer(curve$series[1])],
+      lwd = curve_width(curve$series[1])
+    )
   }
   if (has_legend) {
     graphics::legend(
@@ -53,7 +58,8 @@ draw_image <- function(pixels, aspect) {
   # Rectangles leave seams in a PDF, but not every device draws rasters.
   has_rasters <- identical(grDevices::dev.capabilities("rasterImage")$rasterImage, "yes")
   graphics::image(
-    0:nrow(ink), 0:ncol(ink), ink, col = ink_colours(), zlim = 0:1, axes = FALSE, ann = FALSE, useRaster = has_rasters
+    0:nrow(ink), 0:ncol(ink), ink, col = ink_colours(), zlim = 0:1, axes = FALSE, ann = FALSE,
+    useRaster = has_rasters
   )
 }
 
@@ -67,10 +73,16 @@ keep_aspect <- function(ratio) {
 
 draw_points <- function(points, shapes) {
   has_axes <- !isTRUE(shapes$layout$is_scaled) && shapes$grid[2] <= 3
-  graphics::par(mai = c(if (has_axes) c(0.35, 0.35) else c(0.05, 0.05), 0.25, 0.08) * shrinkage(), mgp = c(2, 0.5, 0), tcl = -0.3)
-  keep_aspect(min(max(shapes$layout$aspect * diff(range(points$y)) / diff(range(points$x)), 0.3, na.rm = TRUE), 3))
+  graphics::par(
+    mai = c(if (has_axes) c(0.35, 0.35) else c(0.05, 0.05), 0.25, 0.08) * shrinkage(), mgp = c(2, 0.5, 0),
+    tcl = -0.3
+  )
+  keep_aspect(
+    min(max(shapes$layout$aspect * diff(range(points$y)) / diff(range(points$x)), 0.3, na.rm = TRUE), 3)
+  )
   graphics::plot(
-    points$x, points$y, pch = 16, cex = 0.3, col = "grey80", asp = shapes$layout$aspect, ann = FALSE, axes = has_axes,
+    points$x, points$y, pch = 16, cex = 0.3, col = "grey80", asp = shapes$layout$aspect, ann = FALSE,
+    axes = has_axes,
     frame.plot = TRUE, fg = "grey70"
   )
   colour <- grDevices::adjustcolor(shapes$colours[as.integer(points$series[1])], 0.7)
@@ -98,7 +110,9 @@ gg_points <- function(shapes) {
   widest <- min(180 / max(shapes$grid) / sqrt(nrow(data) / nlevels(data$panel)), 12)
   ggplot2::ggplot(data, ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_point(colour = "grey80", size = 0.3, shape = 16) +
-    ggplot2::geom_point(ggplot2::aes(size = .data$ink, colour = .data$series), alpha = 0.7, shape = 16, stroke = 0) +
+    ggplot2::geom_point(
+      ggplot2::aes(size = .data$ink, colour = .data$series), alpha = 0.7, shape = 16, stroke = 0
+    ) +
     ggplot2::scale_size_area(max_size = widest, guide = "none") +
     ggplot2::scale_colour_manual(values = shapes$colours, guide = "none") +
     ggplot2::coord_fixed(shapes$layout$aspect) +
@@ -118,7 +132,7 @@ gg_curves <- function(shapes) {
     ggplot2::geom_line() +
     ggplot2::scale_colour_manual(NULL, values = shapes$colours) +
     ggplot2::scale_linewidth_manual(NULL, values = 0.4 * curve_width(levels(data$series))) +
-    (if (!is.null(ticks)) ggplot2::scale_x_continuous(breaks = ticks$at, labels = ticks$labels, minor_breaks = NULL)) +
+    (if (!is.null(ticks)) ggplot2::scale_x_continuous(breaks = ticks$at, labels = ticks$labels)) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(x = shapes$layout$axes[1], y = mass_label) +
     ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)) +

@@ -7,8 +7,9 @@
 #' @param type What to draw.
 #' \describe{
 #'   \item{`"terms"`}{The topics. For text these are bars for each topic's [top_terms()]. For histograms they
-#'     are curves if the bins lie on a line or a circle, images if they are a [grid_cost()], and else a scatter of
-#'     the bins with circles whose area is their mass. An image has its first axis across and its second down.}
+#'     are curves if the bins lie on a line or a circle, images if they are a [grid_cost()], and else a
+#'     scatter of the bins with circles whose area is their mass. An image has its first axis across and its
+#'     second down.}
 #'   \item{`"loss"`}{The training loss after each epoch.}
 #'   \item{`"fit"`}{For histograms: some of them beside their reconstructions. By default they are spread
 #'     evenly from the best fitted to the worst.}
@@ -31,7 +32,8 @@
 #' plot(shapes, "path")
 #' plot(shapes, "fit", n = 4)
 #' @export
-plot.wdl <- function(x, type = c("terms", "loss", "fit", "path"), topic = NULL, n = NULL, ..., documents = NULL) {
+plot.wdl <- function(x, type = c("terms", "loss", "fit", "path"), topic = NULL, n = NULL, ...,
+                     documents = NULL) {
   model <- check_model(x, "wdl", "x")
   type <- check_choice(type, "type", model_plot_types)
   shapes <- if (type != "loss") shape_plot(model, type, topic, n, documents)

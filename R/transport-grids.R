@@ -69,7 +69,7 @@ print.grid_cost <- function(x, ...) {
     "<grid_cost> ", paste(x$dim, collapse = " x "), " points",
     if (is.null(x$spacing)) " on the unit cube",
     if (!is.null(x$spacing)) paste0(", spaced by ", paste(signif(x$spacing, 4), collapse = " x ")),
-    if (length(periodic) > 0) cli::pluralize(", periodic along {cli::qty(length(periodic))}ax{?is/es} {periodic}"),
+    if (length(periodic) > 0) paste(", periodic along", toString(paste("axis", periodic))),
     "\n", sep = ""
   )
   invisible(x)

@@ -1,7 +1,8 @@
 # How far a model's reconstructions are from its documents, in L1 distance.
 
-# The mean `reconstruction` error, and the `baseline` error of the mean histogram on the same documents. Only the
-# learner for histograms has measured all documents. Other models take as many as they can in about a second.
+# The mean `reconstruction` error, and the `baseline` error of the mean histogram on the same documents. Only
+# the learner for histograms has measured all documents. Other models take as many as they can in about a
+# second.
 fit_errors <- function(model) {
   usable <- which(has_weights(model$weights))
   average <- Matrix::rowSums(select_columns(model$docs_dist, usable)) / length(usable)
@@ -10,7 +11,8 @@ fit_errors <- function(model) {
   errors <- model$errors[chosen] %||% colSums(abs(as.matrix(histograms) - fitted.wdl(model, chosen)))
   # An empty bin is off by all of the mean's mass there, and that mass sums to one.
   in_mean <- average[histograms@i + 1L]
-  c(reconstruction = mean(errors), baseline = max(1 + sum(abs(histograms@x - in_mean) - in_mean) / length(chosen), 0))
+  baseline <- 1 + sum(abs(histograms@x - in_mean) - in_mean) / length(chosen)
+  c(reconstruction = mean(errors), baseline = max(baseline, 0))
 }
 
 affordable_documents <- function(model) {
@@ -29,8 +31,8 @@ warn_worse_than_mean <- function(model) {
   if (errors[["reconstruction"]] > 1.01 * errors[["baseline"]] + 1e-3) {
     caution("poor_fit", c(
       "The topics rebuild the histograms worse than their mean does.",
-      x = "The mean L1 error is {signif(errors[['reconstruction']], 3)}, against {signif(errors[['baseline']], 3)}.",
-      i = "Leave `reg`, `epochs`, `init`, `engine` and the optimiser out, and check that `cost` fits the columns."
+      x = "The mean L1 error is {signif(errors[[1]], 3)}, against {signif(errors[[2]], 3)}.",
+      i = "Try the default `specs`, and check that `cost` has its bins in the order of the columns."
     ))
   }
 }

@@ -5,8 +5,8 @@
 #'
 #' Terms are matched by name, and those that the model has not seen are left out. If the model was
 #' fitted to tokens or counts and `newdata` is text, a word is stemmed only where the model does not
-#' know it as it is. Histograms are matched by name if they and the model both have names, and else by position.
-#' Mass in a bin that the model lacks is an error.
+#' know it as it is. Histograms are matched by name if they and the model both have names, and else by
+#' position. Mass in a bin that the model lacks is an error.
 #'
 #' If you have set a `future::plan()`, 2,000 passages or more are shared among its workers, with
 #' the same result.
@@ -94,7 +94,11 @@ infer_weights <- function(model, counts, usable, progress = NULL) {
     model[c(document_fields, "pruning", "vocabulary")] <- list(NULL)
     is_all <- parts == 1 && length(usable) == ncol(counts)
     pieces <- if (is_all) list(counts) else lapply(shares, select_columns, counts = counts)
-    solved <- if (parts == 1) infer_piece(pieces[[1]], model, progress) else map_on_workers(pieces, infer_piece, model)
+    solved <- if (parts == 1) {
+      infer_piece(pieces[[1]], model, progress)
+    } else {
+      map_on_workers(pieces, infer_piece, model)
+    }
     weights[, usable] <- unlist(solved, use.names = FALSE)
   }
   weights
@@ -102,7 +106,9 @@ infer_weights <- function(model, counts, usable, progress = NULL) {
 
 infer_piece <- function(counts, model, progress = NULL) {
   if (learns_histograms(model)) {
-    return(histogram_call("infer_histogram_weights", model, counts = sparse_slots(counts), progress = progress))
+    return(
+      histogram_call("infer_histogram_weights", model, counts = sparse_slots(counts), progress = progress)
+    )
   }
   if (!is_linear(model)) {
     return(model_call("infer_weights", model, counts = sparse_slots(counts)))

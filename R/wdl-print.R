@@ -1,7 +1,7 @@
 #' Print and summarise models
 #'
-#' For histograms, `print()` leads with the errors of [glance.wdl()], and says where each topic's mass peaks and
-#' the shortest range that holds 80% of it.
+#' For histograms, `print()` leads with the errors of [glance.wdl()], and says where each topic's mass peaks
+#' and the shortest range that holds 80% of it.
 #'
 #' @param x,object A model from [wdl()] or an index from [wig()].
 #' @param topic The topics to show, by number or name. `print()` shows all by default, or for 0.

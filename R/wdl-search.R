@@ -6,8 +6,8 @@
 #'
 #' The held-out loss is measured by document completion: weights are found from a random half of a
 #' passage's terms, and judged on the other half. So it does not fall by itself as topics are
-#' added. For histograms, weights are found from a random half of the bins, and judged on the others; `coherence`
-#' is about words, and is `NA` for them.
+#' added. For histograms, weights are found from a random half of the bins, and judged on the others;
+#' `coherence` is about words, and is `NA` for them.
 #'
 #' @inheritParams wdl
 #' @param num_topics The numbers of topics to try.
@@ -47,9 +47,10 @@ wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRU
   space <- term_space(source$corpus, specs, embeddings, cost, verbose, progress, unlist(source$found))
   held_out <- select_columns(corpus$counts, which(corpus$passages$document %in% aside))
   held_out <- base_counts(held_out, space, specs$barycenter_control$n_threads)
+  halve <- if (learns_histograms(specs)) halve_bins else halve_passages
   shared <- c(
     on_base_terms(source$corpus, space, specs, source$found),
-    with_fixed_seed(specs$wdl_control$seed, if (learns_histograms(specs)) halve_bins(held_out) else halve_passages(held_out)),
+    with_fixed_seed(specs$wdl_control$seed, halve(held_out)),
     list(
       specs = specs, keywords = keywords, progress = if (worker_count() == 1) progress,
       draws = lapply(refit_seeds(2, specs$wdl_control$seed), draw_documents, source, 0.5)
@@ -79,7 +80,9 @@ try_topics <- function(num_topics, shared) {
   losses <- if (learns_histograms(fit)) {
     completion_losses(fit, shared$judged, shared$seen)
   } else {
-    model_call("document_losses", fit, counts = sparse_slots(shared$judged), weights = infer_piece(shared$seen, fit))
+    model_call(
+      "document_losses", fit, counts = sparse_slots(shared$judged), weights = infer_piece(shared$seen, fit)
+    )
   }
   fit["keywords"] <- list(shared$keywords)
   agreement <- function(draw) {

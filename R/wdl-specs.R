@@ -7,23 +7,23 @@
 #' @section Histograms:
 #' A matrix with a `cost` goes to a learner of its own, which [wdl()] describes. It reads these settings.
 #' \describe{
-#'   \item{`num_topics`, `loss`, `precision`, `shuffle`, `seed`}{As for text. Single precision gives way to double
-#'     where mass moves too far for it. Without a sample or a random start, the seed has no effect.}
-#'   \item{`epochs`, `tolerance` (0.003)}{An epoch is one pass over the training histograms. Training stops once 12
-#'     of them gain less than `tolerance` times the loss, or after 60 to 480: the smaller the problem, the more.
-#'     If only `epochs` is given, all of them are run.}
-#'   \item{`max_docs`}{The most histograms to train on, drawn at random. All get weights. By default it is 1,000,
-#'     or a million over the number of bins if that is less, but at least 25 for each topic.}
-#'   \item{`reg`, `debias`}{As for [barycenter()]. By default `reg` is chosen from the data, and barycenters are
-#'     debiased if the cost is symmetric.}
-#'   \item{`unbalanced`}{The penalty on the barycenter's side, which [barycenter()] takes as `c(Inf, rho)`. `Inf`
-#'     asks for transport, and 0 for a linear dictionary. By default it is chosen from the data.}
-#'   \item{`max_iter`, `zero_tol`}{A barycenter takes a set number of steps, from 15 to 60, and at most `max_iter`.
-#'     With `zero_tol = 0` it takes exactly `max_iter`.}
+#'   \item{`num_topics`, `loss`, `precision`, `shuffle`, `seed`}{As for text. Single precision gives way to
+#'     double where mass moves too far for it. Without a sample or a random start, the seed has no effect.}
+#'   \item{`epochs`, `tolerance` (0.003)}{An epoch is one pass over the training histograms. Training stops
+#'     once 12 of them gain less than `tolerance` times the loss, or after 60 to 480: the smaller the problem,
+#'     the more. If only `epochs` is given, all of them are run.}
+#'   \item{`max_docs`}{The most histograms to train on, drawn at random. All get weights. By default it is
+#'     1,000, or a million over the number of bins if that is less, but at least 25 for each topic.}
+#'   \item{`reg`, `debias`}{As for [barycenter()]. By default `reg` is chosen from the data, and barycenters
+#'     are debiased if the cost is symmetric.}
+#'   \item{`unbalanced`}{The penalty on the barycenter's side, which [barycenter()] takes as `c(Inf, rho)`.
+#'     `Inf` asks for transport, and 0 for a linear dictionary. By default it is chosen from the data.}
+#'   \item{`max_iter`, `zero_tol`}{A barycenter takes a set number of steps, from 15 to 60, and at most
+#'     `max_iter`. With `zero_tol = 0` it takes exactly `max_iter`.}
 #' }
 #' If you name an `optimizer` or one of its settings, an `init`, an `engine`, a `batch_size` or a `sparsity`,
-#' histograms are instead trained in batches, as text is. That fits most of them worse. To choose the start of their
-#' own learner, set `optimizer = "lbfgs"` too; its usual `init` is `"extremes"`.
+#' histograms are instead trained in batches, as text is. That fits most of them worse. To choose the start of
+#' their own learner, set `optimizer = "lbfgs"` too; its usual `init` is `"extremes"`.
 #'
 #' @param wdl_control The model and its training.
 #' \describe{
@@ -91,11 +91,11 @@
 #'     have length one. Your own are used as they are.}
 #' }
 #' The other arguments of `word2vec::word2vec()` are accepted with a warning, and have no effect.
-#' @param barycenter_control As for [barycenter()], without `init`; `debias` and `unbalanced` are for histograms
-#'   alone. In training by batches, if `reg` is left out, it is chosen so that a term keeps 32% of its kernel row's mass on average, though never
-#'   so small that distant terms are cut off; on a grid, so that the blur is about one pixel.
-#'   `max_iter` caps the steps of each barycenter. `zero_tol`
-#'   ends those of the exact engine. `with_grad` and `verbose` play no part here.
+#' @param barycenter_control As for [barycenter()], without `init`; `debias` and `unbalanced` are for
+#'   histograms alone. In training by batches, if `reg` is left out, it is chosen so that a term keeps 32% of
+#'   its kernel row's mass on average, though never so small that distant terms are cut off; on a grid, so
+#'   that the blur is about one pixel. `max_iter` caps the steps of each barycenter. `zero_tol` ends those of
+#'   the exact engine. `with_grad` and `verbose` play no part here.
 #' @param optimizer_control `optimizer` (`"adam"`, `"adamw"`, `"sgd"`, or for histograms
 #'   `"lbfgs"`); `lr` (0.05, or more for
 #'   SGD); `decay` (0.01, for AdamW); `beta1` (0.9), `beta2` (0.999) and `eps` (1e-8). A document's
@@ -130,7 +130,9 @@ wdl_specs <- function(wdl_control = list(), tokenizer_control = list(), word2vec
                       barycenter_control = list(), optimizer_control = list()) {
   optimizer <- complete_control(optimizer_control, optimizer_settings(), "optimizer_control")
   list(
-    wdl_control = mark_unset(complete_wdl_control(wdl_control), wdl_control, c("num_topics", "init", "max_docs")),
+    wdl_control = mark_unset(
+      complete_wdl_control(wdl_control), wdl_control, c("num_topics", "init", "max_docs")
+    ),
     tokenizer_control = complete_control(
       tokenizer_control, tokenizer_settings(), "tokenizer_control"
     ),
@@ -277,7 +279,9 @@ complete_word2vec_control <- function(control) {
 complete_training_control <- function(control) {
   settings <- barycenter_settings()
   settings$reg <- setting(NULL, check_positive)
-  settings$unbalanced <- setting(Inf, \(x, arg) if (is_number(x) && x == 0) 0 else check_barycenter_penalty(x, arg))
+  settings$unbalanced <- setting(
+    Inf, \(x, arg) if (is_number(x) && x == 0) 0 else check_barycenter_penalty(x, arg)
+  )
   control <- complete_control(control, settings, "barycenter_control")
   if (!is.null(control$init)) {
     fail("control", "`barycenter_control$init` is for `barycenter()`, and cannot be used in training.")

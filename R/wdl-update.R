@@ -8,7 +8,8 @@
 #' start from their documents' weights, and keep their numbers, names and meaning. The new ones start among
 #' the new documents whose terms have grown most. All weights are solved again, so the old ones move a little.
 #' Your own `embeddings` or `cost` cannot grow, so under those a new word only counts as its neighbours do.
-#' A model of histograms keeps its `barycenter_control`, and its new topics start at the new rows that it fits worst.
+#' A model of histograms keeps its `barycenter_control`, and its new topics start at the new rows that it fits
+#' worst.
 #'
 #' @param object A model from [wdl()].
 #' @param newdata Documents of the same kind as the model's: text, tokens or counts.
@@ -72,7 +73,9 @@ join_counts <- function(model, old, new, arg) {
   threads <- model$barycenter_control$n_threads
   both <- lapply(list(old, new), function(docs) {
     corpus <- corpus_of_counts(docs, arg, model_reader(model))
-    `rownames<-`(corpus$counts, if (is.null(model$cost)) rownames(corpus$counts) else model_bins(model, corpus, arg))
+    `rownames<-`(
+      corpus$counts, if (is.null(model$cost)) rownames(corpus$counts) else model_bins(model, corpus, arg)
+    )
   })
   terms <- union(rownames(both[[1]]), rownames(both[[2]]))
   both <- lapply(both, \(counts) map_rows(counts, rownames(counts), terms, threads))

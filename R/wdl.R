@@ -9,15 +9,16 @@
 #' `vignette("how-it-works", package = "wigrs")` describes the method. Ctrl-C stops a fit.
 #'
 #' @section Histograms:
-#' With a `cost`, each row of a matrix is a histogram, such as a spectrum, a life table or an image. Only its shares
-#' count, not its total. The topics are histograms too, and each row is rebuilt as their barycenter, so that one bump
-#' that slides along a line needs just two topics. `vignette("learning-shapes", package = "wigrs")` is a guide.
+#' With a `cost`, each row of a matrix is a histogram, such as a spectrum, a life table or an image. Only its
+#' shares count, not its total. The topics are histograms too, and each row is rebuilt as their barycenter, so
+#' that one bump that slides along a line needs just two topics.
+#' `vignette("learning-shapes", package = "wigrs")` is a guide.
 #'
-#' The fit starts from the most extreme rows, and is trained by L-BFGS on debiased barycenters of a set number of
-#' steps. It tries a few values of `reg`, from the bins' spacing and from how far their mass moves. It also fits a
-#' linear dictionary, in which topics mix in place as in non-negative matrix factorisation, and keeps that if it is
-#' closer to the data. `print()` says which it kept, and there is a warning if the fit is worse than the mean row.
-#' Mass slides best under a squared distance. [wdl_specs()] lists the settings.
+#' The fit starts from the most extreme rows, and is trained by L-BFGS on debiased barycenters of a set number
+#' of steps. It tries a few values of `reg`, from the bins' spacing and from how far their mass moves. It also
+#' fits a linear dictionary, in which topics mix in place as in non-negative matrix factorisation, and keeps
+#' that if it is closer to the data. `print()` says which it kept, and there is a warning if the fit is worse
+#' than the mean row. Mass slides best under a squared distance. [wdl_specs()] lists the settings.
 #'
 #' @param docs The documents, as one of
 #'   * a character vector, a factor or a tm corpus, which is tokenised;
@@ -33,10 +34,11 @@
 #'   words that differ from it in case or stem to it. The mass of a term without a vector moves to
 #'   terms that the corpus uses like it, with a warning if that is half of them or 30% of the tokens.
 #'   The cost is that of your vectors; the start also uses the corpus's own.
-#' @param cost The cost of moving mass between the columns of `docs`, for histograms that are not text: a square,
-#'   finite matrix, a [point_cost()] or a [grid_cost()]. All of its bins are kept. They are matched to the
-#'   columns by name if both have names, and else by position. The numbers that `as.matrix(dist(x))` gives its rows
-#'   are no names. Text, tokens, a `dfm` and a tm matrix may have a cost too, and are still fitted as text.
+#' @param cost The cost of moving mass between the columns of `docs`, for histograms that are not text: a
+#'   square, finite matrix, a [point_cost()] or a [grid_cost()]. All of its bins are kept. They are matched to
+#'   the columns by name if both have names, and else by position. The numbers that `as.matrix(dist(x))` gives
+#'   its rows are no names. Text, tokens, a `dfm` and a tm matrix may have a cost too, and are still fitted as
+#'   text.
 #' @param keywords A named list of words and phrases, each entry of which steers one topic that bears
 #'   its name; or a data frame of themes and words. These topics come first, and the others are free.
 #'   A word also matches its inflections, in any case, and `*` is a wildcard; see Matching in [wig()].

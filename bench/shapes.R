@@ -37,7 +37,9 @@ wasserstein_error <- function(task, rebuilt) {
   rows <- round(seq(1, ncol(rebuilt), length.out = if (nrow(rebuilt) > 1e4) 3 else 30))
   distance <- function(row) {
     control <- list(reg = 2, max_iter = 5000)
-    sqrt(max(sinkhorn_divergence(task$histograms[row, ], proportions(rebuilt[, row]), cost_of(task), control), 0))
+    sqrt(
+      max(sinkhorn_divergence(task$histograms[row, ], proportions(rebuilt[, row]), cost_of(task), control), 0)
+    )
   }
   mean(vapply(rows, distance, 1))
 }
@@ -60,7 +62,8 @@ errors_row <- function(name) {
   control <- run$value$barycenter_control
   c(
     list(set = name, seconds = run$seconds, reg = control$reg, steps = control$max_iter),
-    l1 = as.list(l1), over_nmf = l1[["wdl"]] / l1[["nmf"]], w2 = as.list(each(\(x) wasserstein_error(task, x)))
+    l1 = as.list(l1), over_nmf = l1[["wdl"]] / l1[["nmf"]],
+    w2 = as.list(each(\(x) wasserstein_error(task, x)))
   )
 }
 
@@ -74,10 +77,13 @@ peer_row <- function(name) {
   path <- withr::local_tempfile(fileext = ".txt")
   utils::write.table(task$histograms, path, row.names = FALSE, col.names = FALSE)
   ours <- \() timed(fit_task(task))
-  peer <- \() python(shared("tools", "shapes_baseline.py"), path, task$num_topics, paste(task$dims, collapse = "x"))
+  peer <- \() python(
+    shared("tools", "shapes_baseline.py"), path, task$num_topics, paste(task$dims, collapse = "x")
+  )
   runs <- in_turns(list(ours, peer), 2)
   list(
-    set = name, seconds = runs[[1]]$seconds, jax = runs[[2]]$seconds, speed = runs[[2]]$seconds / runs[[1]]$seconds,
+    set = name, seconds = runs[[1]]$seconds, jax = runs[[2]]$seconds,
+    speed = runs[[2]]$seconds / runs[[1]]$seconds,
     error = error_of(task, runs[[1]]$value), jax_error = runs[[2]]$error
   )
 }
@@ -86,7 +92,9 @@ peer_row <- function(name) {
 size_row <- function(name, copies) {
   task <- tasks[[name]]
   rows <- task$histograms[rep(seq_len(nrow(task$histograms)), copies), ]
-  task$histograms <- if (copies == 1) rows else withr::with_seed(1, rows * stats::runif(length(rows), 0.95, 1.05))
+  task$histograms <- if (copies == 1) rows else withr::with_seed(
+    1, rows * stats::runif(length(rows), 0.95, 1.05)
+  )
   run <- in_new_process(task = task, cost = cost_of(task), function(task, cost) {
     timed(wdl(task$histograms, verbose = FALSE, num_topics = task$num_topics, cost = cost, seed = 1)$errors)
   })
@@ -97,7 +105,10 @@ size_row <- function(name, copies) {
 if (is_wanted("errors")) {
   rows <- lapply(stats::setNames(nm = names(tasks)), errors_row)
   show("Mean L1 and 2-Wasserstein errors of wdl(), NMF and PCA of quantiles", rows)
-  cat("Geometric mean over NMF's, on the real sets:", exp(mean(log(vapply(rows[real], `[[`, 1, "over_nmf")))), "\n")
+  cat(
+    "Geometric mean over NMF's, on the real sets:", exp(mean(log(vapply(rows[real], `[[`, 1, "over_nmf")))),
+    "\n"
+  )
 }
 if (is_wanted("seeds")) {
   show("Three seeds", lapply(names(tasks), seeds_row))

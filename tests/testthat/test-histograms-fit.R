@@ -22,7 +22,10 @@ test_that("spectra with two drifting peaks are fitted closely, in any unit of th
   for (fit in fits) {
     expect_lt(l1_error(rows, fitted(fit)), 0.1)
   }
-  expect_equal(vapply(fits, \(fit) fit$barycenter_control$reg, 1) / c(1, 1e-10, 1e8), rep(fits[[1]]$barycenter_control$reg, 3))
+  expect_equal(
+    vapply(fits, \(fit) fit$barycenter_control$reg, 1) / c(1, 1e-10, 1e8),
+    rep(fits[[1]]$barycenter_control$reg, 3)
+  )
 })
 
 test_that("rows count by their shares alone, in any order, under any seed and on any number of threads", {
@@ -56,7 +59,11 @@ test_that("mass goes round a circle, across an image and among points", {
   hours <- t(vapply(seq(21, 27, length.out = 12), \(peak) exp(8 * cospi((0:23 - peak) / 12)), numeric(24)))
   expect_lt(l1_error(hours, fitted(fit_shapes(hours, grid_cost(24, periodic = TRUE)))), 0.1)
   pixels <- as.matrix(expand.grid(1:12, 1:9))
-  blobs <- t(vapply(seq(0, 1, length.out = 8), \(at) exp(-colSums((t(pixels) - c(3, 3) - at * c(6, 3))^2) / 3), numeric(108)))
+  blobs <- t(
+    vapply(
+      seq(0, 1, length.out = 8), \(at) exp(-colSums((t(pixels) - c(3, 3) - at * c(6, 3))^2) / 3), numeric(108)
+    )
+  )
   order <- sample(108)
   for (case in list(list(blobs, grid_cost(c(12, 9), 1)), list(blobs[, order], point_cost(pixels[order, ])))) {
     expect_lt(l1_error(case[[1]], fitted(fit_shapes(case[[1]], case[[2]], list(epochs = 36)))), 0.05)
@@ -66,10 +73,13 @@ test_that("mass goes round a circle, across an image and among points", {
 test_that("`fitted()` is `barycenter()` under the model's settings, whatever those are", {
   lopsided <- cost_matrix(1:40) * (1 + upper.tri(diag(40)))
   given <- list(
-    list(), list(reg = 7), list(debias = FALSE), list(unbalanced = 0.3), list(unbalanced = c(Inf, 40), reg = 3),
+    list(), list(reg = 7), list(debias = FALSE), list(unbalanced = 0.3),
+    list(unbalanced = c(Inf, 40), reg = 3),
     list(unbalanced = 0), list(max_iter = 4), list(max_iter = 70, zero_tol = 0, reg = 0.5)
   )
-  fits <- lapply(given, \(control) fit_shapes(sliding, grid_cost(40, 1), list(epochs = 5), barycenter_control = control))
+  fits <- lapply(
+    given, \(control) fit_shapes(sliding, grid_cost(40, 1), list(epochs = 5), barycenter_control = control)
+  )
   for (fit in c(fits, list(fit_shapes(sliding, lopsided, list(epochs = 5, loss = "quadratic"))))) {
     solve <- \(w) barycenter(fit$topics, wdl_cost(fit), w, NULL, fit$barycenter_control)$b
     expect_near(fitted(fit, c(1, 7)), expect_silent(apply(fit$weights[, c(1, 7)], 2, solve)), 1e-10)
@@ -87,7 +97,9 @@ test_that("whoever names an optimiser, a start or an engine gets that", {
   recipe <- \(...) suppressWarnings(fit_shapes(sliding, ...), classes = "wigrs_warning")$recipe
   expect_identical(recipe(optimizer_control = list(optimizer = "adam")), "staged")
   expect_identical(recipe(optimizer_control = list(lr = 0.1)), "staged")
-  for (control in list(list(init = "kmeans"), list(init = "random"), list(engine = "exact"), list(batch_size = 4))) {
+  for (control in list(
+    list(init = "kmeans"), list(init = "random"), list(engine = "exact"), list(batch_size = 4)
+  )) {
     expect_identical(recipe(wdl_control = c(control, epochs = 2)), "staged")
   }
   specs <- wdl_specs(list(epochs = 2))
@@ -95,7 +107,11 @@ test_that("whoever names an optimiser, a start or an engine gets that", {
   expect_identical(suppressWarnings(wdl(sliding, specs, FALSE, cost = grid_cost(40)))$recipe, "staged")
 
   starts <- lapply(c("extremes", "kmeans", "random"), function(init) {
-    suppressWarnings(fit_shapes(sliding, wdl_control = list(init = init, epochs = 0), optimizer_control = list(optimizer = "lbfgs")))
+    suppressWarnings(
+      fit_shapes(
+        sliding, wdl_control = list(init = init, epochs = 0), optimizer_control = list(optimizer = "lbfgs")
+      )
+    )
   })
   peaks <- lapply(starts[1:2], \(fit) sort(apply(fit$topics, 2, which.max)))
   expect_identical(unname(peaks[[1]]), c(10L, 30L))
@@ -107,7 +123,9 @@ test_that("a fit that is worse than the mean histogram warns", {
   blurred <- list(reg = 1e3, debias = FALSE)
   for (control in list(list(), list(init = "kmeans"))) {
     expect_warning(
-      fit_shapes(sliding, wdl_control = control, barycenter_control = if (length(control)) blurred[1] else blurred),
+      fit_shapes(
+        sliding, wdl_control = control, barycenter_control = if (length(control)) blurred[1] else blurred
+      ),
       "worse than their mean", class = "wigrs_warning_poor_fit"
     )
   }
@@ -127,7 +145,9 @@ test_that("the numbers that `dist()` gives its rows are no names", {
   fit <- fit_shapes(rows, cost)
   expect_identical(rownames(fit$topics), colnames(rows))
   expect_lt(l1_error(rows, fitted(fit)), 0.02)
-  expect_named(expect_silent(barycenter(t(rows[c(1, 16), ]), cost, c(0.5, 0.5), NULL, list(reg = 4)))$b, colnames(rows))
+  expect_named(
+    expect_silent(barycenter(t(rows[c(1, 16), ]), cost, c(0.5, 0.5), NULL, list(reg = 4)))$b, colnames(rows)
+  )
   # As `table()` sorts them, the same numbers are names.
   sorted <- `colnames<-`(sliding, 1:40)[, order(as.character(1:40))]
   expect_lt(mean(fit_shapes(sorted, cost)$errors), 0.02)
@@ -150,9 +170,13 @@ test_that("degenerate histograms are fitted, and bad ones refused", {
 
   expect_refusal(fit_shapes(replace(sliding, 18, NA)), "mass", "Row 2, column 2")
   expect_refusal(fit_shapes(t(sliding), grid_cost(40)), "argument", "t\\(docs\\)")
-  expect_refusal(fit_shapes(sliding, NULL, optimizer_control = list(optimizer = "lbfgs")), "control", "`cost`")
+  expect_refusal(
+    fit_shapes(sliding, NULL, optimizer_control = list(optimizer = "lbfgs")), "control", "`cost`"
+  )
   debiased <- \(...) fit_shapes(sliding, ..., barycenter_control = list(debias = TRUE))
   expect_refusal(debiased(optimizer_control = list(optimizer = "sgd")), "control", "optimizer")
   expect_refusal(debiased(cost_matrix(1:40, 1:40 + 0.5)), "argument", "symmetric")
-  expect_refusal(fit_shapes(sliding, barycenter_control = list(unbalanced = 0, reg = 1)), "control", "no `reg`")
+  expect_refusal(
+    fit_shapes(sliding, barycenter_control = list(unbalanced = 0, reg = 1)), "control", "no `reg`"
+  )
 })

@@ -38,7 +38,9 @@ test_that("a new topic learns the new rows, and the old ones keep their places",
 
 test_that("a search finds that two topics are enough", {
   rows <- bumps_at(seq(10, 30, length.out = 25))
-  found <- wdl_search(rows, 1:2, specs = wdl_specs(list(epochs = 24)), verbose = FALSE, cost = grid_cost(40), seed = 1)
+  found <- wdl_search(
+    rows, 1:2, specs = wdl_specs(list(epochs = 24)), verbose = FALSE, cost = grid_cost(40), seed = 1
+  )
   expect_lt(found$heldout_loss[2], 0.1 * found$heldout_loss[1])
   expect_gt(found$agreement[2], 0.95)
   withr::local_pdf(NULL)
@@ -60,29 +62,50 @@ test_that("stability, effects and indices work on histograms", {
   tracking <- update(index, score = places, standardize = FALSE)
   expect_near(tracking$index$WIG, places)
   expect_output(print(index), "peak at")
-  distances <- document_distances(fit_shapes(sliding, grid_cost(40, 1), barycenter_control = list(unbalanced = 0)), sliding[c(1, 16), ])
+  distances <- document_distances(
+    fit_shapes(sliding, grid_cost(40, 1), barycenter_control = list(unbalanced = 0)), sliding[c(1, 16), ]
+  )
   expect_equal(as.vector(distances), 20^2, tolerance = 0.01)
 })
 
 test_that("`print()` leads with the errors, and says where each topic's mass lies", {
   lines <- utils::capture.output(print(sliding_fit))
-  expect_match(lines[2], sprintf("^Reconstruction error %.3g, against %.3g", mean(sliding_fit$errors), glance(sliding_fit)$baseline_error))
+  expect_match(
+    lines[2],
+    sprintf(
+      "^Reconstruction error %.3g, against %.3g", mean(sliding_fit$errors), glance(sliding_fit)$baseline_error
+    )
+  )
   line <- list(kind = "line", x = c(0, 10, 20, 50, 100), periodic = c(FALSE, FALSE))
-  expect_identical(mass_places(cbind(c(0.1, 0.5, 0.3, 0.05, 0.05)), line, 8), "peak at 10; 80% of the mass from 10 to 20")
-  week <- list(kind = "line", x = 1:7, periodic = c(TRUE, FALSE), labels = c("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"))
-  expect_identical(mass_places(cbind(c(30, 4, 4, 4, 4, 14, 40)), week, 8), "peak at Sun; 80% of the mass from Sat to Mon")
+  expect_identical(
+    mass_places(cbind(c(0.1, 0.5, 0.3, 0.05, 0.05)), line, 8), "peak at 10; 80% of the mass from 10 to 20"
+  )
+  week <- list(
+    kind = "line", x = 1:7, periodic = c(TRUE, FALSE),
+    labels = c("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+  )
+  expect_identical(
+    mass_places(cbind(c(30, 4, 4, 4, 4, 14, 40)), week, 8), "peak at Sun; 80% of the mass from Sat to Mon"
+  )
 })
 
 test_that("bins are laid out as their cost has them", {
   layout <- function(cost, names = NULL, bins = nrow(as.matrix(cost))) {
-    bin_layout(list(cost = cost, topics = matrix(0, bins, 1, dimnames = list(names %||% bin_names(bins), NULL))))
+    bin_layout(
+      list(cost = cost, topics = matrix(0, bins, 1, dimnames = list(names %||% bin_names(bins), NULL)))
+    )
   }
   expect_equal(layout(grid_cost(3, 5))$x, c(0, 5, 10))
   expect_equal(layout(cost_matrix(1:3), c("age20", "age30", "age45"))$x, c(20, 30, 45))
   expect_equal(layout(cost_matrix(c(1, 8, 4, 9), metric = "euclidean"))$x, c(0, 7, 3, 8))
-  expect_equal(layout(point_cost(c(2, 7)), c("low", "high"))[c("x", "labels")], list(x = c(2, 7), labels = c("low", "high")))
+  expect_equal(
+    layout(point_cost(c(2, 7)), c("low", "high"))[c("x", "labels")],
+    list(x = c(2, 7), labels = c("low", "high"))
+  )
   expect_true(layout(as.matrix(grid_cost(9, periodic = TRUE)))$periodic[1])
-  expect_equal(layout(grid_cost(c(3, 1, 2), c(1, 9, 2)))[c("kind", "aspect")], list(kind = "image", aspect = 2))
+  expect_equal(
+    layout(grid_cost(c(3, 1, 2), c(1, 9, 2)))[c("kind", "aspect")], list(kind = "image", aspect = 2)
+  )
   points <- withr::with_seed(1, matrix(stats::runif(40), 20))
   scaled <- layout(cost_matrix(points))
   expect_near(stats::dist(cbind(scaled$x, scaled$y)), stats::dist(points))
@@ -92,7 +115,9 @@ test_that("bins are laid out as their cost has them", {
 test_that("each plot is drawn for each kind of bins, and shows the model's own numbers", {
   withr::local_pdf(NULL)
   pixels <- expand.grid(1:8, 1:5)
-  costs <- list(grid_cost(c(8, 5)), grid_cost(c(4, 5, 2)), point_cost(pixels), cost_matrix(pixels), 1 - diag(40))
+  costs <- list(
+    grid_cost(c(8, 5)), grid_cost(c(4, 5, 2)), point_cost(pixels), cost_matrix(pixels), 1 - diag(40)
+  )
   fits <- c(list(sliding_fit), lapply(costs, \(cost) fit_shapes(sliding, cost, list(epochs = 3))))
   for (fit in fits) {
     for (type in c("terms", "fit", "path")) {

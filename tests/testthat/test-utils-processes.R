@@ -14,7 +14,9 @@ test_that("an interrupt stops a long fit or solve, and the next call works", {
       \() sinkhorn(masses, masses, cost, endless),
       \() barycenter(diag(2), diag(2), c(0.5, 0.5), NULL, endless),
       \() sinkhorn(rep(1, 1e5), rep(1, 1e5), point_cost(sqrt(1:1e5)), endless),
-      \() document_distances(fit, rep(text, 7), reg = 1e-3)
+      \() document_distances(fit, rep(text, 7), reg = 1e-3),
+      \() wdl(cost[1:30, ], wdl_specs(list(epochs = 1e8)), cost = cost),
+      \() wdl(cost[1:30, ], wdl_specs(barycenter_control = list(zero_tol = 0, max_iter = 1e9)), cost = cost)
     )
     outcomes <- lapply(seq_along(jobs), function(i) {
       tryCatch(interrupt = \(condition) "interrupted", {
@@ -27,14 +29,14 @@ test_that("an interrupt stops a long fit or solve, and the next call works", {
   folder <- withr::local_tempdir()
   child <- in_child(long_jobs, folder, start = callr::r_bg)
   withr::defer(child$kill())
-  for (job in 1:6) {
+  for (job in 1:8) {
     deadline <- Sys.time() + 60
     while (!file.exists(file.path(folder, job)) && Sys.time() < deadline) Sys.sleep(0.05)
     Sys.sleep(1)
     child$interrupt()
   }
   child$wait(60000)
-  expect_equal(child$get_result(), c(rep(list("interrupted"), 6), 3))
+  expect_equal(child$get_result(), c(rep(list("interrupted"), 8), 3))
 })
 
 test_that("an interrupt while the progress bar is first drawn stays an interrupt", {
