@@ -5,6 +5,8 @@
 #   periodic  whether each of the two axes wraps round
 #   aspect    the length of a unit of `y` over that of `x`
 #   axes      the names of `x` and `y`
+#   dim       an image's sides. Those past the second are summed over
+# `is_measured` marks places that the user gave, and `is_scaled` those that were found from their costs.
 
 # Counts of words have no place to draw them in, even if the user gave their cost.
 has_bins <- function(model) {
@@ -24,26 +26,23 @@ bin_layout <- function(model) {
   }
   usual <- list(labels = names, periodic = c(FALSE, FALSE), aspect = 1, axes = c("", ""))
   layout <- utils::modifyList(usual, layout)
-  numbers <- if (layout$kind == "line" && !isTRUE(layout$is_measured)) numbers_in_names(names, layout$x)
-  if (!is.null(numbers)) {
+  numbers <- if (layout$kind == "line" && !isTRUE(layout$is_measured)) numbers_in_names(names)
+  # They can stand for the places only if they rise or fall along the line.
+  if (length(numbers) > 1 && abs(sum(sign(diff(numbers[order(layout$x)])))) == length(numbers) - 1) {
     layout[c("x", "labels")] <- list(numbers, NULL)
   }
   layout
 }
 
-# Names such as "0", "age10" and "X2.5" as numbers, if those rise or fall along the line.
-numbers_in_names <- function(names, x) {
+# Names such as "0", "age10" and "X2.5" as numbers, or `NULL` unless all are of one such kind.
+numbers_in_names <- function(names) {
   parts <- stringi::stri_match_first_regex(
     as.character(names), "^([\\p{L}_ ]*)(-?[0-9.]+(?:e[-+]?[0-9]+)?)\\+?$"
   )
   numbers <- suppressWarnings(as.numeric(parts[, 3]))
-  if (length(numbers) > 1 && !anyNA(numbers) && length(unique(parts[, 2])) == 1) {
-    gaps <- diff(numbers[order(x)])
-    if (all(gaps > 0) || all(gaps < 0)) numbers
-  }
+  if (!anyNA(numbers) && length(unique(parts[, 2])) == 1) numbers
 }
 
-# Axes past the second are summed over.
 grid_layout <- function(grid) {
   long <- utils::head(c(which(grid$dim > 1), if (all(grid$dim == 1)) 1), 2)
   places <- arrayInd(seq_len(prod(grid$dim)), grid$dim)[, long, drop = FALSE]
@@ -53,7 +52,7 @@ grid_layout <- function(grid) {
     return(list(kind = "line", x = x, periodic = periodic))
   }
   aspect <- if (is.null(grid$spacing)) 1 else grid$spacing[long[2]] / grid$spacing[long[1]]
-  list(kind = "image", x = places[, 1], y = places[, 2], periodic = periodic, aspect = aspect)
+  list(kind = "image", x = places[, 1], y = places[, 2], periodic = periodic, aspect = aspect, dim = grid$dim)
 }
 
 point_layout <- function(cost) {
@@ -65,7 +64,14 @@ point_layout <- function(cost) {
   if (ncol(points) > 2 || cost$metric == "cosine") {
     return(plane_layout(\(bins) cost_matrix(points, points[bins, , drop = FALSE], cost$metric), nrow(points)))
   }
-  aspect <- if (cost$metric == "haversine") 1 / max(cospi(mean(points[, 2]) / 180), 0.1) else 1
+  aspect <- 1
+  if (cost$metric == "haversine") {
+    aspect <- 1 / max(cospi(mean(points[, 2]) / 180), 0.1)
+    # Places on both sides of the date line belong together.
+    if (diff(range(points[, 1] %% 360)) < diff(range(points[, 1])) - 90) {
+      points[, 1] <- points[, 1] %% 360
+    }
+  }
   list(kind = "points", x = points[, 1], y = points[, 2], aspect = aspect, axes = axes)
 }
 

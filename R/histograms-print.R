@@ -6,7 +6,7 @@ histogram_lines <- function(model) {
   c(
     paste(
       cli::pluralize("<wdl> {ncol(model$topics)} topic{?s}, {ncol(model$weights)} histogram{?s} of"),
-      paste(sides, collapse = " x "), "bins"
+      paste(sides, collapse = " x "), if (prod(sides) == 1) "bin" else "bins"
     ),
     sprintf(
       "Reconstruction error %.3g, against %.3g for the mean histogram (mean L1 distance)",
@@ -19,7 +19,10 @@ histogram_lines <- function(model) {
 barycenter_line <- function(model) {
   control <- model$barycenter_control
   if (is_mixture(model)) {
-    return("Topics mix in place: moving their mass rebuilt the histograms no better")
+    was_tried <- "unbalanced" %in% model$learnt_settings
+    return(
+      paste0("Topics mix in place", if (was_tried) ": moving their mass rebuilt the histograms no better")
+    )
   }
   paste0(
     "Topics mix by moving their mass: ", cli::pluralize("{control$max_iter} step{?s}"),
@@ -32,7 +35,7 @@ barycenter_line <- function(model) {
 mass_places <- function(masses, layout, n, is_brief = FALSE) {
   place_of <- function(bins) {
     if (layout$kind == "image") {
-      return(sprintf("[%d,%d]", layout$x[bins], layout$y[bins]))
+      return(sprintf("[%s]", paste(arrayInd(bins, layout$dim), collapse = ",")))
     }
     if (layout$kind == "line") {
       return(short_terms(layout$labels[bins] %||% plain_numbers(layout$x[bins])))

@@ -77,11 +77,8 @@ fitted_shapes <- function(model, documents, n, is_curves) {
     colours = c("grey65", topic_colours(1))
   )
   if (is_curves) {
-    return(
-      c(
-        shapes, list(panels = paste0(names, ": ", errors), grid = if (length(names) <= 3) c(1, length(names)))
-      )
-    )
+    shapes$grid <- if (length(chosen) <= 3) c(1, length(chosen))
+    return(c(shapes, list(panels = paste0(names, ": ", errors))))
   }
   # Each reconstruction is on its histogram's scale. It stands under that, or beside it if there are many.
   count <- length(chosen)
@@ -95,20 +92,18 @@ fitted_shapes <- function(model, documents, n, is_curves) {
 }
 
 path_shapes <- function(model, topic, n, is_curves) {
-  count <- ncol(model$topics)
-  ends <- topic_numbers(model, topic %||% seq_len(min(count, 2)))
-  if (length(ends) != 2 || ends[1] == ends[2]) {
-    fail("argument", "A path needs two different topics, but `topic` stands for {length(unique(ends))}.")
+  ends <- if (is.null(topic)) utils::head(chosen_themes(model), 2) else chosen_themes(model, topic)
+  if (length(ends) != 2) {
+    fail("argument", "A path needs two different topics, but `topic` stands for {length(ends)}.")
   }
   shares <- seq(0, 1, length.out = n)
-  weights <- matrix(0, count, n)
-  weights[ends, ] <- rbind(1 - shares, shares)
+  weights <- theme_columns(model, diag(ncol(model$topics)), ends) %*% rbind(1 - shares, shares)
   names <- sprintf("%.0f%%", 100 * shares)
-  names[c(1, n)] <- short_terms(colnames(model$topics)[ends], 14)
+  names[c(1, n)] <- short_terms(names(ends), 14)
   names <- distinct_titles(names)
   list(
     masses = reconstruct(model, weights), series = names, panels = if (is_curves) "" else names,
-    colours = grDevices::colorRampPalette(topic_colours(ends), space = "Lab")(n),
+    colours = grDevices::colorRampPalette(topic_colours(first_topics(ends)), space = "Lab")(n),
     grid = if (!is_curves && n <= 8) c(1, n)
   )
 }

@@ -9,7 +9,9 @@
 #'   \item{`"terms"`}{The topics. For text these are bars for each topic's [top_terms()]. For histograms they
 #'     are curves if the bins lie on a line or a circle, images if they are a [grid_cost()], and else a
 #'     scatter of the bins with circles whose area is their mass. An image has its first axis across and its
-#'     second down.}
+#'     second down, and
+#'     further axes are summed over. A cost matrix has no coordinates, so its bins are placed by classical
+#'     scaling, which may turn or mirror a map.}
 #'   \item{`"loss"`}{The training loss after each epoch.}
 #'   \item{`"fit"`}{For histograms: some of them beside their reconstructions. By default they are spread
 #'     evenly from the best fitted to the worst.}

@@ -92,9 +92,7 @@ space_of_cost <- function(cost, corpus) {
     fail("argument", "`cost` must be square, not {checked$shape[1]} x {checked$shape[2]}.")
   }
   used <- terms[Matrix::rowSums(corpus$counts) > 0]
-  if (is_numbering(named) && !all(terms %in% named)) {
-    named <- NULL
-  }
+  named <- if (corpus$kind %in% c("bins", "counts")) meant_names(named, terms) else named
   if (!is.null(named)) {
     named <- stringi::stri_trans_nfc(as_text(named, "cost", \(i) paste("Name", i)))
   }

@@ -35,7 +35,10 @@ check_penalty <- function(x, arg) {
 }
 
 check_barycenter_penalty <- function(x, arg) {
-  if (!is_penalty(x) || (length(x) == 2 && x[1] < Inf)) {
+  if (is.numeric(x) && length(x) == 2 && !(is_penalty(x) && x[1] == Inf)) {
+    fail("argument", "Two numbers in `{arg}` must be `Inf` and a positive one, not {x}.")
+  }
+  if (!is_penalty(x)) {
     must_be(arg, "a positive number or `Inf`, or `c(Inf, rho)` for the barycenter's side alone", x)
   }
   as.double(x)

@@ -15,7 +15,8 @@
 #' @param metric `"sqeuclidean"` for the squared distance, `"euclidean"`, `"cosine"` for one minus the cosine
 #'   of the angle, or `"haversine"` for kilometres along the Earth, taken as a sphere of radius 6,371.0088 km.
 #'   The last needs a longitude and a latitude, in degrees. Columns with names such as `lon`, `lng`,
-#'   `longitude` and `lat` are found by name, among any others. Otherwise the longitude comes first.
+#'   `longitude` and `lat` are found by name, among any others, as are `x` and `y` alone. Otherwise the
+#'   longitude comes first.
 #' @param ... Not used.
 #' @return `cost_matrix()` gives a `nrow(x)` by `nrow(y)` matrix with the points' row names. No entry is
 #'   negative, and equal points have a cost of exactly zero. `point_cost()` gives an object of that
@@ -99,7 +100,7 @@ check_places <- function(x, arg) {
       "`{arg}` needs one longitude and one latitude, but has {NCOL(x)} column{?s}.",
       i = "Name them `lon` and `lat`."
     ))
-  } else if (identical(named[[1]], 2L) || identical(named[[2]], 1L)) {
+  } else if (is_latitude_first(tolower(colnames(x)))) {
     x <- x[, 2:1, drop = FALSE]
   }
   x <- check_finite(as_numbers(x, arg), arg)
@@ -111,6 +112,12 @@ check_places <- function(x, arg) {
     ))
   }
   `colnames<-`(x, c("lon", "lat"))
+}
+
+# By the names of two columns, such as "intptlat" or "y".
+is_latitude_first <- function(names) {
+  leaning <- grepl("lat|^y$", names) - grepl("lon|lng|^x$", names)
+  isTRUE(leaning[1] > leaning[2])
 }
 
 # A cost as Rust reads it, with its shape and names. Rust checks the entries.

@@ -7,7 +7,7 @@
 #' transport solvers also take an image as it is, and several images as a list or as an array with
 #' one more dimension. For bins that are not evenly spaced, use [point_cost()].
 #'
-#' @param dim The number of points along each axis.
+#' @param dim The number of points along each axis. If it has names, so may the next two arguments.
 #' @param spacing The distance between neighbours: one number, or one for each axis. By default each axis
 #'   has length one, however many points it has. So give `spacing = 1` for an oblong image with square pixels.
 #' @param periodic Whether an axis wraps round, so that its last point is next to its first, as hours of the
@@ -27,18 +27,25 @@ grid_cost <- function(dim, spacing = NULL, periodic = FALSE) {
   if (!is.numeric(dim) || length(dim) == 0) {
     must_be("dim", "a vector of whole numbers", dim)
   }
+  axes <- names(dim)
   dim <- vapply(unname(dim), check_count, integer(1), arg = "dim")
   if (prod(dim) > .Machine$integer.max) {
     fail("memory", "A grid of {prod(dim)} points needs {signif(8e-9 * prod(dim), 3)} GB an image.")
   }
-  spacing <- if (!is.null(spacing)) for_each_axis(spacing, "spacing", dim, check_spacing)
-  periodic <- for_each_axis(periodic, "periodic", dim, check_flag)
+  spacing <- if (!is.null(spacing)) for_each_axis(spacing, "spacing", dim, axes, check_spacing)
+  periodic <- for_each_axis(periodic, "periodic", dim, axes, check_flag)
   structure(list(dim = dim, spacing = spacing, periodic = periodic), class = "grid_cost")
 }
 
-for_each_axis <- function(x, arg, dim, check) {
+for_each_axis <- function(x, arg, dim, axes, check) {
   if (!is.atomic(x) || !length(x) %in% c(1, length(dim))) {
     must_be(arg, cli::pluralize("one value, or one for each of the {length(dim)} ax{?is/es}"), x)
+  }
+  if (length(dim) > 1 && !is.null(names(x)) && !is.null(axes)) {
+    if (!setequal(names(x), axes) || anyDuplicated(axes)) {
+      fail("argument", "The names of `{arg}` must be those of `dim`: {first_few(quoted(axes))}.")
+    }
+    x <- x[axes]
   }
   args <- if (length(x) == 1) arg else sprintf("%s[%d]", arg, seq_along(x))
   rep_len(unlist(Map(check, unname(x), args), use.names = FALSE), length(dim))

@@ -32,7 +32,7 @@ warn_worse_than_mean <- function(model) {
     caution("poor_fit", c(
       "The topics rebuild the histograms worse than their mean does.",
       x = "The mean L1 error is {signif(errors[[1]], 3)}, against {signif(errors[[2]], 3)}.",
-      i = "Try the default `specs`, and check that `cost` has its bins in the order of the columns."
+      i = "Try the default `specs` and no `keywords`, and check the order of the bins in `cost`."
     ))
   }
 }

@@ -2,8 +2,8 @@
 #'
 #' `fitted()` gives documents as the model reconstructs them. `wdl_cost()` gives the cost between
 #' terms, so that [barycenter()] with the fit's topics, a document's weights and the fit's
-#' `barycenter_control` gives the same: for histograms up to rounding, and for text to within about
-#' `approximation_error`.
+#' `barycenter_control` gives the same: up to rounding under the learner for histograms, and else to within
+#' about `approximation_error`.
 #'
 #' @param object,x A model from [wdl()].
 #' @param documents The numbers or names of documents, or a logical vector. All by default, which is

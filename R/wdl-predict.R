@@ -6,7 +6,7 @@
 #' Terms are matched by name, and those that the model has not seen are left out. If the model was
 #' fitted to tokens or counts and `newdata` is text, a word is stemmed only where the model does not
 #' know it as it is. Histograms are matched by name if they and the model both have names, and else by
-#' position. Mass in a bin that the model lacks is an error.
+#' position. Mass in a bin that the model lacks is an error, and a bin without a column counts as empty.
 #'
 #' If you have set a `future::plan()`, 2,000 passages or more are shared among its workers, with
 #' the same result.
@@ -39,6 +39,9 @@ predict.wdl <- function(object, newdata = NULL, ..., verbose = TRUE) {
 # The model with new documents in the place of its own, and their `unseen` terms, of which it may `say`
 # something. Weights that are not `is_solved` are missing, and a `docs_dist` that is not `is_kept` too.
 place_documents <- function(model, docs, arg, say, is_solved = TRUE, is_kept = TRUE, progress = NULL) {
+  if (has_bins(model)) {
+    check_histogram_rows(docs, arg)
+  }
   corpus <- as_corpus(docs, model_reader(model), arg)
   known <- known_counts(model, corpus, arg)
   report_unseen(known$unseen, say)
@@ -57,6 +60,9 @@ known_counts <- function(model, corpus, arg) {
   counts <- corpus$counts
   if (!is.null(model$cost) && corpus$kind %in% c("bins", "counts")) {
     rownames(counts) <- model_bins(model, corpus, arg)
+    if (learns_histograms(model)) {
+      warn_absent_bins(model, rownames(counts), arg)
+    }
   } else if (corpus$kind == "bins" && model$input != "bins") {
     fail("argument", "`{arg}` needs column names, to match its terms with the model's.")
   }

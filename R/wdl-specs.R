@@ -21,9 +21,10 @@
 #'   \item{`max_iter`, `zero_tol`}{A barycenter takes a set number of steps, from 15 to 60, and at most
 #'     `max_iter`. With `zero_tol = 0` it takes exactly `max_iter`.}
 #' }
-#' If you name an `optimizer` or one of its settings, an `init`, an `engine`, a `batch_size` or a `sparsity`,
-#' histograms are instead trained in batches, as text is. That fits most of them worse. To choose the start of
-#' their own learner, set `optimizer = "lbfgs"` too; its usual `init` is `"extremes"`.
+#' If you give `keywords`, or name an `optimizer` or one of its settings, an `init`, an `engine`, a
+#' `batch_size` or a `sparsity`, histograms are instead trained in batches, as text is. That fits most of them
+#' worse. To choose the start of their own learner, set `optimizer = "lbfgs"` too; its usual `init` is
+#' `"extremes"`.
 #'
 #' @param wdl_control The model and its training.
 #' \describe{
@@ -279,9 +280,8 @@ complete_word2vec_control <- function(control) {
 complete_training_control <- function(control) {
   settings <- barycenter_settings()
   settings$reg <- setting(NULL, check_positive)
-  settings$unbalanced <- setting(
-    Inf, \(x, arg) if (is_number(x) && x == 0) 0 else check_barycenter_penalty(x, arg)
-  )
+  is_zero <- \(x) is.numeric(x) && (identical(as.double(x), 0) || identical(as.double(x), c(Inf, 0)))
+  settings$unbalanced <- setting(Inf, \(x, arg) if (is_zero(x)) 0 else check_barycenter_penalty(x, arg))
   control <- complete_control(control, settings, "barycenter_control")
   if (!is.null(control$init)) {
     fail("control", "`barycenter_control$init` is for `barycenter()`, and cannot be used in training.")

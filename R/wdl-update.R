@@ -34,6 +34,9 @@ update.wdl <- function(object, newdata = NULL, new_topics = 0, ...) {
   docs <- join_documents(object, newdata, "newdata")
   report_unseen(placed$unseen, if (new_topics == 0) "warning" else "none")
   model <- grow_topics(append_documents(object, placed, docs), ncol(object$weights), new_topics)
+  if (new_topics == 0 && learns_histograms(object)) {
+    warn_left_behind(object, model$errors[-seq_len(ncol(object$weights))])
+  }
   warn_unusable(which(!has_weights(model$weights)[-seq_len(ncol(object$weights))]))
   model
 }

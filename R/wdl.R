@@ -58,9 +58,10 @@
 #'   \item{`history`}{A data frame with the mean `loss` of each `epoch`, which includes the
 #'     `sparsity` penalty.}
 #'   \item{`approximation_error`}{The mean L1 distance, on sampled passages, between the
-#'     reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 for histograms,
-#'     which are rebuilt by [barycenter()] itself, under the model's number of steps.}
-#'   \item{`errors`}{For histograms: each one's L1 distance to its reconstruction, from 0 to 2.}
+#'     reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 under the learner
+#'     for histograms, which rebuilds them by [barycenter()] itself, under the model's number of steps.}
+#'   \item{`errors`}{Under the learner for histograms: each one's L1 distance to its reconstruction, from 0 to
+#'     2.}
 #'   \item{`reconstruction`}{The `engine` that [fitted.wdl()] uses, with its `degree`, `steps` and
 #'     `precision`, and the `solver` of the weights.}
 #'   \item{`diagonal_share`}{The mean share of a kernel row's mass that stays on its own term.}
@@ -114,6 +115,9 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
                           cost = NULL, seed = NULL, keywords = NULL, .omit = integer()) {
   check_no_dots(...)
   keywords <- check_keywords(keywords)
+  if (!is.null(cost)) {
+    check_histogram_rows(.docs, .arg)
+  }
   has_own_stopwords <- is.list(.specs) && is.list(.specs$tokenizer_control) &&
     !is.null(.specs$tokenizer_control$stopwords)
   specs <- settle_specs(.specs, num_topics, seed, keywords, .docs, cost)
@@ -139,6 +143,8 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   warn_unusable(setdiff(which(!has_weights(fit$weights)), .omit))
   fit[c("docs", "keywords")] <- list(.docs, keywords)
   if (has_bins(fit)) {
+    warn_same_bins(fit)
+    warn_uneven_names(fit)
     warn_worse_than_mean(fit)
   }
   fit

@@ -27,7 +27,8 @@ holds points on a line. Columns with the same names, in any case, are matched by
 \item{metric}{\code{"sqeuclidean"} for the squared distance, \code{"euclidean"}, \code{"cosine"} for one minus the cosine
 of the angle, or \code{"haversine"} for kilometres along the Earth, taken as a sphere of radius 6,371.0088 km.
 The last needs a longitude and a latitude, in degrees. Columns with names such as \code{lon}, \code{lng},
-\code{longitude} and \code{lat} are found by name, among any others. Otherwise the longitude comes first.}
+\code{longitude} and \code{lat} are found by name, among any others, as are \code{x} and \code{y} alone. Otherwise the
+longitude comes first.}
 
 \item{...}{Not used.}
 }

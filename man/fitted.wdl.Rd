@@ -25,8 +25,8 @@ weights has \code{NA}. \code{wdl_cost()} gives a matrix, terms by terms, or the 
 \description{
 \code{fitted()} gives documents as the model reconstructs them. \code{wdl_cost()} gives the cost between
 terms, so that \code{\link[=barycenter]{barycenter()}} with the fit's topics, a document's weights and the fit's
-\code{barycenter_control} gives the same: for histograms up to rounding, and for text to within about
-\code{approximation_error}.
+\code{barycenter_control} gives the same: up to rounding under the learner for histograms, and else to within
+about \code{approximation_error}.
 }
 \examples{
 fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)

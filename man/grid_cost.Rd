@@ -10,7 +10,7 @@ grid_cost(dim, spacing = NULL, periodic = FALSE)
 \method{as.matrix}{grid_cost}(x, ...)
 }
 \arguments{
-\item{dim}{The number of points along each axis.}
+\item{dim}{The number of points along each axis. If it has names, so may the next two arguments.}
 
 \item{spacing}{The distance between neighbours: one number, or one for each axis. By default each axis
 has length one, however many points it has. So give \code{spacing = 1} for an oblong image with square pixels.}

@@ -30,8 +30,8 @@
 quartiles of the index, and each topic's share and top terms.
 }
 \description{
-For histograms, \code{print()} leads with the errors of \code{\link[=glance.wdl]{glance.wdl()}}, and says where each topic's mass peaks and
-the shortest range that holds 80\% of it.
+For histograms, \code{print()} leads with the errors of \code{\link[=glance.wdl]{glance.wdl()}}, and says where each topic's mass peaks
+and the shortest range that holds 80\% of it.
 }
 \examples{
 index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)

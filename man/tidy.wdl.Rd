@@ -34,11 +34,13 @@ which is \code{x$weights}. \code{\link[=top_terms]{top_terms()}} ranks terms for
 \code{approximation_error}, and three more errors:
 \itemize{
 \item \code{weight_error}. The weights of text are solved at degree one, and this is their mean L1 distance, on a
-sample of documents, to the weights under the reconstruction of \code{\link[=fitted.wdl]{fitted.wdl()}}. It is found when asked for, in
-about a second. Where that is not enough, degree two stands in, among the largest topics.
-\item \code{reconstruction_error}, the mean L1 distance from a document's shares to its reconstruction. It runs from 0
-to 2, and is twice the mass that is in the wrong place. For a large corpus of text it is taken on a sample.
-\item \code{baseline_error}, the same for the mean of all documents. A useful model of histograms is well below it.
+sample of documents, to the weights under the reconstruction of \code{\link[=fitted.wdl]{fitted.wdl()}}. It is found when asked
+for, in about a second. Where that is not enough, degree two stands in, among the largest topics.
+\item \code{reconstruction_error}, the mean L1 distance from a document's shares to its reconstruction. It runs
+from 0 to 2, and is twice the mass that is in the wrong place. For a large corpus of text it is taken
+on a sample.
+\item \code{baseline_error}, the same for the mean of all documents. A useful model of histograms is well below
+it.
 }
 \item \code{augment()}: one row per document, with its heaviest \code{.topic} and that topic's \code{.weight},
 and for named topics its \code{.label}.

@@ -28,7 +28,8 @@ With \code{new_topics}, the vocabulary and the embedding are learnt again from a
 start from their documents' weights, and keep their numbers, names and meaning. The new ones start among
 the new documents whose terms have grown most. All weights are solved again, so the old ones move a little.
 Your own \code{embeddings} or \code{cost} cannot grow, so under those a new word only counts as its neighbours do.
-A model of histograms keeps its \code{barycenter_control}, and its new topics start at the new rows that it fits worst.
+A model of histograms keeps its \code{barycenter_control}, and its new topics start at the new rows that it fits
+worst.
 }
 \examples{
 news <- simulate_corpus(600, num_topics = 5, seed = 1)

@@ -39,10 +39,11 @@ words that differ from it in case or stem to it. The mass of a term without a ve
 terms that the corpus uses like it, with a warning if that is half of them or 30\% of the tokens.
 The cost is that of your vectors; the start also uses the corpus's own.}
 
-\item{cost}{The cost of moving mass between the columns of \code{docs}, for histograms that are not text: a square,
-finite matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to the
-columns by name if both have names, and else by position. The numbers that \code{as.matrix(dist(x))} gives its rows
-are no names. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are still fitted as text.}
+\item{cost}{The cost of moving mass between the columns of \code{docs}, for histograms that are not text: a
+square, finite matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to
+the columns by name if both have names, and else by position. The numbers that \code{as.matrix(dist(x))} gives
+its rows are no names. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are still fitted as
+text.}
 
 \item{keywords}{A named list of words and phrases, each entry of which steers one topic that bears
 its name; or a data frame of themes and words. These topics come first, and the others are free.
@@ -65,9 +66,10 @@ sparse; and their reconstructions, which are computed when asked for (see \code{
 \item{\code{history}}{A data frame with the mean \code{loss} of each \code{epoch}, which includes the
 \code{sparsity} penalty.}
 \item{\code{approximation_error}}{The mean L1 distance, on sampled passages, between the
-reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 for histograms,
-which are rebuilt by \code{\link[=barycenter]{barycenter()}} itself, under the model's number of steps.}
-\item{\code{errors}}{For histograms: each one's L1 distance to its reconstruction, from 0 to 2.}
+reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 under the learner
+for histograms, which rebuilds them by \code{\link[=barycenter]{barycenter()}} itself, under the model's number of steps.}
+\item{\code{errors}}{Under the learner for histograms: each one's L1 distance to its reconstruction, from 0 to
+2.}
 \item{\code{reconstruction}}{The \code{engine} that \code{\link[=fitted.wdl]{fitted.wdl()}} uses, with its \code{degree}, \code{steps} and
 \code{precision}, and the \code{solver} of the weights.}
 \item{\code{diagonal_share}}{The mean share of a kernel row's mass that stays on its own term.}
@@ -101,15 +103,16 @@ Once the topics are trained, the weights are solved as \code{\link[=predict.wdl]
 }
 \section{Histograms}{
 
-With a \code{cost}, each row of a matrix is a histogram, such as a spectrum, a life table or an image. Only its shares
-count, not its total. The topics are histograms too, and each row is rebuilt as their barycenter, so that one bump
-that slides along a line needs just two topics. \code{vignette("learning-shapes", package = "wigrs")} is a guide.
+With a \code{cost}, each row of a matrix is a histogram, such as a spectrum, a life table or an image. Only its
+shares count, not its total. The topics are histograms too, and each row is rebuilt as their barycenter, so
+that one bump that slides along a line needs just two topics.
+\code{vignette("learning-shapes", package = "wigrs")} is a guide.
 
-The fit starts from the most extreme rows, and is trained by L-BFGS on debiased barycenters of a set number of
-steps. It tries a few values of \code{reg}, from the bins' spacing and from how far their mass moves. It also fits a
-linear dictionary, in which topics mix in place as in non-negative matrix factorisation, and keeps that if it is
-closer to the data. \code{print()} says which it kept, and there is a warning if the fit is worse than the mean row.
-Mass slides best under a squared distance. \code{\link[=wdl_specs]{wdl_specs()}} lists the settings.
+The fit starts from the most extreme rows, and is trained by L-BFGS on debiased barycenters of a set number
+of steps. It tries a few values of \code{reg}, from the bins' spacing and from how far their mass moves. It also
+fits a linear dictionary, in which topics mix in place as in non-negative matrix factorisation, and keeps
+that if it is closer to the data. \code{print()} says which it kept, and there is a warning if the fit is worse
+than the mean row. Mass slides best under a squared distance. \code{\link[=wdl_specs]{wdl_specs()}} lists the settings.
 }
 
 \examples{

@@ -48,10 +48,11 @@ words that differ from it in case or stem to it. The mass of a term without a ve
 terms that the corpus uses like it, with a warning if that is half of them or 30\% of the tokens.
 The cost is that of your vectors; the start also uses the corpus's own.}
 
-\item{cost}{The cost of moving mass between the columns of \code{docs}, for histograms that are not text: a square,
-finite matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to the
-columns by name if both have names, and else by position. The numbers that \code{as.matrix(dist(x))} gives its rows
-are no names. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are still fitted as text.}
+\item{cost}{The cost of moving mass between the columns of \code{docs}, for histograms that are not text: a
+square, finite matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to
+the columns by name if both have names, and else by position. The numbers that \code{as.matrix(dist(x))} gives
+its rows are no names. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are still fitted as
+text.}
 
 \item{seed}{The seed for the split and for every fit.}
 
@@ -77,8 +78,8 @@ workers, with the same results.
 \details{
 The held-out loss is measured by document completion: weights are found from a random half of a
 passage's terms, and judged on the other half. So it does not fall by itself as topics are
-added. For histograms, weights are found from a random half of the bins, and judged on the others; \code{coherence}
-is about words, and is \code{NA} for them.
+added. For histograms, weights are found from a random half of the bins, and judged on the others;
+\code{coherence} is about words, and is \code{NA} for them.
 }
 \examples{
 news <- simulate_corpus(400, num_topics = 3, seed = 1)

@@ -92,11 +92,11 @@ have length one. Your own are used as they are.}
 }
 The other arguments of \code{word2vec::word2vec()} are accepted with a warning, and have no effect.}
 
-\item{barycenter_control}{As for \code{\link[=barycenter]{barycenter()}}, without \code{init}; \code{debias} and \code{unbalanced} are for histograms
-alone. In training by batches, if \code{reg} is left out, it is chosen so that a term keeps 32\% of its kernel row's mass on average, though never
-so small that distant terms are cut off; on a grid, so that the blur is about one pixel.
-\code{max_iter} caps the steps of each barycenter. \code{zero_tol}
-ends those of the exact engine. \code{with_grad} and \code{verbose} play no part here.}
+\item{barycenter_control}{As for \code{\link[=barycenter]{barycenter()}}, without \code{init}; \code{debias} and \code{unbalanced} are for
+histograms alone. In training by batches, if \code{reg} is left out, it is chosen so that a term keeps 32\% of
+its kernel row's mass on average, though never so small that distant terms are cut off; on a grid, so
+that the blur is about one pixel. \code{max_iter} caps the steps of each barycenter. \code{zero_tol} ends those of
+the exact engine. \code{with_grad} and \code{verbose} play no part here.}
 
 \item{optimizer_control}{\code{optimizer} (\code{"adam"}, \code{"adamw"}, \code{"sgd"}, or for histograms
 \code{"lbfgs"}); \code{lr} (0.05, or more for
@@ -136,23 +136,24 @@ that it used.
 
 A matrix with a \code{cost} goes to a learner of its own, which \code{\link[=wdl]{wdl()}} describes. It reads these settings.
 \describe{
-\item{\code{num_topics}, \code{loss}, \code{precision}, \code{shuffle}, \code{seed}}{As for text. Single precision gives way to double
-where mass moves too far for it. Without a sample or a random start, the seed has no effect.}
-\item{\code{epochs}, \code{tolerance} (0.003)}{An epoch is one pass over the training histograms. Training stops once 12
-of them gain less than \code{tolerance} times the loss, or after 60 to 480: the smaller the problem, the more.
-If only \code{epochs} is given, all of them are run.}
-\item{\code{max_docs}}{The most histograms to train on, drawn at random. All get weights. By default it is 1,000,
-or a million over the number of bins if that is less, but at least 25 for each topic.}
-\item{\code{reg}, \code{debias}}{As for \code{\link[=barycenter]{barycenter()}}. By default \code{reg} is chosen from the data, and barycenters are
-debiased if the cost is symmetric.}
-\item{\code{unbalanced}}{The penalty on the barycenter's side, which \code{\link[=barycenter]{barycenter()}} takes as \code{c(Inf, rho)}. \code{Inf}
-asks for transport, and 0 for a linear dictionary. By default it is chosen from the data.}
-\item{\code{max_iter}, \code{zero_tol}}{A barycenter takes a set number of steps, from 15 to 60, and at most \code{max_iter}.
-With \code{zero_tol = 0} it takes exactly \code{max_iter}.}
+\item{\code{num_topics}, \code{loss}, \code{precision}, \code{shuffle}, \code{seed}}{As for text. Single precision gives way to
+double where mass moves too far for it. Without a sample or a random start, the seed has no effect.}
+\item{\code{epochs}, \code{tolerance} (0.003)}{An epoch is one pass over the training histograms. Training stops
+once 12 of them gain less than \code{tolerance} times the loss, or after 60 to 480: the smaller the problem,
+the more. If only \code{epochs} is given, all of them are run.}
+\item{\code{max_docs}}{The most histograms to train on, drawn at random. All get weights. By default it is
+1,000, or a million over the number of bins if that is less, but at least 25 for each topic.}
+\item{\code{reg}, \code{debias}}{As for \code{\link[=barycenter]{barycenter()}}. By default \code{reg} is chosen from the data, and barycenters
+are debiased if the cost is symmetric.}
+\item{\code{unbalanced}}{The penalty on the barycenter's side, which \code{\link[=barycenter]{barycenter()}} takes as \code{c(Inf, rho)}.
+\code{Inf} asks for transport, and 0 for a linear dictionary. By default it is chosen from the data.}
+\item{\code{max_iter}, \code{zero_tol}}{A barycenter takes a set number of steps, from 15 to 60, and at most
+\code{max_iter}. With \code{zero_tol = 0} it takes exactly \code{max_iter}.}
 }
-If you name an \code{optimizer} or one of its settings, an \code{init}, an \code{engine}, a \code{batch_size} or a \code{sparsity},
-histograms are instead trained in batches, as text is. That fits most of them worse. To choose the start of their
-own learner, set \code{optimizer = "lbfgs"} too; its usual \code{init} is \code{"extremes"}.
+If you give \code{keywords}, or name an \code{optimizer} or one of its settings, an \code{init}, an \code{engine}, a
+\code{batch_size} or a \code{sparsity}, histograms are instead trained in batches, as text is. That fits most of them
+worse. To choose the start of their own learner, set \code{optimizer = "lbfgs"} too; its usual \code{init} is
+\code{"extremes"}.
 }
 
 \examples{

@@ -17,7 +17,7 @@ test_that("new rows are matched by name where both sides have names, and else by
 })
 
 test_that("`glance()` has the errors of the model and of the mean, for text too", {
-  for (fit in list(sliding_fit, news_fit, update(sliding_fit, bumps_at(c(5, 35))))) {
+  for (fit in list(sliding_fit, news_fit, update(sliding_fit, bumps_at(c(9.9, 30.1))))) {
     rows <- as.matrix(fit$docs_dist)
     expect_near(
       glance(fit)[c("reconstruction_error", "baseline_error")],
@@ -33,7 +33,7 @@ test_that("a new topic learns the new rows, and the old ones keep their places",
   expect_identical(colnames(grown$topics), c("one end", "other end", "topic3"))
   expect_true(all(grown$weights[3, 17:19] > 0.5))
   expect_gt(stats::cor(grown$weights[1, 1:16], named$weights[1, ]), 0.99)
-  expect_lt(mean(grown$errors[17:19]), 0.2 * mean(update(named, wide)$errors[17:19]))
+  expect_lt(mean(grown$errors[17:19]), 0.2 * mean(suppressWarnings(update(named, wide))$errors[17:19]))
 })
 
 test_that("a search finds that two topics are enough", {

@@ -106,3 +106,15 @@ test_that("columns of points pair by name, in any case", {
   expect_identical(cost_matrix(cbind(x = 1, X = 5), cbind(X = 5, x = 1)), matrix(0))
   expect_identical(cost_matrix(here, metric = c("sqeuclidean", "euclidean", "cosine")), cost_matrix(here))
 })
+
+test_that("axes and coordinates are found by their names", {
+  expect_identical(
+    grid_cost(c(x = 2, y = 3), c(y = 10, x = 1), c(y = TRUE, x = FALSE)),
+    grid_cost(2:3, c(1, 10), c(FALSE, TRUE))
+  )
+  expect_refusal(grid_cost(c(lat = 3, lon = 4), periodic = c(lon = TRUE)), "argument", "names of `periodic`")
+  for (names in list(c("y", "x"), c("latitud", "longitud"), c("INTPTLAT", "INTPTLONG"))) {
+    cities <- `colnames<-`(cbind(c(51.5, 48.9), c(0, 2.35)), names)
+    expect_near(cost_matrix(cities, metric = "haversine")[1, 2], 334, 0.5)
+  }
+})
