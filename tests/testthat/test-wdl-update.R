@@ -23,7 +23,7 @@ test_that("tokens, counts and histograms are added to their own kind", {
   cases <- list(
     list(wdl(tokens[1:500], seed = 1), tokens[501:600]),
     list(wdl(count_matrix(tokens[1:500]), seed = 1), count_matrix(tokens[599:600])),
-    list(wdl(images[1:9, ], num_topics = 2, cost = grid_cost(8), seed = 1), images[10:12, ])
+    list(wdl(images[-(5:7), ], num_topics = 2, cost = grid_cost(8), seed = 1), images[5:7, ])
   )
   for (case in cases) {
     fit <- update(case[[1]], newdata = case[[2]])
