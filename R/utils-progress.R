@@ -27,6 +27,10 @@ slow_settings <- list(
     "Training may solve a barycenter for each pair of topics in each epoch, which will be slow.",
     i = "Lower `num_topics` or `max_terms`. For text, leave `loss`, `init`, `engine` and `cost` out."
   ),
+  slow_bins = c(
+    "Moving the mass of so many histograms over so many bins can take minutes.",
+    i = "Lower `max_docs` in `wdl_control`, or use fewer bins. `unbalanced = 0` fits a quick linear model."
+  ),
   slow_terms = c(
     "With so many terms and topics, the fit will be slow.",
     i = "Lower `max_terms` in `wdl_control`: time grows with its square."

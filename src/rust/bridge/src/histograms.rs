@@ -54,7 +54,8 @@ impl Fit {
         let rho = unbalanced.as_ref().and_then(|sides| sides.values().last().copied());
         let given =
             Given { reg, rho, debias, max_steps: max_iter, takes_all_steps: zero_tol == 0.0 };
-        let (stop, seed) = (Stop { epochs, tolerance }, self.wdl_control.seed.0);
+        let (stop, seed) =
+            (Stop { epochs, tolerance, rival: f64::INFINITY }, self.wdl_control.seed.0);
         Options { topics, loss, init, given, precision, stop, seed }
     }
 }

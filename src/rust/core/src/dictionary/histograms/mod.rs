@@ -141,8 +141,13 @@ fn learn(task: Task, scales: Scales, options: &Options) -> Result<Trained> {
     let candidates = candidates::candidates(task, options.given, scales, &moves, linear.error)?;
     let (settings, start) =
         trial::best(task, &candidates, &transport_start, &linear, options.stop)?;
-    let transport = train(task, settings, start, options.stop)?;
-    Ok(if options.given.allows_linear() { closer(linear, transport) } else { transport })
+    if !options.given.allows_linear() {
+        return train(task, settings, start, options.stop);
+    }
+    let rival = linear.losses.last().copied().filter(|_| options.stop.tolerance > 0.0);
+    let stop = Stop { rival: rival.unwrap_or(f64::INFINITY), ..options.stop };
+    let transport = train(task, settings, start, stop)?;
+    Ok(closer(linear, transport))
 }
 
 /// The first, unless the second is closer to the data by more than a thousandth.

@@ -22,6 +22,9 @@ const SEED_SHARE: f64 = 1e-4;
 /// Single precision serves while its barycenters are this close to the exact ones, in L1 distance.
 const SINGLE_ERROR: f64 = 2e-3;
 
+/// Training of more operations takes over half a minute, and the user is told so.
+const SLOW_WORK: f64 = 3e12;
+
 /// What is to be learnt.
 #[derive(Clone, Copy)]
 pub struct Task<'a> {
@@ -49,6 +52,8 @@ pub struct Stop {
     pub epochs: Option<usize>,
     /// It ends once a round gains less than this share of the loss.
     pub tolerance: f64,
+    /// Or once two more rounds like the last would not bring the mean loss below that of a rival.
+    pub rival: f64,
 }
 
 pub struct Trained {
@@ -77,6 +82,9 @@ pub fn train(task: Task, settings: Settings, start: &Dictionary, stop: Stop) -> 
     solver.set_topics(&start.topics);
     let mut exact = task.precision.is_none().then(|| under(Precision::Double)).transpose()?;
     let (limit, count) = (stop.limit(solver.work() * data.ncols()), data.ncols() as f64);
+    if limit as f64 * solver.work() as f64 * count > SLOW_WORK {
+        runtime.announce("slow_bins");
+    }
     let (mut search, mut losses, mut is_done) = (None, Vec::new(), limit == 0);
     loop {
         if let Some(double) = &mut exact {
@@ -100,7 +108,9 @@ pub fn train(task: Task, settings: Settings, start: &Dictionary, stop: Stop) -> 
             runtime.report("train", losses.len(), 0, search.value / count);
         }
         x = search.x.clone();
-        is_done = losses.len() == limit || before - search.value < stop.tolerance * before;
+        let gain = before - search.value;
+        let is_hopeless = search.value - 2.0 * gain > stop.rival * count;
+        is_done = losses.len() == limit || gain < stop.tolerance * before || is_hopeless;
     }
     let dictionary = from_roots(data, &x);
     solver.set_topics(&dictionary.topics);

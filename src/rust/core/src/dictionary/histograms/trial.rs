@@ -27,7 +27,7 @@ pub fn best<'d>(
     let error_of = |settings: Settings, start: &Dictionary| {
         let weights = from_columns(topics, few.iter().map(|&column| start.weights.col(column)));
         let epochs = stop.epochs.unwrap_or(ROUND).min(ROUND);
-        let stop = Stop { epochs: Some(epochs), tolerance: 0.0 };
+        let stop = Stop { epochs: Some(epochs), tolerance: 0.0, ..stop };
         let start = &Dictionary { topics: start.topics.clone(), weights };
         let precision = Some(first_precision(on_few, settings, start)?);
         let Trained { error, losses, .. } =
