@@ -1,4 +1,4 @@
-# Draws the README's picture.
+# Draws the README's pictures.
 
 source("bench/common.R")
 
@@ -7,4 +7,14 @@ print(index)
 grDevices::png("man/figures/weakness.png", 1300, 440, res = 120)
 graphics::par(mar = c(2.5, 4, 0.5, 1))
 plot(update(index, group_unit = "year"), "contributions")
+invisible(grDevices::dev.off())
+
+rates <- unclass(survival::survexp.us) * 365.25
+deaths <- t(apply(matrix(rates, 110), 2, \(rate) -diff(exp(-cumsum(c(0, rate[11:110]))))))
+fit <- wdl(`colnames<-`(deaths, 10:109), num_topics = 2, cost = grid_cost(100))
+ends <- order(colSums(fit$topics * 10:109))
+fit <- label_topics(fit, c(`earlier deaths` = ends[1], `later deaths` = ends[2]))
+grDevices::png("man/figures/lifetimes.png", 1300, 440, res = 120)
+graphics::par(mar = c(4, 4, 0.5, 1))
+plot(fit, "path", topic = ends, xlab = "Age", ylab = "Share of deaths")
 invisible(grDevices::dev.off())
