@@ -59,8 +59,6 @@ check_spacing <- function(x, arg) {
 # Grids that were saved by early versions have only their `dim`.
 is_periodic <- function(grid) grid$periodic %||% logical(length(grid$dim))
 
-grid_spacing <- function(grid) grid$spacing %||% (1 / pmax(grid$dim - !is_periodic(grid), 1))
-
 #' @rdname grid_cost
 #' @method as.matrix grid_cost
 #' @export
