@@ -79,6 +79,15 @@ warn_absent_bins <- function(model, names, arg) {
   }
 }
 
+warn_unknown_bins <- function(model, counts, arg) {
+  unknown <- setdiff(rownames(counts)[Matrix::rowSums(counts) > 0], model$vocabulary)
+  if (length(unknown) > 0) {
+    caution(
+      "names", "`{arg}` has mass in bins that the model lacks: {first_few(quoted(unknown))}. It is left out."
+    )
+  }
+}
+
 # `errors` are those of the histograms that were added to the model.
 warn_left_behind <- function(model, errors) {
   means <- c(mean(errors, na.rm = TRUE), mean(model$errors, na.rm = TRUE))

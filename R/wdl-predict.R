@@ -6,7 +6,8 @@
 #' Terms are matched by name, and those that the model has not seen are left out. If the model was
 #' fitted to tokens or counts and `newdata` is text, a word is stemmed only where the model does not
 #' know it as it is. Histograms are matched by name if they and the model both have names, and else by
-#' position. Mass in a bin that the model lacks is an error, and a bin without a column counts as empty.
+#' position. Mass in a bin that the model lacks is left out with a warning, and a bin without a column counts
+#' as empty.
 #'
 #' If you have set a `future::plan()`, 2,000 passages or more are shared among its workers, with
 #' the same result.
@@ -62,6 +63,7 @@ known_counts <- function(model, corpus, arg) {
     rownames(counts) <- model_bins(model, corpus, arg)
     if (learns_histograms(model)) {
       warn_absent_bins(model, rownames(counts), arg)
+      warn_unknown_bins(model, counts, arg)
     }
   } else if (corpus$kind == "bins" && model$input != "bins") {
     fail("argument", "`{arg}` needs column names, to match its terms with the model's.")
@@ -80,10 +82,9 @@ model_bins <- function(model, corpus, arg) {
     check_bins(corpus$counts, length(bins), arg, "bins", "object")
     return(bins)
   }
-  unknown <- setdiff(names[Matrix::rowSums(corpus$counts) > 0], bins)
-  if (learns_histograms(model) && length(unknown) > 0) {
+  if (learns_histograms(model) && !any(names %in% bins)) {
     fail("argument", c(
-      "`{arg}` has mass in bins that the model lacks: {first_few(quoted(unknown))}.",
+      "`{arg}` has only bins that the model lacks: {first_few(quoted(names))}.",
       i = "The model's are {first_few(quoted(bins))}. To match the columns by position, `unname()` them."
     ))
   }

@@ -28,7 +28,8 @@ each passage's loss with the topics fixed. A document's weights do not depend on
 Terms are matched by name, and those that the model has not seen are left out. If the model was
 fitted to tokens or counts and \code{newdata} is text, a word is stemmed only where the model does not
 know it as it is. Histograms are matched by name if they and the model both have names, and else by
-position. Mass in a bin that the model lacks is an error, and a bin without a column counts as empty.
+position. Mass in a bin that the model lacks is left out with a warning, and a bin without a column counts
+as empty.
 
 If you have set a \code{future::plan()}, 2,000 passages or more are shared among its workers, with
 the same result.

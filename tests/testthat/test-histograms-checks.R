@@ -54,3 +54,10 @@ test_that("prints and plots keep to what was fitted", {
   joined <- label_topics(briefly(sliding, num_topics = 3), c("a", "a", "b"))
   expect_identical(path_shapes(joined, NULL, 3, TRUE)$series, c("a", "50%", "b"))
 })
+
+test_that("mass in a bin that the model lacks is left out, with a warning", {
+  fit <- briefly(numbered)
+  wider <- cbind(numbered[1:2, ], other = 0.01)
+  expect_warning(found <- predict(fit, wider, verbose = FALSE), "other", class = "wigrs_warning_names")
+  expect_near(found, t(fit$weights[, 1:2]))
+})
