@@ -51,7 +51,7 @@ score_documents <- function(x, model, rows, progress = NULL) {
 term_counts <- function(model) {
   docs <- plain_documents(model$docs, "docs")
   if (is_counts(docs)) {
-    return(Matrix::colSums(corpus_of_counts(docs, "docs", model$barycenter_control$n_threads)$counts))
+    return(Matrix::colSums(corpus_of_counts(docs, "docs", model_reader(model))$counts))
   }
   passages <- model$passages %||% read_tokens(docs, model_reader(model), "docs")$passages
   sum_by(passages$length, passages$document, length(docs))

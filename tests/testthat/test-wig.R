@@ -144,3 +144,11 @@ test_that("bad dates and columns get a clear error", {
     wig("text", date, text)
   })
 })
+
+test_that("a pooled index of counts weighs each document by its total", {
+  rows <- data.frame(date = as.Date("2020-01-01") + c(0, 1, 40, 41), value = c(1, 0, 2, 4))
+  rows$docs <- rbind(c(a = 3, b = 0, c = 0), c(0, 1, 0), c(1, 1, 0), c(0, 3, 3))
+  specs <- wig_specs(list(aggregate = "pooled", standardize = FALSE), word2vec_control = list(min_count = 1))
+  index <- wig(rows, date, docs, specs, FALSE, num_topics = 2, seed = 1, score = value)
+  expect_equal(index$index$WIG, c(3 / 4, 28 / 8))
+})
