@@ -5,8 +5,8 @@
 //! it can be interrupted.
 
 use super::products::set_product;
-use super::{from_columns, svd, vector, zeros, Columns, Matrix};
-use crate::{Result, Runtime};
+use super::{from_columns, from_vec, vector, zeros, Columns, Matrix};
+use crate::{Error, Result, Runtime};
 
 /// The columns in a block. Wider ones make better products, and slower rotations.
 const WIDTH: usize = 48;
@@ -48,7 +48,8 @@ fn rotate(a: &mut [f64], b: &mut [f64], rows: usize, negligible: f64) -> Result<
     if gram.indexed_iter().all(|((i, j), product)| i == j || product.abs() <= negligible) {
         return Ok(false);
     }
-    let vectors = svd::at_once(&gram)?.vectors;
+    let (_, vectors) = wigrs_linalg::singular_pairs(gram.mat()).ok_or(Error::Decomposition)?;
+    let vectors = from_vec(both.ncols(), both.ncols(), vectors);
     // Each column stays where the rotation changes it least; sorting would undo earlier meetings.
     let mut free = vec![true; both.ncols()];
     let mut turn = zeros(both.ncols(), both.ncols());

@@ -82,11 +82,6 @@ pub fn full(matrix: &Matrix<f64>, runtime: Runtime) -> Result<Spectrum> {
     if full_work(matrix) > UNINTERRUPTED {
         return by_rotations(matrix, runtime);
     }
-    at_once(matrix)
-}
-
-/// As [`full`], by faer.
-pub(super) fn at_once(matrix: &Matrix<f64>) -> Result<Spectrum> {
     let (values, vectors) =
         wigrs_linalg::singular_pairs(matrix.mat()).ok_or(Error::Decomposition)?;
     Ok(Spectrum { vectors: from_vec(matrix.ncols(), values.len(), vectors), values })
