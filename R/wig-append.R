@@ -19,7 +19,7 @@ append_rows <- function(x, newdata, score, new_topics) {
   x$dates <- join_dates(x$dates, new$dates)
   x$parts <- c(x$parts, new$parts)
   x$measure <- join_hits(x$measure, new$measure)
-  x$index <- scaled_index(sum_cells(x), x)
+  x$index <- scaled_index(index_totals(x), x)
   x
 }
 
@@ -41,7 +41,7 @@ join_hits <- function(measure, new) {
   }
   hits <- rbind(measure$hits, new$hits)
   hits <- hits[hits$count > 0 | !hits$entry %in% hits$entry[hits$count > 0], ]
-  joined <- add_cells(hits[c("entry", "word")], as.matrix(hits[-(1:2)]))
+  joined <- add_totals(hits[c("entry", "word")], as.matrix(hits[-(1:2)]))
   measure$hits <- ranked_hits(cbind(joined$keys, joined$sums))
   measure$absent <- intersect(measure$absent, new$absent)
   measure$density <- c(measure$density, new$density)

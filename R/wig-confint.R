@@ -36,7 +36,7 @@ confint.wig <- function(object, parm = NULL, level = 0.95, ..., replicates = 100
 
 # The `lower` and `upper` limits of the index before it is scaled.
 raw_band <- function(x, level) {
-  centre <- raw_index(sum_cells(x), x)$WIG
+  centre <- raw_index(index_totals(x), x)$WIG
   margins <- index_margins(x, x$documents$score, level)
   list(lower = centre - margins[, 1], upper = centre + margins[, 2])
 }
@@ -44,17 +44,17 @@ raw_band <- function(x, level) {
 # Periods by two: how far below and above it the band reaches, for the index with these `scores`.
 index_margins <- function(x, scores, level) {
   x$documents$score <- scores
-  cells <- weigh_cells(sum_cells(x), x)
+  totals <- weigh_totals(index_totals(x), x)
   rows <- scored_rows(x$documents)
-  numbers <- key_numbers(rbind(cells$keys, x$documents[rows, names(cells$keys), drop = FALSE]))
-  cell <- match(numbers[-seq_len(nrow(cells$keys))], numbers[seq_len(nrow(cells$keys))])
-  rows <- rows[!is.na(cell)]
+  numbers <- key_numbers(rbind(totals$keys, x$documents[rows, names(totals$keys), drop = FALSE]))
+  row <- match(numbers[-seq_len(nrow(totals$keys))], numbers[seq_len(nrow(totals$keys))])
+  rows <- rows[!is.na(row)]
   sample <- list(
-    x = scores[rows], size = pmax(document_sizes(x$documents)[rows], 1), cell = cell[!is.na(cell)]
+    x = scores[rows], size = pmax(document_sizes(x$documents)[rows], 1), period = row[!is.na(row)]
   )
   aggregate <- x$wig_control$aggregate
   margins <- (if (aggregate == "sum") sum_margins else mean_margins)(sample, (1 - level) / 2)
-  margins <- sqrt(rowsum((margins * cells$factor * cell_sizes(cells, aggregate))^2, cells$period))
-  margins[rowsum(cells$sums[, "n_docs"], cells$period) == 1, ] <- NA
-  `rownames<-`(margins, NULL)[match(unclass(x$index$ref_date), unclass(cells$periods)), , drop = FALSE]
+  margins <- sqrt(rowsum((margins * totals$factor * total_divisors(totals, aggregate))^2, totals$period))
+  margins[rowsum(totals$sums[, "n_docs"], totals$period) == 1, ] <- NA
+  `rownames<-`(margins, NULL)[match(unclass(x$index$ref_date), unclass(totals$periods)), , drop = FALSE]
 }

@@ -1,21 +1,21 @@
 # Splits an index among the topics.
 
-# Topics by cells: the `contribution`, the `share` and the `score`. A cell here is a `period`, or a
-# period's `group`.
-contributions <- function(x, group = NULL, cells = sum_cells(x, by_topic = TRUE, group)) {
-  cells <- weigh_cells(cells, x)
-  columns <- function(name) cells$sums[, paste0(name, seq_len(ncol(x$wdl_model$topics))), drop = FALSE]
+# The `contribution`, the `share` and the `score` of each topic, with a column for each `period`, or for each
+# `group` of a period.
+contributions <- function(x, group = NULL, totals = index_totals(x, by_topic = TRUE, group)) {
+  totals <- weigh_totals(totals, x)
+  columns <- function(name) totals$sums[, paste0(name, seq_len(ncol(x$wdl_model$topics))), drop = FALSE]
   # A document without weights is split as the others of its period are, or else as all are.
-  usual <- rowsum(columns("mass"), cells$period)
+  usual <- rowsum(columns("mass"), totals$period)
   is_unknown <- rowSums(usual) == 0
   usual[is_unknown, ] <- rep(topic_shares(x$wdl_model), each = sum(is_unknown))
-  usual <- proportions(usual, 1)[cells$period, , drop = FALSE]
-  part <- columns("part") + usual * cells$sums[, "loose_part"]
-  mass <- columns("mass") + usual * cells$sums[, "loose_mass"]
+  usual <- proportions(usual, 1)[totals$period, , drop = FALSE]
+  part <- columns("part") + usual * totals$sums[, "loose_part"]
+  mass <- columns("mass") + usual * totals$sums[, "loose_mass"]
 
-  keys <- cells$keys[names(cells$keys) != "source"]
-  joined <- function(sums) t(unname(add_cells(keys, sums)$sums))
-  contribution <- add_cells(keys, part * cells$factor)
+  keys <- totals$keys[names(totals$keys) != "source"]
+  joined <- function(sums) t(unname(add_totals(keys, sums)$sums))
+  contribution <- add_totals(keys, part * totals$factor)
   mass <- joined(mass)
   list(
     period = contribution$keys$ref_date, group = contribution$keys$group,

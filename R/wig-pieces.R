@@ -27,14 +27,14 @@ predict_pieces <- function(x, pieces, read, columns, by_topic, verbose) {
     user_function = read
   )
   is_failed <- vapply(outcomes, \(outcome) !is.null(outcome$error), TRUE)
-  scored <- Filter(\(outcome) !is.null(outcome$cells), outcomes)
+  scored <- Filter(\(outcome) !is.null(outcome$totals), outcomes)
   result <- if (length(scored) > 0) {
-    cells <- lapply(
+    totals <- lapply(
       c(keys = "keys", sums = "sums"),
-      \(part) do.call(rbind, unname(lapply(scored, \(one) one$cells[[part]])))
+      \(part) do.call(rbind, unname(lapply(scored, \(one) one$totals[[part]])))
     )
     report_unseen(Reduce(join_unseen, lapply(scored, `[[`, "unseen")), what_to_say(x, by_topic, verbose))
-    cells_result(add_cells(cells$keys, cells$sums), x, by_topic)
+    totals_result(add_totals(totals$keys, totals$sums), x, by_topic)
   }
   relay_warnings(outcomes, piece_names(pieces))
   if (any(is_failed)) {
@@ -51,7 +51,7 @@ without_documents <- function(x) {
   x
 }
 
-# The `cells` and the `unseen` terms of a piece, or its `error`; and its `warnings`.
+# The `totals` and the `unseen` terms of a piece, or its `error`; and its `warnings`.
 score_piece <- function(piece, shared, read) {
   warnings <- list()
   keep <- function(warning) {
@@ -65,7 +65,7 @@ score_piece <- function(piece, shared, read) {
     }
     if (nrow(data) > 0) {
       scored <- score_new_documents(shared$x, new_rows(shared$x, data, shared$columns), shared$by_topic)
-      list(cells = sum_cells(scored, shared$by_topic), unseen = scored$wdl_model$unseen)
+      list(totals = index_totals(scored, shared$by_topic), unseen = scored$wdl_model$unseen)
     }
   }
   outcome <- tryCatch(

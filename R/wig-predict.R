@@ -54,11 +54,11 @@ predict.wig <- function(object, newdata = NULL, date_col = object$columns[["date
   }
   scored <- score_new_documents(object, new_rows(object, newdata, columns), by_topic)
   report_unseen(scored$wdl_model$unseen, what_to_say(object, by_topic, verbose))
-  cells_result(sum_cells(scored, by_topic), object, by_topic)
+  totals_result(index_totals(scored, by_topic), object, by_topic)
 }
 
-cells_result <- function(cells, x, by_topic) {
-  if (by_topic) topic_table(contributions(x, cells = cells), x) else scaled_index(cells, x)
+totals_result <- function(totals, x, by_topic) {
+  if (by_topic) topic_table(contributions(x, totals = totals), x) else scaled_index(totals, x)
 }
 
 # Words and scores count whatever the vocabulary knows.

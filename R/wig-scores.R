@@ -14,13 +14,13 @@ new_index <- function(model, rows, measure, control, columns, progress = NULL) {
   }
   announce(progress, "score")
   x <- score_documents(x, model, rows, progress)
-  cells <- sum_cells(x)
-  if (nrow(cells$keys) == 0) {
+  totals <- index_totals(x)
+  if (nrow(totals$keys) == 0) {
     fail("argument", "No document has both a date and a score.")
   }
-  x["sources"] <- list(if (measure$kind != "target") source_spreads(cells, control$aggregate))
-  x$scale <- index_scale(raw_index(cells, x), x)
-  x$index <- scaled_index(cells, x)
+  x["sources"] <- list(if (measure$kind != "target") source_spreads(totals, control$aggregate))
+  x$scale <- index_scale(raw_index(totals, x), x)
+  x$index <- scaled_index(totals, x)
   structure(x, class = "wig")
 }
 
@@ -66,8 +66,8 @@ warn_weak_measure <- function(index) {
   index
 }
 
-scaled_index <- function(cells, x) {
-  index <- raw_index(cells, x)
+scaled_index <- function(totals, x) {
+  index <- raw_index(totals, x)
   index$WIG <- on_fitted_scale(index$WIG, x)
   if (!is.null(x$validation$forward)) {
     index$in_sample <- unclass(index$ref_date) %in% unclass(x$validation$ref_date)

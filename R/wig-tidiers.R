@@ -34,15 +34,15 @@ tidy.wig <- function(x, by = NULL, ...) {
   topic_table(contributions(x, by), x)
 }
 
-topic_table <- function(cells, x) {
-  topics <- nrow(cells$share)
+topic_table <- function(split, x) {
+  topics <- nrow(split$share)
   table <- as_table(
-    ref_date = rep(cells$period, each = topics), topic = seq_len(topics),
-    contribution = as.vector(cells$contribution), share = as.vector(cells$share)
+    ref_date = rep(split$period, each = topics), topic = seq_len(topics),
+    contribution = as.vector(split$contribution), share = as.vector(split$share)
   )
-  table$group <- rep(cells$group, each = topics)
+  table$group <- rep(split$group, each = topics)
   table <- with_labels(table, x$wdl_model)
-  table$score <- as.vector(cells$score)
+  table$score <- as.vector(split$score)
   table
 }
 

@@ -41,7 +41,7 @@ test_that("new topics leave the index as it would be without them", {
     expect_warning(plain <- update(index, newdata = late), "virus", class = "wigrs_warning_unseen_terms")
     grown <- update(update(index, newdata = late[1:150, ], new_topics = 1), newdata = late[-(1:150), ])
     expect_identical(grown$index, plain$index)
-    raw <- raw_index(sum_cells(grown), grown)$WIG - grown$constant
+    raw <- raw_index(index_totals(grown), grown)$WIG - grown$constant
     expect_near(with(tidy(grown), tapply(contribution, ref_date, sum)), raw)
     expect_output(print(grown), "topic5 .*virus")
   }

@@ -4,7 +4,7 @@ bands_of <- function(draw, size, periods = 1500, aggregate = "mean", lengths = N
   documents$score <- draw(nrow(documents))
   documents$length <- lengths
   x <- list(documents = documents, wig_control = list(aggregate = aggregate))
-  x$index <- raw_index(sum_cells(x), x)
+  x$index <- raw_index(index_totals(x), x)
   raw_band(x, 0.95)
 }
 
