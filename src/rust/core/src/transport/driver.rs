@@ -4,7 +4,7 @@
 //! `u * Kv`. The paper's next `u` is `a / Kv`; an accelerator may propose a better one.
 
 use super::accelerator::Accelerator;
-use super::lane::{check_partners, Answer, Lane, Stage};
+use super::instance::{check_partners, Answer, Instance, Stage};
 use super::penalty::{Penalties, Penalty};
 use super::{vanilla_offset, Convergence, Method, Scalings, Settings, Start};
 use crate::geometry::{Geometry, Kernels, Side};
@@ -17,22 +17,22 @@ const STAGE_FACTOR: f64 = 4.0;
 /// The schedule starts where the costs span at most this many times `reg`.
 const FIRST_STAGE_SPREAD: f64 = 400.0;
 const MAX_STAGES: i32 = 10;
-/// The vectors that a lane and its accelerator hold, for the memory check.
+/// The vectors that an instance and its accelerator hold, for the memory check.
 const VECTORS_PER_COLUMN: f64 = 40.0;
 
 pub struct Response {
     pub log_v: Matrix<f64>,
     pub log_kv: Matrix<f64>,
-    /// For each lane, the part of the dual objective other than the source's.
+    /// For each instance, the part of the dual objective other than the source's.
     pub dual: Vec<f64>,
-    /// For each lane, a constant that was added to `log u` before the answer.
+    /// For each instance, a constant that was added to `log u` before the answer.
     pub shifts: Vec<f64>,
     /// The error of any condition besides the source marginals.
     pub other_error: f64,
 }
 
 pub trait Problem {
-    /// The weight of each of a lane's columns in its dual objective.
+    /// The weight of each of an instance's columns in its dual objective.
     fn column_weights(&self) -> Vec<f64>;
     /// Whether `"auto"` may leave the paper's steps. That needs a concave dual in `log u` alone.
     fn accelerates(&self) -> bool;
@@ -42,8 +42,8 @@ pub trait Problem {
     fn log_reference_bins(&self) -> f64 {
         0.0
     }
-    /// The Euclidean norm of a lane's target, if it has one.
-    fn target_norm(&self, _lane: usize) -> f64 {
+    /// The Euclidean norm of an instance's target, if it has one.
+    fn target_norm(&self, _instance: usize) -> f64 {
         0.0
     }
     /// Improves the first `log u` of an accelerated cold start.
@@ -51,7 +51,7 @@ pub trait Problem {
     fn respond(
         &mut self,
         geometry: &mut dyn Geometry<f64>,
-        lanes: &[usize],
+        instances: &[usize],
         log_u: &Matrix<f64>,
         penalties: Penalties,
     ) -> Result<Response>;
@@ -95,32 +95,34 @@ pub fn solve<'a>(
     let weights = problem.column_weights();
     let len = rows * weights.len();
     let parts = a.values().chunks(len).zip(log_a.values().chunks(len)).enumerate();
-    let mut lanes: Vec<Lane> =
-        parts.map(|(s, (a, log_a))| Lane::new(a, log_a, rows, problem.target_norm(s))).collect();
+    let mut instances: Vec<Instance> = parts
+        .map(|(s, (a, log_a))| Instance::new(a, log_a, rows, problem.target_norm(s)))
+        .collect();
 
     let first = penalties_at(regs[0]);
-    tolerate(&mut *geometry, &lanes, settings, regs.len() == 1);
+    tolerate(&mut *geometry, &instances, settings, regs.len() == 1);
     let (mut log_u, first_log_kv) =
         first_scalings(&mut *geometry, &log_a, start, cost.floor(), regs[0], first.source)?;
     if is_free {
         problem.prepare(a, &mut log_u, first);
     }
-    for (lane, log_u) in lanes.iter_mut().zip(log_u.values().chunks(len)) {
-        lane.log_u = log_u.to_vec();
+    for (instance, log_u) in instances.iter_mut().zip(log_u.values().chunks(len)) {
+        instance.log_u = log_u.to_vec();
     }
     drop(log_u);
 
     for (index, &reg) in regs.iter().enumerate() {
         if index > 0 {
             geometry.set_reg(reg)?;
-            lanes.iter_mut().for_each(|lane| lane.sharpen(regs[index - 1] / reg));
+            instances.iter_mut().for_each(|instance| instance.sharpen(regs[index - 1] / reg));
         }
         let penalties = penalties_at(reg);
         let invariant = problem.is_translation_invariant(penalties);
-        for lane in &mut lanes {
-            lane.accelerator = accelerated
-                .then(|| Accelerator::new(lane.a, &weights, cost.product_work(), invariant));
-            lane.active = index + 1 == regs.len() || lane.convergence.iter < settings.max_iter / 2;
+        for instance in &mut instances {
+            instance.accelerator = accelerated
+                .then(|| Accelerator::new(instance.a, &weights, cost.product_work(), invariant));
+            instance.active =
+                index + 1 == regs.len() || instance.convergence.iter < settings.max_iter / 2;
         }
         let stage = Stage {
             settings,
@@ -129,25 +131,25 @@ pub fn solve<'a>(
             rows,
             vanilla_offset: vanilla_offset(cost, reg),
         };
-        while step(problem, &mut *geometry, &mut lanes, stage, runtime)? {
-            if lanes.iter().any(|lane| lane.active && lane.has_lost_precision()) {
+        while step(problem, &mut *geometry, &mut instances, stage, runtime)? {
+            if instances.iter().any(|instance| instance.active && instance.has_lost_precision()) {
                 return Err(Error::RegTooSmall { reg: settings.reg, spread: cost.spread() });
             }
         }
     }
     let scalings = Scalings {
-        log_u: from_columns(rows, lanes.iter().map(|lane| &lane.log_u[..])),
-        log_v: from_columns(targets, lanes.iter().map(|lane| &lane.log_v[..])),
+        log_u: from_columns(rows, instances.iter().map(|instance| &instance.log_u[..])),
+        log_v: from_columns(targets, instances.iter().map(|instance| &instance.log_v[..])),
     };
-    if lanes.iter().any(Lane::has_lost_precision) {
+    if instances.iter().any(Instance::has_lost_precision) {
         return Err(Error::RegTooSmall { reg: settings.reg, spread: cost.spread() });
     }
     Ok(Solved {
         geometry,
         scalings,
-        log_kv: from_columns(rows, lanes.iter().map(|lane| &lane.log_kv[..])),
+        log_kv: from_columns(rows, instances.iter().map(|instance| &instance.log_kv[..])),
         first_log_kv,
-        convergence: lanes.iter().map(|lane| lane.convergence).collect(),
+        convergence: instances.iter().map(|instance| instance.convergence).collect(),
     })
 }
 
@@ -196,34 +198,34 @@ fn first_scalings(
 /// Returns the relative error that products will have.
 fn tolerate(
     geometry: &mut dyn Geometry<f64>,
-    lanes: &[Lane],
+    instances: &[Instance],
     settings: &Settings,
     is_last: bool,
 ) -> f64 {
-    let errors = lanes.iter().map(|lane| lane.tolerated_error(settings, is_last));
+    let errors = instances.iter().map(|instance| instance.tolerated_error(settings, is_last));
     geometry.tolerate(errors.fold(f64::INFINITY, f64::min))
 }
 
-/// Advances the active lanes by one step, and tells whether there were any.
+/// Advances the active instances by one step, and tells whether there were any.
 fn step(
     problem: &mut impl Problem,
     geometry: &mut dyn Geometry<f64>,
-    lanes: &mut [Lane],
+    instances: &mut [Instance],
     stage: Stage,
     runtime: Runtime,
 ) -> Result<bool> {
     runtime.check()?;
-    let product_error = tolerate(geometry, lanes, stage.settings, stage.last);
+    let product_error = tolerate(geometry, instances, stage.settings, stage.last);
     let (indices, mut active): (Vec<_>, Vec<_>) =
-        lanes.iter_mut().enumerate().filter(|(_, lane)| lane.active).unzip();
+        instances.iter_mut().enumerate().filter(|(_, instance)| instance.active).unzip();
     if active.is_empty() {
         return Ok(false);
     }
-    let log_u = from_columns(stage.rows, active.iter().map(|lane| &lane.log_u[..]));
+    let log_u = from_columns(stage.rows, active.iter().map(|instance| &instance.log_u[..]));
     let Response { log_v, log_kv, dual, shifts, other_error } =
         problem.respond(geometry, &indices, &log_u, stage.penalties)?;
     let (targets, sources) = (log_v.len() / active.len(), log_kv.len() / active.len());
-    runtime.try_map(30 * log_u.len(), active.iter_mut().enumerate(), |(s, lane)| {
+    runtime.try_map(30 * log_u.len(), active.iter_mut().enumerate(), |(s, instance)| {
         let answer = Answer {
             log_v: &log_v.values()[s * targets..][..targets],
             log_kv: &log_kv.values()[s * sources..][..sources],
@@ -232,12 +234,12 @@ fn step(
             other_error,
             product_error,
         };
-        lane.advance(answer, stage)
+        instance.advance(answer, stage)
     })?;
 
-    let iter = active.iter().map(|lane| lane.convergence.iter).max().unwrap_or(0);
+    let iter = active.iter().map(|instance| instance.convergence.iter).max().unwrap_or(0);
     if stage.settings.report_every > 0 && iter % stage.settings.report_every == 0 {
-        let worst = active.iter().map(|lane| lane.convergence.err).fold(0.0, f64::max);
+        let worst = active.iter().map(|instance| instance.convergence.err).fold(0.0, f64::max);
         runtime.report("solve", iter, stage.settings.max_iter, worst);
     }
     Ok(true)

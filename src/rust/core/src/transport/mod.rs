@@ -5,7 +5,7 @@ pub mod barycenter;
 mod barycenter_gradient;
 mod debias;
 mod driver;
-mod lane;
+mod instance;
 pub mod pairs;
 mod penalty;
 pub mod sinkhorn;

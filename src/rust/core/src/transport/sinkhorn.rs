@@ -3,7 +3,7 @@
 //! `u = a / Kv`, `v = b / K'u`. Either marginal may be asked for by a [`super::penalty`] instead.
 
 use super::driver::{self, Problem, Response, Solved};
-use super::lane::check_partners;
+use super::instance::check_partners;
 use super::penalty::{Penalties, Penalty};
 use super::sinkhorn_gradient::{self, History};
 use super::{Convergence, Method, Scalings, Settings, Start};
@@ -58,41 +58,43 @@ impl Problem for Targets<'_> {
         true
     }
 
-    fn target_norm(&self, lane: usize) -> f64 {
-        vector::dot(self.b.col(lane), self.b.col(lane)).sqrt()
+    fn target_norm(&self, instance: usize) -> f64 {
+        vector::dot(self.b.col(instance), self.b.col(instance)).sqrt()
     }
 
     fn respond(
         &mut self,
         geometry: &mut dyn Geometry<f64>,
-        lanes: &[usize],
+        instances: &[usize],
         log_u: &Matrix<f64>,
         penalties: Penalties,
     ) -> Result<Response> {
         let target = penalties.target;
-        let mut log_b =
-            from_columns(self.b.nrows(), lanes.iter().map(|&lane| self.log_b.col(lane)));
+        let mut log_b = from_columns(
+            self.b.nrows(),
+            instances.iter().map(|&instance| self.log_b.col(instance)),
+        );
         if target.is_relative {
             vector::scale(log_b.values_mut(), target.gain());
         }
         let (mut log_v, mut log_kv) = geometry.fit_target(log_u, &log_b, target.power())?;
-        let (mut dual, mut shifts) = (Vec::new(), vec![0.0; lanes.len()]);
-        for (s, &lane) in lanes.iter().enumerate() {
+        let (mut dual, mut shifts) = (Vec::new(), vec![0.0; instances.len()]);
+        for (s, &instance) in instances.iter().enumerate() {
             if target.is_exact() {
-                check_partners(Side::Target, self.log_b.col(lane), log_v.col(s))?;
+                check_partners(Side::Target, self.log_b.col(instance), log_v.col(s))?;
             }
             if let Some(log_a) = &self.log_a {
-                shifts[s] = penalties.translation(log_a.col(lane), log_u.col(s), log_kv.col(s));
+                shifts[s] = penalties.translation(log_a.col(instance), log_u.col(s), log_kv.col(s));
                 let fall = target.power() * shifts[s];
                 vector::update(log_v.col_mut(s), move |v| v - fall);
                 vector::update(log_kv.col_mut(s), move |kv| kv - fall);
             }
             // The plan's mass is a constant less `softness` times the target's value.
-            let priced = target.priced(self.log_b.col(lane), log_v.col(s));
-            dual.push((1.0 + target.softness) * target.value(self.b.col(lane), &priced));
+            let priced = target.priced(self.log_b.col(instance), log_v.col(s));
+            dual.push((1.0 + target.softness) * target.value(self.b.col(instance), &priced));
         }
         if let Some(history) = &mut self.history {
-            history.record(lanes, log_u, &log_v)?;
+            history.record(instances, log_u, &log_v)?;
         }
         Ok(Response { log_v, log_kv, dual, shifts, other_error: 0.0 })
     }

@@ -42,28 +42,32 @@ struct Step {
     log_v: Vec<f64>,
 }
 
-/// The steps that each lane took.
+/// The steps that each instance took.
 pub struct History {
-    lanes: Vec<Vec<Step>>,
+    instances: Vec<Vec<Step>>,
     budget: memory::Budget,
 }
 
 impl History {
-    pub fn new(lanes: usize) -> Self {
-        Self { lanes: (0..lanes).map(|_| Vec::new()).collect(), budget: memory::Budget::default() }
+    pub fn new(instances: usize) -> Self {
+        Self {
+            instances: (0..instances).map(|_| Vec::new()).collect(),
+            budget: memory::Budget::default(),
+        }
     }
 
     pub fn record(
         &mut self,
-        lanes: &[usize],
+        instances: &[usize],
         log_u: &Matrix<f64>,
         log_v: &Matrix<f64>,
     ) -> Result<()> {
         self.budget.spend(
-            (log_u.len() + log_v.len()) * size_of::<f64>() + 2 * lanes.len() * size_of::<Step>(),
+            (log_u.len() + log_v.len()) * size_of::<f64>()
+                + 2 * instances.len() * size_of::<Step>(),
         )?;
-        for ((&lane, log_u), log_v) in lanes.iter().zip(log_u.cols()).zip(log_v.cols()) {
-            self.lanes[lane].push(Step { log_u: log_u.to_vec(), log_v: log_v.to_vec() });
+        for ((&instance, log_u), log_v) in instances.iter().zip(log_u.cols()).zip(log_v.cols()) {
+            self.instances[instance].push(Step { log_u: log_u.to_vec(), log_v: log_v.to_vec() });
         }
         Ok(())
     }
@@ -84,23 +88,33 @@ impl History {
         let log_a = a.mapv(f64::ln);
         let mut gradient = zeros(rows, a.ncols());
         // The loss is `reg * sum(P * (x + y - 1))`, so the last `x` seeds the recursion.
-        let mut p =
-            from_columns(rows, self.lanes.iter().map(|steps| &steps[steps.len() - 1].log_u[..]));
+        let mut p = from_columns(
+            rows,
+            self.instances.iter().map(|steps| &steps[steps.len() - 1].log_u[..]),
+        );
         vector::update(p.values_mut(), move |x| finite_or(reg * x, 0.0));
-        for back in 0..self.lanes.iter().map(Vec::len).max().unwrap_or(0) {
+        for back in 0..self.instances.iter().map(Vec::len).max().unwrap_or(0) {
             runtime.check()?;
-            let lanes: Vec<usize> =
-                (0..self.lanes.len()).filter(|&lane| self.lanes[lane].len() > back).collect();
-            let step = |lane: usize, back: usize| {
-                self.lanes[lane].iter().rev().nth(back).expect("a recorded step")
+            let instances: Vec<usize> = (0..self.instances.len())
+                .filter(|&instance| self.instances[instance].len() > back)
+                .collect();
+            let step = |instance: usize, back: usize| {
+                self.instances[instance].iter().rev().nth(back).expect("a recorded step")
             };
             let of_lanes = |matrix: &Matrix<f64>| {
-                from_columns(matrix.nrows(), lanes.iter().map(|&lane| matrix.col(lane)))
+                from_columns(matrix.nrows(), instances.iter().map(|&instance| matrix.col(instance)))
             };
-            let x_at =
-                |back| from_columns(rows, lanes.iter().map(|&lane| &step(lane, back).log_u[..]));
+            let x_at = |back| {
+                from_columns(
+                    rows,
+                    instances.iter().map(|&instance| &step(instance, back).log_u[..]),
+                )
+            };
             let (x, later_x) = (x_at(back), x_at(back.saturating_sub(1)));
-            let y = from_columns(targets, lanes.iter().map(|&lane| &step(lane, back).log_v[..]));
+            let y = from_columns(
+                targets,
+                instances.iter().map(|&instance| &step(instance, back).log_v[..]),
+            );
             // The two half steps' minus signs cancel, but for the seed.
             let q = geometry.weighted_product(
                 Side::Target,
@@ -110,20 +124,20 @@ impl History {
             )?;
             let earlier =
                 geometry.weighted_product(Side::Source, &y, &q, &ratio(&x, &of_lanes(&log_a)))?;
-            for (&lane, earlier) in lanes.iter().zip(earlier.cols()) {
+            for (&instance, earlier) in instances.iter().zip(earlier.cols()) {
                 if back == 0 {
                     vector::update_with2(
-                        p.col_mut(lane),
-                        marginals.col(lane),
-                        a.col(lane),
+                        p.col_mut(instance),
+                        marginals.col(instance),
+                        a.col(instance),
                         move |p, r, a| finite_or(p * r / a, 0.0),
                     );
-                    vector::add_scaled(p.col_mut(lane), -1.0, earlier);
+                    vector::add_scaled(p.col_mut(instance), -1.0, earlier);
                 } else {
-                    p.col_mut(lane).copy_from_slice(earlier);
+                    p.col_mut(instance).copy_from_slice(earlier);
                 }
-                if from_a || back + 1 < self.lanes[lane].len() {
-                    vector::add_scaled(gradient.col_mut(lane), 1.0, p.col(lane));
+                if from_a || back + 1 < self.instances[instance].len() {
+                    vector::add_scaled(gradient.col_mut(instance), 1.0, p.col(instance));
                 }
             }
         }

@@ -1,5 +1,5 @@
 //! A set of columns that converge together: one plan of a batch, or all sources of a barycenter.
-//! A lane measures its error and chooses its next `log u`.
+//! An instance measures its error and chooses its next `log u`.
 
 use super::accelerator::{Accelerator, Trial};
 use super::penalty::Penalties;
@@ -29,7 +29,7 @@ pub struct Stage<'s> {
     pub vanilla_offset: f64,
 }
 
-/// A lane's part of what the problem answered.
+/// An instance's part of what the problem answered.
 pub struct Answer<'r> {
     pub log_v: &'r [f64],
     pub log_kv: &'r [f64],
@@ -40,7 +40,7 @@ pub struct Answer<'r> {
     pub product_error: f64,
 }
 
-pub struct Lane<'a> {
+pub struct Instance<'a> {
     pub a: &'a [f64],
     log_a: &'a [f64],
     mass: f64,
@@ -48,7 +48,7 @@ pub struct Lane<'a> {
     norm: f64,
     target_norm: f64,
     pub log_u: Vec<f64>,
-    /// Both are set when the lane stops.
+    /// Both are set when the instance stops.
     pub log_v: Vec<f64>,
     pub log_kv: Vec<f64>,
     /// The paper's change to `log u`.
@@ -72,7 +72,7 @@ pub fn check_partners(side: Side, log_mass: &[f64], log_product: &[f64]) -> Resu
     Err(Error::NoPartner { side, bin: bin.unwrap_or(0) })
 }
 
-impl<'a> Lane<'a> {
+impl<'a> Instance<'a> {
     pub fn new(a: &'a [f64], log_a: &'a [f64], rows: usize, target_norm: f64) -> Self {
         Self {
             a,
@@ -213,7 +213,7 @@ impl<'a> Lane<'a> {
         residual
     }
 
-    /// Counts the step, and decides whether the lane goes on.
+    /// Counts the step, and decides whether the instance goes on.
     fn judge(&mut self, residual: &[f64], other_error: f64, stage: Stage) {
         let Stage { settings, rows, .. } = stage;
         let measured = if settings.method == Method::Log { &self.step } else { residual };
