@@ -23,15 +23,15 @@ train_histograms <- function(corpus, space, specs, progress) {
   control$max_docs <- histograms_trained_on(control, nrow(counts))
   sample <- training_sample(training_order(corpus, control, prints), control)
   warn_few_distinct(prints[sample], control$num_topics)
-  held <- if (!is.null(corpus$held)) {
+  old <- if (!is.null(corpus$old)) {
     # However few the new histograms are, the new topics must see them.
-    is_new <- corpus$held$is_new & has_terms(counts)
+    is_new <- corpus$old$is_new & has_terms(counts)
     sample <- union(sample, evenly(which(is_new), length(sample) %/% 2))
-    list(model = native_histogram_model(corpus$held$model), new_documents = which(is_new[sample]))
+    list(model = native_histogram_model(corpus$old$model), new_documents = which(is_new[sample]))
   }
   trained <- native(
     "fit_histograms",
-    counts = sparse_slots(counts), sample = sample, cost = cost, held = held, wdl_control = control,
+    counts = sparse_slots(counts), sample = sample, cost = cost, old = old, wdl_control = control,
     barycenter_control = specs$barycenter_control,
     progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
   )

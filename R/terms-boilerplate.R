@@ -30,7 +30,7 @@ block_sizes <- function(counts, passages) {
 }
 
 # How much each term counts in finding the first topics. Tables of numbers would get their own.
-term_emphasis <- function(terms, blocks) {
+term_importance <- function(terms, blocks) {
   is_number <- !stringi::stri_detect_regex(terms, "\\p{L}")
   ifelse(is_number & !all(is_number), 0.3, 1) / blocks
 }

@@ -23,7 +23,7 @@ slow_settings <- list(
     "Each batch solves the topics' barycenters again, so this `batch_size` will be slow.",
     i = "Raise `batch_size` in `wdl_control`, or leave it out."
   ),
-  slow_lattice = c(
+  slow_pairs = c(
     "Training may solve a barycenter for each pair of topics in each epoch, which will be slow.",
     i = "Lower `num_topics` or `max_terms`. For text, leave `loss`, `init`, `engine` and `cost` out."
   ),

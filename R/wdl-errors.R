@@ -17,12 +17,12 @@ fit_errors <- function(model) {
 
 affordable_documents <- function(model) {
   terms <- as.double(nrow(model$topics))
-  scheme <- model$reconstruction
-  if (identical(scheme$degree, 1L)) {
+  engine <- model$reconstruction
+  if (identical(engine$degree, 1L)) {
     return(max(5e6 %/% terms, 24))
   }
   product <- terms * if (inherits(model$cost, "grid_cost")) sum(model$cost$dim + 100) else terms + 100
-  min(max(3e10 %/% (2 * product * min(scheme$steps, 50) * ncol(model$topics)), 8), max(5e6 %/% terms, 8))
+  min(max(3e10 %/% (2 * product * min(engine$steps, 50) * ncol(model$topics)), 8), max(5e6 %/% terms, 8))
 }
 
 warn_worse_than_mean <- function(model) {

@@ -112,15 +112,15 @@ keyword_positions <- function(found, terms) {
   lapply(found, \(entries) which(terms %in% unlist(entries)))
 }
 
-# For topics whose keywords, at the positions `seeds`, occur at all.
-warn_unsteered <- function(fit, seeds, hits) {
-  steered <- which(lengths(seeds) > 0)
+# For topics whose keywords, at the positions `positions`, occur at all.
+warn_unsteered <- function(fit, positions, hits) {
+  steered <- which(lengths(positions) > 0)
   if (length(steered) == 0) {
     return(invisible())
   }
-  passages <- tabulate(hits@i + 1L, length(seeds))[steered]
+  passages <- tabulate(hits@i + 1L, length(positions))[steered]
   is_rare <- passages < min(10, max(0.02 * ncol(hits), 2))
-  is_astray <- !vapply(steered, \(topic) any(best(fit$term_scores[, topic], 10) %in% seeds[[topic]]), TRUE)
+  is_astray <- !vapply(steered, \(topic) any(best(fit$term_scores[, topic], 10) %in% positions[[topic]]), TRUE)
   if (any(is_rare | is_astray)) {
     causes <- ifelse(
       is_rare, sprintf("are in only %d passage%s", passages, ifelse(passages == 1, "", "s")),

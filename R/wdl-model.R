@@ -10,7 +10,7 @@ new_model <- function(trained, corpus, space) {
     batch_size = is.null(specs$wdl_control$batch_size), precision = is.null(specs$wdl_control$precision),
     reg = is.null(specs$barycenter_control$reg), embeddings = length(space$guides) == 1
   )
-  reconstruction <- c(trained$scheme, trained[c("precision", "solver")], start = "coarse")
+  reconstruction <- c(trained$engine, trained[c("precision", "solver")], start = "coarse")
   model_fields(
     trained, corpus, space, rownames(trained$weights), reconstruction, settings_used(specs, space, trained),
     learnt = names(which(is_learnt))
@@ -102,7 +102,7 @@ model_call <- function(.routine, model, ...) {
   saved <- list(
     topics = model$topics, cost = native_cost(model), reg = model$barycenter_control$reg,
     precision = model$reconstruction$precision, loss = model$wdl_control$loss,
-    scheme = model$reconstruction, solver = if (!is_linear(model)) model$reconstruction$solver,
+    engine = model$reconstruction, solver = if (!is_linear(model)) model$reconstruction$solver,
     prior = native_prior(model)
   )
   native(

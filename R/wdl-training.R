@@ -4,7 +4,7 @@
 on_base_terms <- function(corpus, space, specs, found) {
   corpus$stream <- NULL
   corpus$counts <- base_counts(corpus$counts, space, specs$barycenter_control$n_threads)
-  space$seeds <- keyword_positions(found, rownames(corpus$counts))
+  space$keywords <- keyword_positions(found, rownames(corpus$counts))
   list(corpus = corpus, space = space)
 }
 
@@ -51,26 +51,26 @@ train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
   trained <- native(
     "fit_dictionary",
     counts = sparse_slots(counts), sample = sample, documents = sparse_slots(documents),
-    cost = native_cost(space), guides = as.list(space$guides),
-    emphasis = term_emphasis(rownames(counts), blocks), seeds = as.list(space$seeds),
+    cost = native_cost(space), embeddings = as.list(space$guides),
+    importance = term_importance(rownames(counts), blocks), keywords = as.list(space$keywords),
     hits = if (is.null(corpus$hits)) matrix(0, 0, 0) else as.matrix(select_columns(corpus$hits, sample)),
-    held = held_topics(corpus$held, sample), recipe = recipe,
+    old_model = old_model_of(corpus$old, sample), recipe = recipe,
     trains_on_all = trains_on_all(specs$wdl_control),
     is_checked = is_checked, wdl_control = specs$wdl_control, barycenter_control = specs$barycenter_control,
     optimizer_control = specs$optimizer_control,
     progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
   )
   trained$weights[, !has_terms(counts)] <- NA
-  rownames(trained$weights) <- topic_names(specs$wdl_control$num_topics, names(space$seeds))
+  rownames(trained$weights) <- topic_names(specs$wdl_control$num_topics, names(space$keywords))
   c(trained, list(specs = specs, recipe = recipe, sample = sample, blocks = blocks))
 }
 
 # For a model that grows: its weights of the `sample`, which of those are new, and how terms have grown.
-held_topics <- function(held, sample) {
-  if (!is.null(held)) {
+old_model_of <- function(old, sample) {
+  if (!is.null(old)) {
     list(
-      weights = held$weights[, sample, drop = FALSE], new_documents = which(held$is_new[sample]),
-      growth = held$growth
+      weights = old$weights[, sample, drop = FALSE], new_documents = which(old$is_new[sample]),
+      growth = old$growth
     )
   }
 }
@@ -140,9 +140,9 @@ warn_few_distinct <- function(prints, topics) {
 
 warn_inexact <- function(trained, control) {
   if (trained$approximation_error > trained$error_limit) {
-    remedy <- if (trained$scheme$steps >= control$max_iter) {
+    remedy <- if (trained$engine$steps >= control$max_iter) {
       "Raise `max_iter` or `reg` in `barycenter_control`."
-    } else if (trained$scheme$engine == "exact") {
+    } else if (trained$engine$engine == "exact") {
       "Raise `reg`, or use `engine = \"exact\"` with a low `zero_tol`."
     } else {
       "Raise `reg` or `batch_size`, or use `engine = \"exact\"`, which is slow."

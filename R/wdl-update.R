@@ -138,7 +138,7 @@ grow_topics <- function(model, old, count, omit = integer()) {
     on_base_terms(corpus, space, specs, source$found)
   })
   growth <- unname(growth[match(rownames(based$corpus$counts), names(growth))])
-  based$corpus$held <- list(
+  based$corpus$old <- list(
     model = model, weights = model_passages(model)$weights, is_new = is_new,
     growth = pmin(replace(growth, is.na(growth), 0), 1)
   )

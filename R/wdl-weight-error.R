@@ -7,19 +7,19 @@ weight_error <- function(model) {
   if (learns_histograms(model)) {
     return(0)
   }
-  scheme <- model$reconstruction[setdiff(names(model$reconstruction), c("precision", "solver", "start"))]
+  engine <- model$reconstruction[setdiff(names(model$reconstruction), c("precision", "solver", "start"))]
   linear <- list(engine = "interpolated", degree = 1L, steps = 1L)
   solver <- if (is_linear(model)) linear else model$reconstruction$solver
-  if (identical(scheme, solver) || ncol(model$topics) == 1) {
+  if (identical(engine, solver) || ncol(model$topics) == 1) {
     return(0)
   }
-  plan <- affordable_check(model, scheme)
+  plan <- affordable_check(model, engine)
   passages <- model_passages(model)
   inside <- which(colSums(passages$weights[plan$topics, , drop = FALSE]) > 0.999)
   chosen <- inside[passages$document[inside] %in% mixed_sample(model, passages$document[inside])]
   chosen <- evenly(chosen, weight_check[["passages"]])
   model$topics <- model$topics[, plan$topics, drop = FALSE]
-  model$reconstruction$solver <- plan$scheme
+  model$reconstruction$solver <- plan$engine
   if (!is.null(model$prior)) {
     model$prior <- list(
       sizes = model$prior$sizes[plan$topics], keywords = model$prior$keywords[plan$topics, ]
@@ -40,24 +40,24 @@ mixed_sample <- function(model, documents) {
   ranking[ceiling((seq_len(count) - 0.5) / count * length(distinct))]
 }
 
-# The `scheme` to solve under, and the `topics` to do so with. Where the reported one is too slow, degree two
+# The `engine` to solve under, and the `topics` to do so with. Where the reported one is too slow, degree two
 # stands in for it, among the largest topics.
-affordable_check <- function(model, scheme) {
+affordable_check <- function(model, engine) {
   count <- ncol(model$topics)
-  steps <- min(scheme$steps, 20L)
+  steps <- min(engine$steps, 20L)
   column <- 2 * as.double(nrow(model$topics))^2 * steps
   # An exact barycenter is solved some ten times for a passage, forward and back.
-  columns <- if (scheme$engine == "exact") {
+  columns <- if (engine$engine == "exact") {
     20 * count * weight_check[["passages"]]
   } else {
-    count * choose(count + scheme$degree - 2, scheme$degree - 1)
+    count * choose(count + engine$degree - 2, engine$degree - 1)
   }
   if (columns * column <= weight_check[["work"]]) {
-    return(list(scheme = scheme, topics = seq_len(count)))
+    return(list(engine = engine, topics = seq_len(count)))
   }
   most <- min(max(floor(sqrt(1.5 * weight_check[["work"]] / column)), 3), 40)
   list(
-    scheme = list(engine = "interpolated", degree = 2L, steps = steps),
+    engine = list(engine = "interpolated", degree = 2L, steps = steps),
     topics = sort(best(topic_shares(model), most))
   )
 }

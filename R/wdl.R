@@ -139,7 +139,7 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   rm(corpus)
   free_garbage(based$corpus$counts)
   fit <- fit_corpus(based$corpus, based$space, specs, progress)
-  warn_unsteered(fit, based$space$seeds, based$corpus$hits)
+  warn_unsteered(fit, based$space$keywords, based$corpus$hits)
   warn_unusable(setdiff(which(!has_weights(fit$weights)), .omit))
   fit[c("docs", "keywords")] <- list(.docs, keywords)
   if (has_bins(fit)) {

@@ -7,8 +7,8 @@ use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::dictionary::inference::newton;
 use wigrs_core::dictionary::{
-    self, Corpus, EngineChoice, Held, Hints, Init, Loss, Model, Optimizer, Options, Precision,
-    Prior, Recipe, Regimen, Rule, Scheme, Solver, Steps,
+    self, Corpus, Engine, EngineChoice, Init, Knowledge, Loss, Model, OldModel, Optimizer, Options,
+    Precision, Prior, Recipe, Rule, Settings, Solver, Steps,
 };
 use wigrs_core::geometry::Cost;
 use wigrs_core::numeric::Matrix;
@@ -17,7 +17,7 @@ use wigrs_core::{Result, Runtime};
 choices! {
     Loss { "kl" => KullbackLeibler, "quadratic" => Quadratic }
     Recipe { "linear" => Linear, "staged" => Staged }
-    newton::Start { "vertex" => Vertex, "coarse" => Coarse }
+    newton::Vocabulary { "vertex" => Whole, "coarse" => Coarse }
     Init { "kmeans" => KMeans, "random" => Random }
     EngineChoice { "auto" => Auto, "exact" => Exact, "interpolated" => Interpolated }
     Rule { "sgd" => Sgd, "adam" => Adam, "adamw" => AdamW }
@@ -27,13 +27,13 @@ choices! {
 record! {
     pub struct Fit {
         counts: SparseSlots, sample: Whole, documents: SparseSlots, cost: Described,
-        guides: Each<Matrix<f64>>, emphasis: Numbers, seeds: Each<Whole>, hits: Matrix<f64>,
-        held: Option<HeldTopics>, recipe: Recipe, trains_on_all: bool, is_checked: bool,
+        embeddings: Each<Matrix<f64>>, importance: Numbers, keywords: Each<Whole>, hits: Matrix<f64>,
+        old_model: Option<SavedOldModel>, recipe: Recipe, trains_on_all: bool, is_checked: bool,
         wdl_control: WdlControl, barycenter_control: BarycenterControl,
         optimizer_control: OptimizerControl,
     }
 
-    pub struct HeldTopics { weights: Matrix<f64>, new_documents: Whole, growth: Numbers }
+    pub struct SavedOldModel { weights: Matrix<f64>, new_documents: Whole, growth: Numbers }
 
     pub struct WdlControl {
         num_topics: usize, loss: Loss, sparsity: f64, init: Init, engine: EngineChoice,
@@ -47,23 +47,23 @@ record! {
         optimizer: Rule, lr: f64, decay: f64, beta1: f64, beta2: f64, eps: f64,
     }
 
-    /// A scheme as a saved model has it, and as [`describe`] writes it.
-    pub struct SavedScheme {
+    /// An engine as a saved model has it, and as [`describe`] writes it.
+    pub struct SavedEngine {
         engine: EngineChoice, degree: Option<usize>, steps: usize, zero_tol: Option<f64>,
         accelerated: Option<bool>,
     }
 
     pub struct Saved {
         topics: Matrix<f64>, cost: Described, reg: f64, precision: Precision, loss: Loss,
-        scheme: SavedScheme,
+        engine: SavedEngine,
         /// None stands for Newton's method.
-        solver: Option<SavedScheme>,
+        solver: Option<SavedEngine>,
         prior: Option<SavedPrior>,
     }
 
     pub struct SavedPrior { sizes: Numbers, keywords: SparseSlots }
 
-    pub struct InferLinear { profiles: Matrix<f64>, counts: SparseSlots, prior: Option<SavedPrior>, start: newton::Start }
+    pub struct InferLinear { profiles: Matrix<f64>, counts: SparseSlots, prior: Option<SavedPrior>, start: newton::Vocabulary }
 
     pub struct Infer { model: Saved, counts: SparseSlots }
 
@@ -78,7 +78,7 @@ impl Fit {
     fn options(&self) -> Options {
         let (wdl, barycenter) = (&self.wdl_control, &self.barycenter_control);
         let OptimizerControl { optimizer, lr, decay, beta1, beta2, eps } = self.optimizer_control;
-        let regimen = Regimen {
+        let settings = Settings {
             loss: wdl.loss,
             sparsity: wdl.sparsity,
             engine: wdl.engine,
@@ -98,39 +98,39 @@ impl Fit {
             reg: barycenter.reg,
             precision,
             init,
-            regimen,
+            settings,
             seed: wdl.seed.0,
         }
     }
 }
 
-fn describe(scheme: Scheme) -> Robj {
-    match scheme {
-        Scheme::Interpolated { degree, steps } => {
+fn describe(engine: Engine) -> Robj {
+    match engine {
+        Engine::Interpolated { degree, steps } => {
             list!(engine = "interpolated", degree = degree as i32, steps = steps as i32)
         }
-        Scheme::Exact(Steps { max, tolerance }) => {
+        Engine::Exact(Steps { max, tolerance }) => {
             list!(engine = "exact", steps = max as i32, zero_tol = tolerance)
         }
-        Scheme::Converged(Steps { max, tolerance }) => {
+        Engine::Accelerated(Steps { max, tolerance }) => {
             list!(engine = "exact", steps = max as i32, zero_tol = tolerance, accelerated = true)
         }
     }
     .into()
 }
 
-impl SavedScheme {
-    fn scheme(&self) -> Outcome<Scheme> {
+impl SavedEngine {
+    fn engine(&self) -> Outcome<Engine> {
         if self.engine != EngineChoice::Exact {
             let degree = expected(self.degree, "given a degree")?;
-            return Ok(Scheme::Interpolated { degree, steps: self.steps });
+            return Ok(Engine::Interpolated { degree, steps: self.steps });
         }
         let steps =
             Steps { max: self.steps, tolerance: expected(self.zero_tol, "given a tolerance")? };
         Ok(if self.accelerated == Some(true) {
-            Scheme::Converged(steps)
+            Engine::Accelerated(steps)
         } else {
-            Scheme::Exact(steps)
+            Engine::Exact(steps)
         })
     }
 }
@@ -159,11 +159,11 @@ impl Saved {
             cost: &*cost,
             reg: self.reg,
             precision: self.precision,
-            scheme: self.scheme.scheme()?,
+            engine: self.engine.engine()?,
             solver: self
                 .solver
                 .as_ref()
-                .map_or(Ok(Solver::Newton), |on| on.scheme().map(Solver::Projected))?,
+                .map_or(Ok(Solver::Newton), |on| on.engine().map(Solver::Projected))?,
             loss: self.loss,
             prior: prior.as_ref(),
         };
@@ -182,23 +182,25 @@ pub fn fit_dictionary(call: Fit, session: &Session) -> Outcome<Robj> {
         sample: call.sample.positions(),
         documents: call.documents.view(),
     };
-    let hints = Hints {
-        guides: call.guides.0,
-        emphasis: call.emphasis.values().to_vec(),
-        seeds: call.seeds.0.iter().map(Whole::positions).collect(),
+    let known = Knowledge {
+        embeddings: call.embeddings.0,
+        importance: call.importance.values().to_vec(),
+        keywords: call.keywords.0.iter().map(Whole::positions).collect(),
         hits: call.hits,
-        held: call.held.map(|HeldTopics { weights, new_documents, growth }| Held {
-            weights,
-            new_documents: new_documents.positions(),
-            growth: growth.values().to_vec(),
+        old_model: call.old_model.map(|SavedOldModel { weights, new_documents, growth }| {
+            OldModel {
+                weights,
+                new_documents: new_documents.positions(),
+                growth: growth.values().to_vec(),
+            }
         }),
     };
     let work = work(cost, corpus.counts.nrows, corpus.counts.ncols());
     let fit =
-        session.run(work, |runtime| dictionary::fit(&corpus, cost, &hints, &options, runtime))?;
+        session.run(work, |runtime| dictionary::fit(&corpus, cost, &known, &options, runtime))?;
     let solver = match fit.solver {
         Solver::Newton => "newton".into(),
-        Solver::Projected(scheme) => describe(scheme),
+        Solver::Projected(engine) => describe(engine),
     };
     let prior: Robj = match &fit.prior {
         Some(Prior { sizes, keywords }) => {
@@ -212,7 +214,7 @@ pub fn fit_dictionary(call: Fit, session: &Session) -> Outcome<Robj> {
         profiles = matrix(&fit.profiles)?,
         weights = matrix(&fit.weights)?,
         losses = fit.losses,
-        scheme = describe(fit.scheme),
+        engine = describe(fit.engine),
         solver = solver,
         precision = if fit.kernel.precision == Precision::Single { "single" } else { "double" },
         batch_size = fit.batch_size as i32,

@@ -5,7 +5,9 @@ use crate::cost::Described;
 use crate::results::{doubles, filled_matrix, matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
-use wigrs_core::dictionary::histograms::{self, Given, Held, Init, Model, Options, Settings, Stop};
+use wigrs_core::dictionary::histograms::{
+    self, Given, Init, Model, OldModel, Options, Settings, Stop,
+};
 use wigrs_core::dictionary::{Loss, Precision};
 use wigrs_core::geometry::Cost;
 use wigrs_core::numeric::Matrix;
@@ -17,11 +19,11 @@ choices! {
 
 record! {
     pub struct Fit {
-        counts: SparseSlots, sample: Whole, cost: Described, held: Option<HeldModel>,
+        counts: SparseSlots, sample: Whole, cost: Described, old: Option<SavedOldModel>,
         wdl_control: WdlControl, barycenter_control: BarycenterControl,
     }
 
-    pub struct HeldModel { model: Saved, new_documents: Whole }
+    pub struct SavedOldModel { model: Saved, new_documents: Whole }
 
     pub struct WdlControl {
         num_topics: usize, loss: Loss, init: Init, precision: Option<Precision>,
@@ -89,13 +91,13 @@ impl Saved {
 pub fn fit_histograms(call: Fit, session: &Session) -> Outcome<Robj> {
     let (options, cost) = (call.options(), &*call.cost.build(session)?);
     let (counts, sample) = (call.counts.view(), call.sample.positions());
-    let held = call
-        .held
+    let old = call
+        .old
         .as_ref()
-        .map(|held| Held { model: held.model.model(cost), new: held.new_documents.positions() });
+        .map(|old| OldModel { model: old.model.model(cost), new: old.new_documents.positions() });
     let work = 10.0 * cost.product_work() * sample.len() as f64;
     let fit = session.run(work, |runtime| {
-        histograms::fit(counts, &sample, cost, held.as_ref(), &options, runtime)
+        histograms::fit(counts, &sample, cost, old.as_ref(), &options, runtime)
     })?;
     Ok(list!(
         topics = matrix(&fit.topics)?,

@@ -2,9 +2,11 @@
 
 use super::inference::{self, newton, Solver};
 use super::model::Precision;
-use super::reconstruction::{self, step_work, Choice, Engine, Lattice, Scheme, ERROR_LIMIT};
-use super::start::{self, Hints, Init, Shaping, Training};
-use super::training::{self, Regimen, Schedule, Trainer};
+use super::reconstruction::{
+    self, step_work, Choice, Engine, LagrangeBasis, Reconstructor, ERROR_LIMIT,
+};
+use super::start::{self, Init, Knowledge, Smoothing, Training};
+use super::training::{self, Schedule, Settings, Trainer};
 use super::{regularization, sizes, Loss, Prior};
 use crate::geometry::{Cost, Precise};
 use crate::numeric::{cast, to_histograms, Matrix, SparseView};
@@ -52,12 +54,12 @@ pub struct Options {
     pub trains_on_all: bool,
     /// A fit that is wanted for its weights alone needs no reconstruction.
     pub is_checked: bool,
-    pub regimen: Regimen,
+    pub settings: Settings,
     pub seed: u64,
 }
 
 pub struct Fit {
-    /// Terms by topics: any steered or held ones, and then the others in order of their use in training.
+    /// Terms by topics: any steered or old ones, and then the others in order of their use in training.
     pub topics: Matrix<f64>,
     /// Each topic's barycenter with itself alone.
     pub profiles: Matrix<f64>,
@@ -67,7 +69,7 @@ pub struct Fit {
     pub losses: Vec<f64>,
     pub solver: Solver,
     pub prior: Option<Prior>,
-    pub scheme: Scheme,
+    pub engine: Engine,
     pub approximation_error: f64,
     pub batch_size: usize,
     pub kernel: Kernel,
@@ -83,7 +85,7 @@ pub struct Kernel {
 pub fn fit(
     corpus: &Corpus,
     cost: &dyn Cost,
-    hints: &Hints,
+    known: &Knowledge,
     options: &Options,
     runtime: Runtime,
 ) -> Result<Fit> {
@@ -92,11 +94,11 @@ pub fn fit(
     runtime.announce("start");
     let lines = regularization::Sample::new(cost, runtime)?;
     let reg = options.reg.map_or_else(|| lines.choose_reg(), Ok)?;
-    let (usual, mut shaping) = match options.recipe {
+    let (usual, mut smoothing) = match options.recipe {
         // One step sums each term's own mass with the others', so no sum is small, whatever the costs.
-        Recipe::Linear if options.reg.is_none() => (Precision::Single, Shaping::SOFT),
-        Recipe::Linear => (Precision::for_kernel(cost, reg), Shaping::SOFT),
-        Recipe::Staged => (Precision::for_kernel(cost, reg), Shaping::SHARP),
+        Recipe::Linear if options.reg.is_none() => (Precision::Single, Smoothing::SOFT),
+        Recipe::Linear => (Precision::for_kernel(cost, reg), Smoothing::SOFT),
+        Recipe::Staged => (Precision::for_kernel(cost, reg), Smoothing::SHARP),
     };
     let (diagonal_share, median_share) = lines.diagonal_shares(reg)?;
     let kernel = Kernel { reg, precision: options.precision.unwrap_or(usual), diagonal_share };
@@ -106,23 +108,27 @@ pub fn fit(
     drop(lines);
     // A kernel that blurs most terms far more than usual leaves the topics soft enough.
     if median_share < 0.5 * regularization::TARGET_SHARE {
-        shaping.deblur_steps = Shaping::SHARP.deblur_steps;
+        smoothing.deblur_steps = Smoothing::SHARP.deblur_steps;
     }
     let mut rng = Rng::with_seed(options.seed);
     let trained = trained(corpus.sample.len(), options, &mut rng);
     let training = Training { counts: corpus.counts, documents: &corpus.sample, trained: &trained };
     let is_linear = options.recipe == Recipe::Linear;
-    let schedule = Schedule::new(&options.regimen, cost, options.topics, trained.len(), is_linear);
+    let schedule = Schedule::new(&options.settings, cost, options.topics, trained.len(), is_linear);
     schedule.slow_setting().inspect(|cause| runtime.announce(cause));
     // The clusters come first, so that their memory is free again for the kernel.
     let clusters = (options.init == Init::KMeans)
-        .then(|| start::clusters(training, hints, options.topics, (cost, reg), &mut rng, runtime))
+        .then(|| start::clusters(training, known, options.topics, (cost, reg), &mut rng, runtime))
         .transpose()?;
     memory::give_back();
-    let job = Job { corpus, training, hints, options, schedule, kernel, shaping };
+    let job = Job { corpus, training, known, options, schedule, kernel, smoothing };
     match kernel.precision {
-        Precision::Single => job.run(&mut Engine::<f32>::new(cost, reg, runtime)?, clusters, rng),
-        Precision::Double => job.run(&mut Engine::<f64>::new(cost, reg, runtime)?, clusters, rng),
+        Precision::Single => {
+            job.run(&mut Reconstructor::<f32>::new(cost, reg, runtime)?, clusters, rng)
+        }
+        Precision::Double => {
+            job.run(&mut Reconstructor::<f64>::new(cost, reg, runtime)?, clusters, rng)
+        }
     }
 }
 
@@ -141,33 +147,33 @@ struct Job<'a> {
     corpus: &'a Corpus<'a>,
     training: Training<'a>,
     schedule: Schedule,
-    hints: &'a Hints,
+    known: &'a Knowledge,
     options: &'a Options,
     kernel: Kernel,
-    shaping: Shaping,
+    smoothing: Smoothing,
 }
 
 impl Job<'_> {
     fn run<T: Precise>(
         &self,
-        engine: &mut Engine<T>,
+        reconstructor: &mut Reconstructor<T>,
         clusters: Option<Matrix<f32>>,
         rng: Rng,
     ) -> Result<Fit> {
-        let mut fit = self.train(engine, clusters, rng)?;
-        self.solve_weights(engine, &mut fit)?;
+        let mut fit = self.train(reconstructor, clusters, rng)?;
+        self.solve_weights(reconstructor, &mut fit)?;
         let is_cut = self.corpus.documents.values.len() > self.corpus.documents.ncols();
         match self.options.recipe {
             _ if !self.options.is_checked => {}
             Recipe::Linear => {
-                let choice = self.settle_reconstruction(engine, &mut fit)?;
-                if self.is_worth_solving_on(&choice, engine) {
-                    fit.solver = Solver::Projected(choice.scheme);
-                    self.solve_weights(engine, &mut fit)?;
-                    self.settle_reconstruction(engine, &mut fit)?;
+                let choice = self.settle_reconstruction(reconstructor, &mut fit)?;
+                if self.is_worth_solving_on(&choice, reconstructor) {
+                    fit.solver = Solver::Projected(choice.engine);
+                    self.solve_weights(reconstructor, &mut fit)?;
+                    self.settle_reconstruction(reconstructor, &mut fit)?;
                 }
             }
-            Recipe::Staged if is_cut => _ = self.settle_reconstruction(engine, &mut fit)?,
+            Recipe::Staged if is_cut => _ = self.settle_reconstruction(reconstructor, &mut fit)?,
             Recipe::Staged => {}
         }
         Ok(fit)
@@ -176,47 +182,48 @@ impl Job<'_> {
     /// A fit without weights.
     fn train<T: Precise>(
         &self,
-        engine: &mut Engine<T>,
+        reconstructor: &mut Reconstructor<T>,
         clusters: Option<Matrix<f32>>,
         mut rng: Rng,
     ) -> Result<Fit> {
-        let Self { training, hints, ref schedule, shaping, .. } = *self;
-        let Options { recipe, topics, regimen, .. } = *self.options;
-        let (runtime, seeds) = (engine.runtime, &hints.seeds);
+        let Self { training, known, ref schedule, smoothing, .. } = *self;
+        let Options { recipe, topics, settings, .. } = *self.options;
+        let (runtime, keywords) = (reconstructor.runtime, &known.keywords);
         let mut histograms = training.counts.histograms_of::<T>(training.documents, runtime)?;
         let mut start = match clusters {
             Some(scores) => start::clustered(
-                engine,
+                reconstructor,
                 (training, &histograms),
                 &scores,
-                hints,
-                shaping,
+                known,
+                smoothing,
                 &mut rng,
             )?,
-            None => start::random(&histograms, hints, topics, &mut rng)?,
+            None => start::random(&histograms, known, topics, &mut rng)?,
         };
         if training.trained.len() < training.documents.len() {
             histograms = histograms.select(training.trained);
         }
         // The prior is in the units of the KL loss.
-        let themes = start.themes.take().filter(|_| regimen.loss == Loss::KullbackLeibler);
+        let themes = start.themes.take().filter(|_| settings.loss == Loss::KullbackLeibler);
         let mut trainer =
-            Trainer::new(&histograms, &regimen, start, hints.fixed_topics(), rng.fork())?;
-        let (scheme, solver, approximation_error) = match recipe {
+            Trainer::new(&histograms, &settings, start, known.fixed_topics(), rng.fork())?;
+        let (engine, solver, approximation_error) = match recipe {
             Recipe::Linear => {
-                let batch_size = schedule.batch_size(Scheme::LINEAR);
-                trainer.train(engine, Scheme::LINEAR, batch_size, regimen.epochs, 1)?;
-                (Scheme::LINEAR, Solver::Newton, f64::NAN)
+                let batch_size = schedule.batch_size(Engine::LINEAR);
+                trainer.train(reconstructor, Engine::LINEAR, batch_size, settings.epochs, 1)?;
+                (Engine::LINEAR, Solver::Newton, f64::NAN)
             }
             Recipe::Staged => {
-                let (scheme, error) = training::in_stages(&mut trainer, engine, schedule)?;
-                (scheme, Solver::Projected(scheme), error)
+                let (engine, error) = training::in_stages(&mut trainer, reconstructor, schedule)?;
+                (engine, Solver::Projected(engine), error)
             }
         };
         let topics = trainer.topics()?;
-        let profiles = to_histograms(&engine.atoms(cast(&topics))?.log_profiles().mapv(T::exp));
+        let profiles =
+            to_histograms(&reconstructor.atoms(cast(&topics))?.log_profiles().mapv(T::exp));
         let prior = themes
-            .map(|themes| sizes::solve(&profiles, training, &themes, seeds, &mut rng, runtime));
+            .map(|themes| sizes::solve(&profiles, training, &themes, keywords, &mut rng, runtime));
         Ok(Fit {
             profiles,
             topics,
@@ -224,27 +231,37 @@ impl Job<'_> {
             losses: trainer.losses,
             solver,
             prior: prior.transpose()?,
-            scheme,
+            engine,
             approximation_error,
-            batch_size: schedule.batch_size(scheme),
+            batch_size: schedule.batch_size(engine),
             kernel: self.kernel,
         })
     }
 
-    fn solve_weights<T: Precise>(&self, engine: &mut Engine<T>, fit: &mut Fit) -> Result<()> {
+    fn solve_weights<T: Precise>(
+        &self,
+        reconstructor: &mut Reconstructor<T>,
+        fit: &mut Fit,
+    ) -> Result<()> {
         let (counts, prior) = (self.corpus.counts, fit.prior.as_ref());
-        engine.runtime.announce("infer");
+        reconstructor.runtime.announce("infer");
         fit.weights = match fit.solver {
-            Solver::Newton => {
-                newton::solve(&fit.profiles, counts, prior, newton::Start::Coarse, engine.runtime)?
-            }
-            Solver::Projected(scheme) => {
-                let (dictionary, loss) =
-                    (engine.dictionary(cast(&fit.topics), scheme)?, self.options.regimen.loss);
+            Solver::Newton => newton::solve(
+                &fit.profiles,
+                counts,
+                prior,
+                newton::Vocabulary::Coarse,
+                reconstructor.runtime,
+            )?,
+            Solver::Projected(engine) => {
+                let (dictionary, loss) = (
+                    reconstructor.dictionary(cast(&fit.topics), engine)?,
+                    self.options.settings.loss,
+                );
                 to_histograms(&inference::by_projection(
-                    engine,
+                    reconstructor,
                     &dictionary,
-                    &counts.histograms(engine.runtime)?,
+                    &counts.histograms(reconstructor.runtime)?,
                     loss,
                     prior,
                 )?)
@@ -256,14 +273,16 @@ impl Job<'_> {
     /// Chooses the reconstruction for whole documents, which are more mixed than their passages.
     fn settle_reconstruction<T: Precise>(
         &self,
-        engine: &mut Engine<T>,
+        reconstructor: &mut Reconstructor<T>,
         fit: &mut Fit,
     ) -> Result<Choice> {
-        engine.runtime.announce("measure");
-        let weights = cast(&self.corpus.documents.combine(&fit.weights, engine.runtime)?);
-        let (atoms, limits) = (engine.atoms(cast(&fit.topics))?, self.options.regimen.steps);
-        let choice = reconstruction::choose(engine, &atoms, &weights, limits, self.budget())?;
-        (fit.scheme, fit.approximation_error) = (choice.scheme, choice.error);
+        reconstructor.runtime.announce("measure");
+        let weights = cast(&self.corpus.documents.combine(&fit.weights, reconstructor.runtime)?);
+        let (atoms, limits) =
+            (reconstructor.atoms(cast(&fit.topics))?, self.options.settings.steps);
+        let choice =
+            reconstruction::choose(reconstructor, &atoms, &weights, limits, self.budget())?;
+        (fit.engine, fit.approximation_error) = (choice.engine, choice.error);
         Ok(choice)
     }
 
@@ -274,18 +293,21 @@ impl Job<'_> {
 
     /// Weights from degree one are about as far from the best as its reconstructions are. So they
     /// are solved again only where that is next to free, or where degree one is far off.
-    fn is_worth_solving_on<T: Precise>(&self, choice: &Choice, engine: &Engine<T>) -> bool {
-        let Scheme::Interpolated { degree: degree @ 2.., steps } = choice.scheme else {
+    fn is_worth_solving_on<T: Precise>(
+        &self,
+        choice: &Choice,
+        reconstructor: &Reconstructor<T>,
+    ) -> bool {
+        let Engine::Interpolated { degree: degree @ 2.., steps } = choice.engine else {
             return false;
         };
-        let (lattice, counts) =
-            (Lattice { topics: self.options.topics, degree }, &self.corpus.counts);
-        let table = lattice.columns() * steps as f64 * step_work(engine.cost);
+        let (basis, counts) =
+            (LagrangeBasis { topics: self.options.topics, degree }, &self.corpus.counts);
+        let interpolant = basis.columns() * steps as f64 * step_work(reconstructor.cost);
         // Some twenty evaluations, each at a fifth of a matrix product's rate.
-        let solving = 100.0
-            * (counts.nrows * counts.ncols()) as f64
-            * (lattice.topics as f64 + lattice.nodes());
+        let solving =
+            100.0 * (counts.nrows * counts.ncols()) as f64 * (basis.topics as f64 + basis.nodes());
         let is_far = choice.linear_error.is_some_and(|error| error > 3.0 * ERROR_LIMIT);
-        table + solving <= if is_far { 10.0 * self.budget() } else { 0.1 * MOMENT }
+        interpolant + solving <= if is_far { 10.0 * self.budget() } else { 0.1 * MOMENT }
     }
 }

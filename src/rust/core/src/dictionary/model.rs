@@ -1,7 +1,7 @@
 //! A fitted model at work: weights for new documents, reconstructions, and their leading component.
 
 use super::inference::{self, Solver};
-use super::reconstruction::{Dictionary, Engine, Scheme};
+use super::reconstruction::{Dictionary, Engine, Reconstructor};
 use super::{Loss, Prior};
 use crate::geometry::{Cost, Precise};
 use crate::numeric::products::{add_combinations, dots};
@@ -36,7 +36,7 @@ pub struct Model<'a> {
     pub reg: f64,
     pub precision: Precision,
     /// How documents are reconstructed, and how their weights are found.
-    pub scheme: Scheme,
+    pub engine: Engine,
     pub solver: Solver,
     pub loss: Loss,
     pub prior: Option<&'a Prior>,
@@ -48,16 +48,18 @@ pub struct DocumentScores {
     pub scores: Vec<f64>,
 }
 
-/// Runs `$body` with an engine of the model's precision.
-macro_rules! with_engine {
-    ($model:expr, $runtime:expr, |$engine:ident| $body:expr) => {
+/// Runs `$body` with a reconstructor of the model's precision.
+macro_rules! with_reconstructor {
+    ($model:expr, $runtime:expr, |$reconstructor:ident| $body:expr) => {
         match $model.precision {
             Precision::Single => {
-                let $engine = &mut Engine::<f32>::new($model.cost, $model.reg, $runtime)?;
+                let $reconstructor =
+                    &mut Reconstructor::<f32>::new($model.cost, $model.reg, $runtime)?;
                 $body
             }
             Precision::Double => {
-                let $engine = &mut Engine::<f64>::new($model.cost, $model.reg, $runtime)?;
+                let $reconstructor =
+                    &mut Reconstructor::<f64>::new($model.cost, $model.reg, $runtime)?;
                 $body
             }
         }
@@ -67,20 +69,20 @@ macro_rules! with_engine {
 impl<'a> Model<'a> {
     fn prepare<T: Precise>(
         &self,
-        engine: &mut Engine<T>,
-        scheme: Scheme,
+        reconstructor: &mut Reconstructor<T>,
+        engine: Engine,
         weights: &Matrix<f64>,
     ) -> Result<(Dictionary<T>, Matrix<T>)> {
-        let (atoms, weights) = (engine.atoms(cast(self.topics))?, cast(weights));
-        Ok((engine.dictionary_for(atoms, scheme, &weights)?, weights))
+        let (atoms, weights) = (reconstructor.atoms(cast(self.topics))?, cast(weights));
+        Ok((reconstructor.dictionary_for(atoms, engine, &weights)?, weights))
     }
 
     /// Topics by documents, by projected gradients.
     pub fn infer(&self, counts: SparseView<f64>, runtime: Runtime<'a>) -> Result<Matrix<f64>> {
-        with_engine!(self, runtime, |engine| {
-            let dictionary = engine.dictionary(cast(self.topics), self.solver.scheme())?;
+        with_reconstructor!(self, runtime, |reconstructor| {
+            let dictionary = reconstructor.dictionary(cast(self.topics), self.solver.engine())?;
             let weights = inference::by_projection(
-                engine,
+                reconstructor,
                 &dictionary,
                 &counts.histograms(runtime)?,
                 self.loss,
@@ -97,9 +99,9 @@ impl<'a> Model<'a> {
         runtime: Runtime<'a>,
     ) -> Result<()> {
         runtime.announce("reconstruct");
-        with_engine!(self, runtime, |engine| {
-            let (dictionary, weights) = self.prepare(engine, self.scheme, weights)?;
-            engine.reconstruct(&dictionary, weights.values(), out)
+        with_reconstructor!(self, runtime, |reconstructor| {
+            let (dictionary, weights) = self.prepare(reconstructor, self.engine, weights)?;
+            reconstructor.reconstruct(&dictionary, weights.values(), out)
         })
     }
 
@@ -117,9 +119,10 @@ impl<'a> Model<'a> {
                 losses.push(self.loss.differentiate(log_b, corpus.column(losses.len())));
             }
         };
-        with_engine!(self, runtime, |engine| {
-            let (dictionary, weights) = self.prepare(engine, self.solver.scheme(), weights)?;
-            for_each_block(engine, &dictionary, &weights, add)
+        with_reconstructor!(self, runtime, |reconstructor| {
+            let (dictionary, weights) =
+                self.prepare(reconstructor, self.solver.engine(), weights)?;
+            for_each_block(reconstructor, &dictionary, &weights, add)
         })?;
         Ok(losses)
     }
@@ -132,19 +135,19 @@ impl<'a> Model<'a> {
         direction: Option<&[f64]>,
         runtime: Runtime<'a>,
     ) -> Result<DocumentScores> {
-        let is_shared = matches!(self.scheme, Scheme::Interpolated { .. });
-        let scheme = if is_shared { self.scheme } else { self.solver.scheme() };
+        let is_shared = matches!(self.engine, Engine::Interpolated { .. });
+        let engine = if is_shared { self.engine } else { self.solver.engine() };
         runtime.announce("score");
-        with_engine!(self, runtime, |engine| {
-            let (dictionary, weights) = self.prepare(engine, scheme, weights)?;
-            scores(engine, &dictionary, &weights, direction)
+        with_reconstructor!(self, runtime, |reconstructor| {
+            let (dictionary, weights) = self.prepare(reconstructor, engine, weights)?;
+            scores(reconstructor, &dictionary, &weights, direction)
         })
     }
 }
 
 /// Visits the reconstructions of all documents, some columns at a time.
 fn for_each_block<T: Precise>(
-    engine: &mut Engine<T>,
+    reconstructor: &mut Reconstructor<T>,
     dictionary: &Dictionary<T>,
     weights: &Matrix<T>,
     mut visit: impl FnMut(&mut [f64]),
@@ -154,23 +157,23 @@ fn for_each_block<T: Precise>(
     let mut block = vec![0.0; size * terms];
     for weights in weights.values().chunks(size * topics) {
         let block = &mut block[..weights.len() / topics * terms];
-        engine.reconstruct(dictionary, weights, block)?;
+        reconstructor.reconstruct(dictionary, weights, block)?;
         visit(block);
     }
     Ok(())
 }
 
 fn scores<T: Precise>(
-    engine: &mut Engine<T>,
+    reconstructor: &mut Reconstructor<T>,
     dictionary: &Dictionary<T>,
     weights: &Matrix<T>,
     direction: Option<&[f64]>,
 ) -> Result<DocumentScores> {
-    let (terms, runtime) = (dictionary.atoms.a.nrows(), engine.runtime);
+    let (terms, runtime) = (dictionary.atoms.a.nrows(), reconstructor.runtime);
     // One pass over the documents gives the scores `B'v`, and `B B'v`.
     let mut pass = |v: &[f64]| {
         let (mut scores, mut image) = (Vec::new(), zeros(terms, 1));
-        for_each_block(engine, dictionary, weights, |block| {
+        for_each_block(reconstructor, dictionary, weights, |block| {
             let (done, count) = (scores.len(), block.len() / terms);
             scores.resize(done + count, 0.0);
             dots(terms, block, v, &mut scores[done..]);

@@ -48,7 +48,7 @@ pub fn solve(
             profiles,
             sample.view(),
             Some(&prior),
-            newton::Start::Coarse,
+            newton::Vocabulary::Coarse,
             runtime.quiet(),
         )?;
         let found: Vec<f64> =
@@ -77,16 +77,16 @@ fn draw(memberships: &Matrix<f32>, rng: &mut Rng) -> (Vec<usize>, Vec<f64>) {
     drawn.map(|(document, chance)| (document, chance.recip())).unzip()
 }
 
-/// Finds one topic's entry of `sizes`. Its pace grows until a step goes too far.
+/// Finds one topic's entry of `sizes`. Its step size grows until a step goes too far.
 struct Search {
     wanted: f64,
-    pace: f64,
+    step_size: f64,
     last_gap: f64,
 }
 
 impl Search {
     fn new(wanted: f64) -> Self {
-        Self { wanted, pace: 0.25, last_gap: 0.0 }
+        Self { wanted, step_size: 0.25, last_gap: 0.0 }
     }
 
     fn gap(&self, found: f64) -> f64 {
@@ -96,9 +96,9 @@ impl Search {
     fn step(&mut self, found: f64) -> f64 {
         let gap = self.gap(found);
         if self.last_gap.abs() > TOLERANCE {
-            self.pace *= (1.0 - gap / self.last_gap).recip().abs().clamp(0.5, 1.6);
+            self.step_size *= (1.0 - gap / self.last_gap).recip().abs().clamp(0.5, 1.6);
         }
         self.last_gap = gap;
-        (self.pace * gap).clamp(-1.0, 1.0)
+        (self.step_size * gap).clamp(-1.0, 1.0)
     }
 }

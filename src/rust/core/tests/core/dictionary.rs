@@ -1,8 +1,8 @@
 use crate::{assert_close, differences, histograms, sparse, uniform};
 use serde_json::Value;
-use wigrs_core::dictionary::inference::newton::{self, Start};
-use wigrs_core::dictionary::reconstruction::{Batch, Engine, Gradient};
-use wigrs_core::dictionary::{Loss, Scheme, Steps};
+use wigrs_core::dictionary::inference::newton::{self, Vocabulary};
+use wigrs_core::dictionary::reconstruction::{Batch, Gradient, Reconstructor};
+use wigrs_core::dictionary::{Engine, Loss, Steps};
 use wigrs_core::geometry::{DenseCost, Precise};
 use wigrs_core::numeric::{cast, from_fn, vector, zeros, Columns, Matrix, Sparse};
 use wigrs_core::{Rng, Runtime};
@@ -21,8 +21,8 @@ fn softmax(logits: &Matrix<f64>) -> Matrix<f64> {
     histograms
 }
 
-fn exact(steps: usize) -> Scheme {
-    Scheme::Exact(Steps { max: steps, tolerance: 0.0 })
+fn exact(steps: usize) -> Engine {
+    Engine::Exact(Steps { max: steps, tolerance: 0.0 })
 }
 
 impl Problem {
@@ -39,7 +39,7 @@ impl Problem {
         &self,
         alpha: &Matrix<f64>,
         lambda: &Matrix<f64>,
-        scheme: Scheme,
+        engine: Engine,
         loss: Loss,
     ) -> Gradient<T> {
         let mut corpus = Sparse::new(self.documents.nrows());
@@ -55,20 +55,20 @@ impl Problem {
             weights: &cast(&softmax(lambda)),
             loss,
         };
-        let mut engine = Engine::new(&cost, self.reg, Runtime::default()).unwrap();
-        engine.gradient(cast(&softmax(alpha)), scheme, batch).unwrap()
+        let mut reconstructor = Reconstructor::new(&cost, self.reg, Runtime::default()).unwrap();
+        reconstructor.gradient(cast(&softmax(alpha)), engine, batch).unwrap()
     }
 
     fn reconstruct(
         &self,
         topics: &Matrix<f64>,
         weights: &Matrix<f64>,
-        scheme: Scheme,
+        engine: Engine,
     ) -> Matrix<f64> {
         let (cost, mut out) = (self.cost(), zeros(topics.nrows(), weights.ncols()));
-        let mut engine = Engine::new(&cost, self.reg, Runtime::default()).unwrap();
-        let dictionary = engine.dictionary(topics.clone(), scheme).unwrap();
-        engine.reconstruct(&dictionary, weights.values(), out.values_mut()).unwrap();
+        let mut reconstructor = Reconstructor::new(&cost, self.reg, Runtime::default()).unwrap();
+        let dictionary = reconstructor.dictionary(topics.clone(), engine).unwrap();
+        reconstructor.reconstruct(&dictionary, weights.values(), out.values_mut()).unwrap();
         out
     }
 }
@@ -115,7 +115,7 @@ fn the_interpolated_gradient_matches_finite_differences() {
         (1..=4).flat_map(|degree| [(degree, Loss::KullbackLeibler), (degree, Loss::Quadratic)])
     {
         let gradient = |alpha: &_, lambda: &_| {
-            problem.gradient::<f64>(alpha, lambda, Scheme::Interpolated { degree, steps: 4 }, loss)
+            problem.gradient::<f64>(alpha, lambda, Engine::Interpolated { degree, steps: 4 }, loss)
         };
         let found = gradient(&alpha, &lambda);
         assert_close(
@@ -136,9 +136,9 @@ fn single_precision_agrees_with_double() {
     let mut rng = Rng::with_seed(2);
     let problem = Problem::random(70, 300, &mut rng);
     let (alpha, lambda) = (uniform(70, 6, &mut rng) * 8.0, uniform(6, 300, &mut rng) * 4.0);
-    for scheme in [exact(5), Scheme::Interpolated { degree: 2, steps: 5 }] {
-        let single = problem.gradient::<f32>(&alpha, &lambda, scheme, Loss::KullbackLeibler);
-        let double = problem.gradient::<f64>(&alpha, &lambda, scheme, Loss::KullbackLeibler);
+    for engine in [exact(5), Engine::Interpolated { degree: 2, steps: 5 }] {
+        let single = problem.gradient::<f32>(&alpha, &lambda, engine, Loss::KullbackLeibler);
+        let double = problem.gradient::<f64>(&alpha, &lambda, engine, Loss::KullbackLeibler);
         assert_close(cast(&single.topics).values(), double.topics.values(), 1e-4);
         assert_close(cast(&single.weights).values(), double.weights.values(), 1e-4);
     }
@@ -150,11 +150,11 @@ fn degree_one_is_the_one_step_barycenter_and_each_degree_comes_closer() {
     let problem = Problem::random(20, 1, &mut rng);
     let (topics, weights) =
         (softmax(&(uniform(20, 3, &mut rng) * 6.0)), softmax(&(uniform(3, 30, &mut rng) * 3.0)));
-    let reconstruct = |scheme| problem.reconstruct(&topics, &weights, scheme);
-    assert_close(reconstruct(Scheme::LINEAR).values(), reconstruct(exact(1)).values(), 1e-13);
+    let reconstruct = |engine| problem.reconstruct(&topics, &weights, engine);
+    assert_close(reconstruct(Engine::LINEAR).values(), reconstruct(exact(1)).values(), 1e-13);
     let error = |degree| {
         vector::l1_distance(
-            reconstruct(Scheme::Interpolated { degree, steps: 30 }).values(),
+            reconstruct(Engine::Interpolated { degree, steps: 30 }).values(),
             reconstruct(exact(30)).values(),
         ) / 30.0
     };
@@ -176,7 +176,7 @@ fn weights_from_the_coarse_vocabulary_are_those_from_the_whole() {
         f64::from(rng.f64() < 60.0 * mean)
     };
     let counts = sparse(&from_fn(2500, 300, count));
-    let [coarse, whole] = [Start::Coarse, Start::Vertex]
+    let [coarse, whole] = [Vocabulary::Coarse, Vocabulary::Whole]
         .map(|start| newton::solve(&profiles, counts.view(), None, start, runtime).unwrap());
     assert!(whole.iter().filter(|&&weight| weight > 0.0).count() > 600 && coarse != whole);
     assert_close(coarse.values(), whole.values(), 0.01);

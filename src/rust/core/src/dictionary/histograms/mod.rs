@@ -51,14 +51,14 @@ pub struct Options {
 }
 
 /// A model that is to grow. Its topics keep their places.
-pub struct Held<'a> {
+pub struct OldModel<'a> {
     pub model: Model<'a>,
     /// The positions in the sample of the histograms that are new to it.
     pub new: Vec<usize>,
 }
 
 pub struct Fit {
-    /// Bins by topics: any held ones, and then the others in order of their use.
+    /// Bins by topics: any old ones, and then the others in order of their use.
     pub topics: Matrix<f64>,
     /// The weights at which a histogram's may begin.
     pub starts: Matrix<f64>,
@@ -76,7 +76,7 @@ pub fn fit(
     counts: SparseView<f64>,
     sample: &[usize],
     cost: &dyn Cost,
-    held: Option<&Held>,
+    old: Option<&OldModel>,
     options: &Options,
     runtime: Runtime,
 ) -> Result<Fit> {
@@ -88,17 +88,14 @@ pub fn fit(
     let data = &counts.histograms_of::<f32>(sample, runtime)?.map(|_, share| f64::from(share))?;
     let task = Task { data, cost, loss: options.loss, precision: options.precision, runtime };
     let scales = Scales::new(cost, &mean_histogram(data));
-    let Trained { dictionary, settings, precision, losses, .. } = match held {
-        Some(held) => train(
-            task,
-            held.model.settings,
-            &grown_start(task, held, options.topics)?,
-            options.stop,
-        )?,
+    let Trained { dictionary, settings, precision, losses, .. } = match old {
+        Some(old) => {
+            train(task, old.model.settings, &grown_start(task, old, options.topics)?, options.stop)?
+        }
         None => learn(task, scales, options)?,
     };
     let Dictionary { topics, weights } =
-        in_order_of_use(&dictionary, held.map_or(0, |held| held.model.topics.ncols()));
+        in_order_of_use(&dictionary, old.map_or(0, |old| old.model.topics.ncols()));
     let diagonal_share =
         regularization::Sample::new(cost, runtime)?.diagonal_shares(settings.reg)?.0;
     Ok(Fit {
@@ -159,12 +156,16 @@ fn closer(first: Trained, second: Trained) -> Trained {
     }
 }
 
-/// The held topics, then new ones where those fit worst, and the best weights under all.
-fn grown_start(Task { data, runtime, .. }: Task, held: &Held, count: usize) -> Result<Dictionary> {
-    let (model, new) = (&held.model, data.select(&held.new));
+/// The old topics, then new ones where those fit worst, and the best weights under all.
+fn grown_start(
+    Task { data, runtime, .. }: Task,
+    old: &OldModel,
+    count: usize,
+) -> Result<Dictionary> {
+    let (model, new) = (&old.model, data.select(&old.new));
     let mut errors = vec![0.0; data.ncols()];
     let of_new = model.errors(new.view(), &model.infer(new.view(), None, runtime)?, runtime)?;
-    held.new.iter().zip(of_new).for_each(|(&column, error)| errors[column] = error);
+    old.new.iter().zip(of_new).for_each(|(&column, error)| errors[column] = error);
     let topics = start::grown(data, model.topics, errors, count);
     let known = from_fn(count, model.starts.ncols(), |s, j| {
         model.starts.get([s, j]).copied().unwrap_or(0.0)

@@ -73,15 +73,15 @@ pub fn random(data: &Sparse<f64>, topics: usize, rng: &mut Rng) -> Dictionary {
     }
 }
 
-/// The `held` topics, and then as new ones the histograms that they and the earlier new ones fit worst.
-/// `errors` are the histograms' L1 distances under the held topics, and zero for those that may not be picked.
+/// The `old` topics, and then as new ones the histograms that they and the earlier new ones fit worst.
+/// `errors` are the histograms' L1 distances under the old topics, and zero for those that may not be picked.
 pub fn grown(
     data: &Sparse<f64>,
-    held: &Matrix<f64>,
+    old: &Matrix<f64>,
     mut errors: Vec<f64>,
     topics: usize,
 ) -> Matrix<f64> {
-    let mut members = zeros(topics - held.ncols(), data.ncols());
+    let mut members = zeros(topics - old.ncols(), data.ncols());
     for topic in 0..members.nrows() {
         let (worst, mut picked) = (vector::argmax(&errors), vec![0.0; data.nrows]);
         members[[topic, worst]] = 1.0;
@@ -91,7 +91,7 @@ pub fn grown(
             *error = error.min(2.0 - 2.0 * shared);
         }
     }
-    from_columns(data.nrows, [held.values(), doubted(data, &members, zeros(0, 0)).topics.values()])
+    from_columns(data.nrows, [old.values(), doubted(data, &members, zeros(0, 0)).topics.values()])
 }
 
 /// Topics that are the means of their `members`. A little of everything lets each share grow.

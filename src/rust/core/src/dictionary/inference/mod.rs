@@ -5,7 +5,9 @@ mod coarse;
 pub mod newton;
 mod projected;
 
-use super::reconstruction::{Batch, Dictionary, Engine, Nodes, Route, Scheme, Scratch, Table};
+use super::reconstruction::{
+    Batch, Dictionary, Engine, Interpolant, Nodes, Prepared, Reconstructor, Scratch,
+};
 use super::{Loss, Prior};
 use crate::geometry::Precise;
 use crate::numeric::{from_columns, try_zeros, vector, Columns, Matrix, Sparse};
@@ -20,22 +22,22 @@ pub enum Solver {
     /// For the KL loss under the linear reconstruction. It needs the profiles, and no kernel.
     Newton,
     /// Projected gradients, for any loss and reconstruction.
-    Projected(Scheme),
+    Projected(Engine),
 }
 
 impl Solver {
     /// The reconstruction whose loss it minimises.
-    pub fn scheme(self) -> Scheme {
+    pub fn engine(self) -> Engine {
         match self {
-            Self::Newton => Scheme::LINEAR,
-            Self::Projected(scheme) => scheme,
+            Self::Newton => Engine::LINEAR,
+            Self::Projected(engine) => engine,
         }
     }
 }
 
 /// Solves first under the linear reconstruction, which is cheap and lands close.
 pub fn by_projection<T: Precise>(
-    engine: &mut Engine<T>,
+    reconstructor: &mut Reconstructor<T>,
     dictionary: &Dictionary<T>,
     corpus: &Sparse<T>,
     loss: Loss,
@@ -49,29 +51,30 @@ pub fn by_projection<T: Precise>(
             -vector::dot(&gains, weights).double()
         })
     };
-    let (atoms, runtime) = (&dictionary.atoms, engine.runtime);
+    let (atoms, runtime) = (&dictionary.atoms, reconstructor.runtime);
     let ((terms, topics), count) = (atoms.a.dim(), corpus.ncols());
-    let linear = Table::new(&mut *engine.geometry, atoms, 1, 1, Nodes::All)?;
-    let mut tables = vec![&linear];
-    if let Route::Interpolated(table) = &dictionary.route {
-        tables.extend((!table.is_linear()).then_some(&**table));
+    let linear = Interpolant::new(&mut *reconstructor.geometry, atoms, 1, 1, Nodes::All)?;
+    let mut interpolants = vec![&linear];
+    if let Prepared::Interpolated(interpolant) = &dictionary.engine {
+        interpolants.extend((!interpolant.is_linear()).then_some(&**interpolant));
     }
     let mut weights = try_zeros(topics, count)?;
     weights.fill(T::of(1.0 / topics as f64));
-    let (mut paces, tally) = (vec![None; count], runtime.tally("infer", count));
-    let blocks = weights.values_mut().chunks_mut(BLOCK * topics).zip(paces.chunks_mut(BLOCK));
+    let (mut step_sizes, tally) = (vec![None; count], runtime.tally("infer", count));
+    let blocks = weights.values_mut().chunks_mut(BLOCK * topics).zip(step_sizes.chunks_mut(BLOCK));
     runtime.try_map(
         20 * terms * topics * count,
         blocks.enumerate(),
-        |(block, (weights, paces))| {
+        |(block, (weights, step_sizes))| {
             let mut scratch = Scratch::default();
-            for ((document, weights), pace) in
-                (BLOCK * block..).zip(weights.chunks_mut(topics)).zip(paces)
+            for ((document, weights), step_size) in
+                (BLOCK * block..).zip(weights.chunks_mut(topics)).zip(step_sizes)
             {
                 tally.advance(1)?;
-                for table in tables.iter().filter(|_| corpus.column(document).len() > 0) {
-                    minimize(weights, pace, |weights, gradient| {
-                        Ok(table.differentiate(
+                for interpolant in interpolants.iter().filter(|_| corpus.column(document).len() > 0)
+                {
+                    minimize(weights, step_size, |weights, gradient| {
+                        Ok(interpolant.differentiate(
                             corpus,
                             &[document],
                             weights,
@@ -86,17 +89,19 @@ pub fn by_projection<T: Precise>(
         },
     )?;
 
-    if let Route::Exact(steps) = dictionary.route {
+    if let Prepared::Exact(steps) = dictionary.engine {
         let (mut unused, tally) = (atoms.zero_adjoint(), runtime.tally("infer", count));
-        for ((document, weights), pace) in weights.cols_mut().enumerate().zip(&mut paces) {
+        for ((document, weights), step_size) in weights.cols_mut().enumerate().zip(&mut step_sizes)
+        {
             tally.advance(1)?;
             if corpus.column(document).len() == 0 {
                 continue;
             }
-            minimize(weights, pace, |weights, gradient| {
+            minimize(weights, step_size, |weights, gradient| {
                 let weights = from_columns(topics, [weights]);
                 let batch = Batch { corpus, documents: &[document], weights: &weights, loss };
-                let loss = engine.exact_backward(atoms, steps, batch, gradient, &mut unused)?;
+                let loss =
+                    reconstructor.exact_backward(atoms, steps, batch, gradient, &mut unused)?;
                 Ok(loss + less_gains(document, weights.values(), gradient))
             })?;
         }

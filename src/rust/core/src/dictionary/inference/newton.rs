@@ -35,8 +35,8 @@ const MAX_EVALUATIONS: usize = 50;
 
 /// Models keep the one that they were fitted with, as the last digits of their weights differ.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Start {
-    Vertex,
+pub enum Vocabulary {
+    Whole,
     Coarse,
 }
 
@@ -68,11 +68,11 @@ pub fn solve(
     profiles: &Matrix<f64>,
     counts: SparseView<f64>,
     prior: Option<&Prior>,
-    start: Start,
+    vocabulary: Vocabulary,
     runtime: Runtime,
 ) -> Result<Matrix<f64>> {
     let ((terms, topics), exact) = (profiles.dim(), Profiles::new(profiles, runtime)?);
-    let coarse = (start == Start::Coarse)
+    let coarse = (vocabulary == Vocabulary::Coarse)
         .then(|| coarse::profiles(profiles))
         .flatten()
         .map(|coarse| Profiles::new(&coarse, runtime))
@@ -207,13 +207,13 @@ impl<'a> Search<'a> {
         const STRIP: usize = 1024;
         let (log, len) = (&self.profiles.log, self.b.len());
         let (mut sums, mut total) = (vec![0.0; topics.len()], 0.0);
-        let blend = blend(topics, weights);
+        let mixture = nonzero(topics, weights);
         for strip in ranges(len, STRIP) {
             let b = &mut self.b[..strip.len()];
             let column = |topic: usize| &log.col(topic)[strip.clone()];
-            let (first, weight) = blend[0];
+            let (first, weight) = mixture[0];
             vector::update_with(b, column(first), move |_, log| weight * log);
-            blend[1..]
+            mixture[1..]
                 .iter()
                 .for_each(|&(topic, weight)| vector::add_scaled(b, weight, column(topic)));
             vector::update(
@@ -281,15 +281,15 @@ impl<'a> Search<'a> {
 
     /// Sets `b`, and returns the loss less a constant.
     fn evaluate(&mut self, topics: &[usize], weights: &[f64]) -> f64 {
-        let blend = blend(topics, weights);
+        let mixture = nonzero(topics, weights);
         let fit: f64 =
-            blend.iter().map(|&(topic, weight)| f64::from(weight * self.seen[topic])).sum();
+            mixture.iter().map(|&(topic, weight)| f64::from(weight * self.seen[topic])).sum();
         let (b, root, log) = (&mut self.b[..], &mut self.root[..], self.profiles.log.values());
         b.fill(0.0);
         vector::vectorized(
             #[inline(always)]
             move || {
-                add_columns(b, log, blend.into_iter());
+                add_columns(b, log, mixture.into_iter());
                 // A mean of log shares neither overflows nor underflows, so it needs no shift.
                 for (b, root) in b.iter_mut().zip(root) {
                     *root = (0.5 * *b).exp_fast();
@@ -303,7 +303,7 @@ impl<'a> Search<'a> {
 }
 
 /// The topics that have weight.
-fn blend(topics: &[usize], weights: &[f64]) -> Vec<(usize, f32)> {
+fn nonzero(topics: &[usize], weights: &[f64]) -> Vec<(usize, f32)> {
     let parts = topics.iter().zip(weights).filter(|part| *part.1 > 0.0);
     parts.map(|(&topic, &weight)| (topic, weight as f32)).collect()
 }

@@ -9,11 +9,11 @@ const MAX_EVALUATIONS: usize = 60;
 /// Stop when a full step would move no weight by more than this.
 const TOLERANCE: f64 = 1e-3;
 
-/// `evaluate` returns the loss at some weights and writes its gradient. `pace` is the step length,
-/// which a later call on a similar function can start from.
+/// `evaluate` returns the loss at some weights and writes its gradient. A later call on a similar function
+/// can start from the same `step_size`.
 pub fn minimize<T: Real>(
     weights: &mut [T],
-    pace: &mut Option<f64>,
+    step_size: &mut Option<f64>,
     mut evaluate: impl FnMut(&[T], &mut [T]) -> Result<f64>,
 ) -> Result<()> {
     let len = weights.len();
@@ -26,7 +26,7 @@ pub fn minimize<T: Real>(
     if !(highest > lowest && loss.is_finite()) {
         return Ok(());
     }
-    let length = pace.get_or_insert((highest - lowest).recip());
+    let length = step_size.get_or_insert((highest - lowest).recip());
     let mut target = vec![0.0; len];
     for _ in 1..MAX_EVALUATIONS {
         for ((target, weight), gradient) in target.iter_mut().zip(&*weights).zip(&gradient) {

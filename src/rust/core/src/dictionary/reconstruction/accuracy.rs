@@ -1,8 +1,8 @@
 //! Measures how far a reconstruction is from the converged barycenter, on sampled documents.
 
-use super::barycenters::{blend, Atoms, Barycenters, Blend, Steps};
-use super::engine::{Dictionary, Engine};
-use super::scheme::{step_work, Scheme};
+use super::barycenters::{nonzero, Atoms, Barycenters, SparseWeights, Steps};
+use super::engine::{step_work, Engine};
+use super::reconstructor::{Dictionary, Reconstructor};
 use crate::geometry::Precise;
 use crate::numeric::{cast, from_columns, try_zeros, vector, Columns, Matrix, Real};
 use crate::Result;
@@ -45,35 +45,40 @@ pub(super) struct Reference<T> {
 }
 
 pub fn measure<T: Precise>(
-    engine: &mut Engine<T>,
+    reconstructor: &mut Reconstructor<T>,
     dictionary: &Dictionary<T>,
     weights: &Matrix<T>,
 ) -> Result<Accuracy> {
     let sample = stratified(weights, SAMPLE);
-    let plain = Reference::by_plain_steps(engine, &dictionary.atoms, sample, REFERENCE_STEPS)?;
+    let plain =
+        Reference::by_plain_steps(reconstructor, &dictionary.atoms, sample, REFERENCE_STEPS)?;
     let stalled = plain.is_none();
     let reference = match plain {
         Some(reference) => reference,
-        None => Reference::by_accelerated_steps(engine, &dictionary.atoms, weights)?,
+        None => Reference::by_accelerated_steps(reconstructor, &dictionary.atoms, weights)?,
     };
-    Ok(Accuracy { error: reference.error(engine, dictionary)?, steps: reference.steps, stalled })
+    Ok(Accuracy {
+        error: reference.error(reconstructor, dictionary)?,
+        steps: reference.steps,
+        stalled,
+    })
 }
 
 impl<T: Precise> Reference<T> {
     /// `None` if the steps end short of the limit, or promise to take more than `patience`. At a
     /// small `reg`, a barycenter stands still until its potentials have grown enough to move mass.
     pub fn by_plain_steps(
-        engine: &mut Engine<T>,
+        reconstructor: &mut Reconstructor<T>,
         atoms: &Atoms<T>,
         weights: Matrix<T>,
         patience: usize,
     ) -> Result<Option<Self>> {
-        let blends: Vec<Blend<T>> = weights.cols().map(blend).collect();
-        let width = blends.iter().map(Vec::len).sum::<usize>().div_ceil(blends.len());
+        let mixtures: Vec<SparseWeights<T>> = weights.cols().map(nonzero).collect();
+        let width = mixtures.iter().map(Vec::len).sum::<usize>().div_ceil(mixtures.len());
         let (mut solved, mut steps) = (Vec::new(), 1);
         let mut early_errors = vec![0.0; EARLY_STEPS];
-        for blends in blends.chunks(atoms.batch_size(width)) {
-            let mut barycenters = Barycenters::start(atoms, blends, false);
+        for mixtures in mixtures.chunks(atoms.batch_size(width)) {
+            let mut barycenters = Barycenters::start(atoms, mixtures, false);
             let (mut b, mut moves) = (normalized(&barycenters.log_b), Vec::new());
             let (mut early, mut unsent) = (Vec::new(), 0.0);
             while remaining(&moves) > 0.1 * STEP_ERROR && moves.len() < REFERENCE_STEPS {
@@ -82,18 +87,19 @@ impl<T: Precise> Reference<T> {
                 if moves.len() >= patience || (patience < REFERENCE_STEPS && is_strained()) {
                     return Ok(None);
                 }
-                engine.runtime.check()?;
-                let log_kv = barycenters.pull(&mut *engine.geometry)?;
+                reconstructor.runtime.check()?;
+                let log_kv = barycenters.pull(&mut *reconstructor.geometry)?;
                 unsent = barycenters.unsent_mass(&log_kv);
-                barycenters.push(&mut *engine.geometry, log_kv)?;
+                barycenters.push(&mut *reconstructor.geometry, log_kv)?;
                 let previous = std::mem::replace(&mut b, normalized(&barycenters.log_b));
-                moves
-                    .push(vector::l1_distance(b.values(), previous.values()) / blends.len() as f64);
+                moves.push(
+                    vector::l1_distance(b.values(), previous.values()) / mixtures.len() as f64,
+                );
                 early.extend((early.len() < EARLY_STEPS).then_some(previous));
             }
             // It was measured before the last step, and is again only if that could matter.
             if unsent > 3.0 * STEP_ERROR
-                && barycenters.unsent_mass(&barycenters.pull(&mut *engine.geometry)?)
+                && barycenters.unsent_mass(&barycenters.pull(&mut *reconstructor.geometry)?)
                     > 3.0 * STEP_ERROR
             {
                 return Ok(None);
@@ -112,34 +118,38 @@ impl<T: Precise> Reference<T> {
 
     /// What `barycenter()` gives. It solves one document at a time, so a large cost gets few.
     pub fn by_accelerated_steps(
-        engine: &mut Engine<T>,
+        reconstructor: &mut Reconstructor<T>,
         atoms: &Atoms<T>,
         weights: &Matrix<T>,
     ) -> Result<Self> {
-        let affordable = (2e7 / step_work(engine.cost)) as usize;
+        let affordable = (2e7 / step_work(reconstructor.cost)) as usize;
         let weights = stratified(weights, affordable.clamp(4, SAMPLE));
         let tolerance = STEP_ERROR / (atoms.a.nrows() as f64).sqrt();
-        let scheme = Scheme::Converged(Steps { max: REFERENCE_STEPS, tolerance });
-        let dictionary = engine.dictionary_for(atoms.clone(), scheme, &weights)?;
-        let barycenters = reconstructions(engine, &dictionary, &weights)?;
+        let engine = Engine::Accelerated(Steps { max: REFERENCE_STEPS, tolerance });
+        let dictionary = reconstructor.dictionary_for(atoms.clone(), engine, &weights)?;
+        let barycenters = reconstructions(reconstructor, &dictionary, &weights)?;
         // A plain step moves a potential by about `reg`, and it may have to span the costs.
-        let steps = (engine.cost.spread() / engine.reg).min(i32::MAX.into()) as usize;
+        let steps = (reconstructor.cost.spread() / reconstructor.reg).min(i32::MAX.into()) as usize;
         Ok(Self { weights, barycenters, steps, early_errors: Vec::new() })
     }
 
-    pub fn error(&self, engine: &mut Engine<T>, dictionary: &Dictionary<T>) -> Result<f64> {
-        let used = reconstructions(engine, dictionary, &self.weights)?;
+    pub fn error(
+        &self,
+        reconstructor: &mut Reconstructor<T>,
+        dictionary: &Dictionary<T>,
+    ) -> Result<f64> {
+        let used = reconstructions(reconstructor, dictionary, &self.weights)?;
         Ok(vector::l1_distance(used.values(), self.barycenters.values()) / used.ncols() as f64)
     }
 }
 
 fn reconstructions<T: Precise>(
-    engine: &mut Engine<T>,
+    reconstructor: &mut Reconstructor<T>,
     dictionary: &Dictionary<T>,
     weights: &Matrix<T>,
 ) -> Result<Matrix<f64>> {
     let mut out = try_zeros(dictionary.atoms.a.nrows(), weights.ncols())?;
-    engine.reconstruct(dictionary, weights.values(), out.values_mut())?;
+    reconstructor.reconstruct(dictionary, weights.values(), out.values_mut())?;
     Ok(out)
 }
 

@@ -19,7 +19,7 @@ pub struct Steps {
 }
 
 /// The topics that enter a barycenter, with their weights.
-pub type Blend<T> = Vec<(usize, T)>;
+pub type SparseWeights<T> = Vec<(usize, T)>;
 
 /// The topics, and the first barycenter step of each.
 #[derive(Clone)]
@@ -87,10 +87,10 @@ pub struct Barycenters<T> {
 
 impl<T: Real> Barycenters<T> {
     /// The barycenters after one step.
-    pub fn start(atoms: &Atoms<T>, blends: &[Blend<T>], with_history: bool) -> Self {
+    pub fn start(atoms: &Atoms<T>, weights: &[SparseWeights<T>], with_history: bool) -> Self {
         let mut mixtures = Mixtures::default();
-        blends.iter().for_each(|blend| mixtures.add(blend.iter().map(|part| part.1)));
-        let topics: Vec<usize> = blends.iter().flatten().map(|part| part.0).collect();
+        weights.iter().for_each(|mixture| mixtures.add(mixture.iter().map(|part| part.1)));
+        let topics: Vec<usize> = weights.iter().flatten().map(|part| part.0).collect();
         let first = Step {
             log_kv: spread(&atoms.first.log_kv, &topics),
             log_ktu: spread(&atoms.first.log_ktu, &topics),
@@ -108,11 +108,11 @@ impl<T: Real> Barycenters<T> {
     pub fn solve(
         geometry: &mut dyn Geometry<T>,
         atoms: &Atoms<T>,
-        blends: &[Blend<T>],
+        weights: &[SparseWeights<T>],
         steps: Steps,
         with_history: bool,
     ) -> Result<Self> {
-        let mut barycenters = Self::start(atoms, blends, with_history);
+        let mut barycenters = Self::start(atoms, weights, with_history);
         for _ in 1..steps.max {
             if !barycenters.step(geometry, steps.tolerance)? {
                 break;
@@ -188,7 +188,7 @@ impl<T: Real> Barycenters<T> {
     }
 
     /// Adds what the adjoint of `log_b` passes back to the topics, and returns the adjoint of each
-    /// blend's weights, one after another.
+    /// mixture's weights, one after another.
     pub fn backward(
         &self,
         geometry: &mut dyn Geometry<T>,
@@ -220,6 +220,6 @@ fn spread<T: Real>(by_topic: &Matrix<T>, topics: &[usize]) -> Matrix<T> {
 }
 
 /// The topics of positive weight.
-pub fn blend<T: Real>(weights: &[T]) -> Blend<T> {
+pub fn nonzero<T: Real>(weights: &[T]) -> SparseWeights<T> {
     weights.iter().copied().enumerate().filter(|&(_, weight)| weight > T::ZERO).collect()
 }

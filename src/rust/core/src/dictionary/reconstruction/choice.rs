@@ -2,9 +2,9 @@
 
 use super::accuracy::{stratified, Reference, CLOSE_GOAL, REFERENCE_STEPS};
 use super::barycenters::{Atoms, Steps};
-use super::engine::Engine;
-use super::lattice::{Lattice, MAX_DEGREE};
-use super::scheme::{step_work, Scheme};
+use super::engine::{step_work, Engine};
+use super::lagrange::{LagrangeBasis, MAX_DEGREE};
+use super::reconstructor::Reconstructor;
 use crate::geometry::Precise;
 use crate::numeric::Matrix;
 use crate::Result;
@@ -17,21 +17,21 @@ const SAMPLE_WORK: f64 = 1e9;
 const SAMPLE_SIZES: [usize; 2] = [4, 12];
 
 pub struct Choice {
-    pub scheme: Scheme,
+    pub engine: Engine,
     pub error: f64,
     /// The error of degree one, where it is known.
     pub linear_error: Option<f64>,
 }
 
-/// `limits` are the user's. Each trial of a scheme may take `budget` multiply-adds.
+/// `limits` are the user's. Each trial of an engine may take `budget` multiply-adds.
 pub fn choose<T: Precise>(
-    engine: &mut Engine<T>,
+    reconstructor: &mut Reconstructor<T>,
     atoms: &Atoms<T>,
     weights: &Matrix<T>,
     limits: Steps,
     budget: f64,
 ) -> Result<Choice> {
-    let work = step_work(engine.cost);
+    let work = step_work(reconstructor.cost);
     let sources = weights.iter().filter(|&&weight| weight > T::ZERO).count() as f64;
     let step_of_document = work * sources / weights.ncols() as f64;
     // Documents of many topics cost more, but their errors are much alike, so fewer will do.
@@ -39,38 +39,41 @@ pub fn choose<T: Precise>(
     let sample = stratified(weights, (affordable as usize).clamp(SAMPLE_SIZES[0], SAMPLE_SIZES[1]));
     let patience = (budget / (step_of_document * sample.ncols() as f64)) as usize;
     let patience = patience.clamp(LEAST_PATIENCE, REFERENCE_STEPS);
-    let reference = match Reference::by_plain_steps(engine, atoms, sample, patience)? {
+    let reference = match Reference::by_plain_steps(reconstructor, atoms, sample, patience)? {
         Some(reference) => reference,
         None if limits.max >= REFERENCE_STEPS => {
-            return Ok(Choice { scheme: Scheme::Converged(limits), error: 0.0, linear_error: None })
+            return Ok(Choice {
+                engine: Engine::Accelerated(limits),
+                error: 0.0,
+                linear_error: None,
+            })
         }
-        None => Reference::by_accelerated_steps(engine, atoms, weights)?,
+        None => Reference::by_accelerated_steps(reconstructor, atoms, weights)?,
     };
 
-    let mut error_of = |scheme| {
-        let dictionary = engine.dictionary_for(atoms.clone(), scheme, &reference.weights)?;
-        reference.error(engine, &dictionary)
+    let mut error_of = |engine| {
+        let dictionary = reconstructor.dictionary_for(atoms.clone(), engine, &reference.weights)?;
+        reference.error(reconstructor, &dictionary)
     };
-    let (linear_error, steps) = (error_of(Scheme::LINEAR)?, reference.steps.max(2).min(limits.max));
-    let found = |scheme, error| Ok(Choice { scheme, error, linear_error: Some(linear_error) });
+    let (linear_error, steps) = (error_of(Engine::LINEAR)?, reference.steps.max(2).min(limits.max));
+    let found = |engine, error| Ok(Choice { engine, error, linear_error: Some(linear_error) });
     if linear_error <= CLOSE_GOAL || steps == 1 {
-        return found(Scheme::LINEAR, linear_error);
+        return found(Engine::LINEAR, linear_error);
     }
     for degree in 2..=MAX_DEGREE {
-        let lattice = Lattice { topics: weights.nrows(), degree };
-        let columns = lattice.columns_touched(&reference.weights);
+        let basis = LagrangeBasis { topics: weights.nrows(), degree };
+        let columns = basis.columns_touched(&reference.weights);
         let for_all = columns * weights.ncols() as f64 / reference.weights.ncols() as f64;
-        if columns * (steps - 1) as f64 * work > budget || for_all.min(lattice.columns()) > sources
-        {
+        if columns * (steps - 1) as f64 * work > budget || for_all.min(basis.columns()) > sources {
             break;
         }
-        let scheme = Scheme::Interpolated { degree, steps };
-        let error = error_of(scheme)?;
+        let engine = Engine::Interpolated { degree, steps };
+        let error = error_of(engine)?;
         if error <= CLOSE_GOAL {
-            return found(scheme, error);
+            return found(engine, error);
         }
     }
-    let exact = Scheme::Exact(Steps { max: steps, tolerance: 0.0 });
+    let exact = Engine::Exact(Steps { max: steps, tolerance: 0.0 });
     found(
         exact,
         reference

@@ -1,7 +1,7 @@
 //! Barycenters shared between documents.
 //!
 //! For given topics, the log barycenter is a smooth function of the weights alone. It is solved
-//! exactly at the nodes of a lattice, and each document reads it off a polynomial:
+//! exactly at evenly spaced weights, the nodes, and each document reads it off a polynomial:
 //!
 //! ```text
 //! log b(w) = T w + sum_n phi_n(w) (log b(node_n) - T node_n)
@@ -9,9 +9,9 @@
 //!
 //! `T` holds the topics' log profiles. `T w` alone is degree one, and is the one-step barycenter.
 
-use super::barycenters::{blend, AtomAdjoint, Atoms, Barycenters, Blend, Steps};
+use super::barycenters::{nonzero, AtomAdjoint, Atoms, Barycenters, SparseWeights, Steps};
 use super::batch::Batch;
-use super::lattice::{Lattice, Term};
+use super::lagrange::{BasisValue, LagrangeBasis};
 use crate::dictionary::Loss;
 use crate::geometry::Geometry;
 use crate::numeric::products::{add_combinations, dots};
@@ -27,7 +27,7 @@ const HISTORY_BYTES: f64 = 256e6;
 /// Documents whose reconstructions are held at a time; they should fit the cache.
 const BLOCK: usize = 12;
 
-/// The nodes that a table solves.
+/// The nodes that an interpolant solves.
 #[derive(Clone, Copy)]
 pub enum Nodes<'a, T> {
     All,
@@ -37,20 +37,20 @@ pub enum Nodes<'a, T> {
     TouchedBy(&'a Matrix<T>),
 }
 
-pub struct Table<T> {
-    lattice: Lattice,
+pub struct Interpolant<T> {
+    basis: LagrangeBasis,
     steps: Steps,
     log_profiles: Matrix<T>,
     /// Terms by nodes: the log barycenter less the linear part.
     residuals: Matrix<T>,
-    blends: Vec<Blend<T>>,
+    mixtures: Vec<SparseWeights<T>>,
     /// Each node's column, unless all are there in order.
     places: Option<FxHashMap<usize, usize>>,
     histories: Vec<Barycenters<T>>,
 }
 
-/// The adjoints of a table's two matrices.
-struct TableAdjoint<T> {
+/// The adjoints of an interpolant's two matrices.
+struct InterpolantAdjoint<T> {
     log_profiles: Matrix<T>,
     residuals: Matrix<T>,
 }
@@ -59,10 +59,10 @@ struct TableAdjoint<T> {
 #[derive(Default)]
 pub struct Scratch<T> {
     log_b: Vec<T>,
-    terms: Vec<Vec<Term<T>>>,
+    terms: Vec<Vec<BasisValue<T>>>,
 }
 
-impl<T: Real> Table<T> {
+impl<T: Real> Interpolant<T> {
     pub fn new(
         geometry: &mut dyn Geometry<T>,
         atoms: &Atoms<T>,
@@ -71,47 +71,48 @@ impl<T: Real> Table<T> {
         nodes: Nodes<T>,
     ) -> Result<Self> {
         let (terms, topics) = atoms.a.dim();
-        let (lattice, steps) = (Lattice { topics, degree }, Steps { max: steps, tolerance: 0.0 });
-        let (blends, places) = match nodes {
+        let (basis, steps) =
+            (LagrangeBasis { topics, degree }, Steps { max: steps, tolerance: 0.0 });
+        let (mixtures, places) = match nodes {
             Nodes::TouchedBy(weights) => {
-                let (blends, places) = lattice.touched(weights);
-                (blends, Some(places))
+                let (mixtures, places) = basis.touched(weights);
+                (mixtures, Some(places))
             }
             _ => {
-                memory::ensure_values::<T>(terms as f64 * lattice.nodes())?;
-                (lattice.blends(), None)
+                memory::ensure_values::<T>(terms as f64 * basis.nodes())?;
+                (basis.mixtures(), None)
             }
         };
-        let mut residuals = try_zeros(terms, blends.len())?;
+        let mut residuals = try_zeros(terms, mixtures.len())?;
         let keep = matches!(nodes, Nodes::ForTraining)
-            && lattice.columns() * ((2 * steps.max + 1) * terms * size_of::<T>()) as f64
+            && basis.columns() * ((2 * steps.max + 1) * terms * size_of::<T>()) as f64
                 <= HISTORY_BYTES;
         let (size, mut histories) = (atoms.batch_size(degree), Vec::new());
-        for (blends, residuals) in
-            blends.chunks(size).zip(residuals.values_mut().chunks_mut(size * terms))
+        for (mixtures, residuals) in
+            mixtures.chunks(size).zip(residuals.values_mut().chunks_mut(size * terms))
         {
-            let nodes = Barycenters::solve(geometry, atoms, blends, steps, keep)?;
+            let nodes = Barycenters::solve(geometry, atoms, mixtures, steps, keep)?;
             residuals.copy_from_slice(nodes.log_b.values());
-            for (residual, blend) in residuals.chunks_mut(terms).zip(blends) {
-                blend.iter().for_each(|&(topic, weight)| {
+            for (residual, mixture) in residuals.chunks_mut(terms).zip(mixtures) {
+                mixture.iter().for_each(|&(topic, weight)| {
                     vector::add_scaled(residual, -weight, atoms.log_profiles().col(topic))
                 });
             }
             histories.extend(keep.then_some(nodes));
         }
         Ok(Self {
-            lattice,
+            basis,
             steps,
             log_profiles: atoms.log_profiles().clone(),
             residuals,
-            blends,
+            mixtures,
             places,
             histories,
         })
     }
 
     pub fn is_linear(&self) -> bool {
-        self.lattice.degree == 1 || self.lattice.topics == 1
+        self.basis.degree == 1 || self.basis.topics == 1
     }
 
     /// `log b` for a block of documents, one after another.
@@ -128,11 +129,11 @@ impl<T: Real> Table<T> {
         for ((log_b, weights), terms) in
             scratch.log_b.chunks_mut(len).zip(weights.chunks(topics)).zip(&mut scratch.terms)
         {
-            self.lattice.terms(weights, terms);
+            self.basis.terms(weights, terms);
             if let Some(places) = &self.places {
                 terms.iter_mut().for_each(|term| term.node = places[&term.node]);
             }
-            let linear = if dense { Vec::new() } else { blend(weights) };
+            let linear = if dense { Vec::new() } else { nonzero(weights) };
             vector::vectorized(
                 #[inline(always)]
                 || {
@@ -186,35 +187,38 @@ impl<T: Real> Table<T> {
         total: &mut AtomAdjoint<T>,
         runtime: Runtime,
     ) -> Result<f64> {
-        let (loss, adjoint) = self.table_adjoint(batch, gradient, runtime)?;
+        let (loss, adjoint) = self.own_adjoint(batch, gradient, runtime)?;
         total.log_profiles += &adjoint.log_profiles;
-        for (blend, adjoint) in self.blends.iter().zip(adjoint.residuals.cols()) {
-            blend.iter().for_each(|&(topic, weight)| {
+        for (mixture, adjoint) in self.mixtures.iter().zip(adjoint.residuals.cols()) {
+            mixture.iter().for_each(|&(topic, weight)| {
                 vector::add_scaled(total.log_profiles.col_mut(topic), -weight, adjoint)
             });
         }
-        let (len, size) = (atoms.a.nrows(), atoms.batch_size(self.lattice.degree));
-        for (index, (blends, b_adjoint)) in
-            self.blends.chunks(size).zip(adjoint.residuals.values().chunks(size * len)).enumerate()
+        let (len, size) = (atoms.a.nrows(), atoms.batch_size(self.basis.degree));
+        for (index, (mixtures, b_adjoint)) in self
+            .mixtures
+            .chunks(size)
+            .zip(adjoint.residuals.values().chunks(size * len))
+            .enumerate()
         {
             let b_adjoint = from_columns(len, [b_adjoint]);
             match self.histories.get(index) {
                 Some(nodes) => nodes.backward(geometry, atoms, b_adjoint, total)?,
-                None => Barycenters::solve(geometry, atoms, blends, self.steps, true)?
+                None => Barycenters::solve(geometry, atoms, mixtures, self.steps, true)?
                     .backward(geometry, atoms, b_adjoint, total)?,
             };
         }
         Ok(loss)
     }
 
-    fn table_adjoint(
+    fn own_adjoint(
         &self,
         batch: Batch<T>,
         gradient: &mut Matrix<T>,
         runtime: Runtime,
-    ) -> Result<(f64, TableAdjoint<T>)> {
+    ) -> Result<(f64, InterpolantAdjoint<T>)> {
         let ((len, topics), nodes) = (self.log_profiles.dim(), self.residuals.ncols());
-        // Each part sums into a table of its own, so it needs enough documents to pay for one.
+        // Each part sums into an interpolant of its own, so it needs enough documents to pay for one.
         let count = batch.documents.len();
         let size = count
             .div_ceil((count / (4 * (nodes + topics)).max(128)).clamp(2, 16).next_multiple_of(2));
@@ -227,7 +231,7 @@ impl<T: Real> Table<T> {
             4 * count * len * topics,
             parts,
             |((documents, weights), gradient)| {
-                let mut sum = TableAdjoint {
+                let mut sum = InterpolantAdjoint {
                     log_profiles: zeros(len, topics),
                     residuals: try_zeros(len, nodes)?,
                 };
@@ -246,8 +250,8 @@ impl<T: Real> Table<T> {
                 Ok((loss, sum))
             },
         )?;
-        let add = |(loss, mut sum): (f64, TableAdjoint<T>),
-                   (more, other): (f64, TableAdjoint<T>)| {
+        let add = |(loss, mut sum): (f64, InterpolantAdjoint<T>),
+                   (more, other): (f64, InterpolantAdjoint<T>)| {
             sum.log_profiles += &other.log_profiles;
             sum.residuals += &other.residuals;
             (loss + more, sum)
@@ -260,7 +264,7 @@ impl<T: Real> Table<T> {
         block: Batch<T>,
         weights: &[T],
         gradient: &mut [T],
-        sum: &mut TableAdjoint<T>,
+        sum: &mut InterpolantAdjoint<T>,
         scratch: &mut Scratch<T>,
     ) -> f64 {
         let ((len, topics), Batch { corpus, documents, loss, .. }) =
@@ -290,12 +294,12 @@ impl<T: Real> Table<T> {
         one: Batch<T>,
         weights: &[T],
         gradient: &mut [T],
-        sum: &mut TableAdjoint<T>,
+        sum: &mut InterpolantAdjoint<T>,
         scratch: &mut Scratch<T>,
     ) -> f64 {
         let log_b = self.log_b(weights, scratch);
         let loss = one.loss.differentiate(log_b, one.corpus.column(one.documents[0]));
-        for (topic, weight) in blend(weights) {
+        for (topic, weight) in nonzero(weights) {
             gradient[topic] = vector::dot(self.log_profiles.col(topic), log_b);
             vector::add_scaled(sum.log_profiles.col_mut(topic), weight, log_b);
         }

@@ -173,9 +173,10 @@ mod tests {
         let documents: Vec<usize> = (0..count).collect();
         let training =
             Training { counts: counts.view(), documents: &documents, trained: &documents };
-        let (guide, emphasis) = (from_fn(1, terms, |_, _| 1.0), vec![1.0; terms]);
+        let (vectors, importance) = (from_fn(1, terms, |_, _| 1.0), vec![1.0; terms]);
         let rng = &mut fastrand::Rng::with_seed(1);
-        let features = Features::new(training, &[&guide, &guide], &emphasis, rng, runtime).unwrap();
+        let features =
+            Features::new(training, &[&vectors, &vectors], &importance, rng, runtime).unwrap();
         let labels: Vec<usize> = features.chosen.iter().map(|&j| usize::from(j >= 40)).collect();
         let scores = scores(&features, (&labels, 2), 2, runtime).unwrap();
         assert_eq!(scores.cols().filter(|two| two[0] > two[1]).count(), count / 2);

@@ -17,7 +17,7 @@ const SAME: [f32; 2] = [0.25, 0.7];
 const DENSE: [f32; 2] = [0.5, 0.25];
 const SPARSE: [f32; 2] = [0.1, 0.25];
 /// Clusters are claimed only for keywords that are confined to them, by the density outside over that
-/// inside, or pervasive in the densest. Others are strewn over the corpus, and stand for their own documents.
+/// inside, or pervasive in the densest. Others are scattered over the corpus, and stand for their own documents.
 const CONFINED: [f32; 2] = [0.12, 0.25];
 const PERVASIVE: [f32; 2] = [0.5, 0.3];
 /// There are twice as many clusters as topics, so that a theme has some of its own, and at least this many.

@@ -20,7 +20,7 @@ struct View {
 
 pub struct Features<'a> {
     training: Training<'a>,
-    emphasis: &'a [f64],
+    importance: &'a [f64],
     /// Terms by all training documents: damped counts times inverse document frequency, of length one.
     pub all: Sparse<f32>,
     /// The documents of the sample, in random order, and their columns of `all`.
@@ -34,19 +34,19 @@ pub struct Features<'a> {
 impl<'a> Features<'a> {
     pub fn new(
         training: Training<'a>,
-        guides: &[&Matrix<f64>],
-        emphasis: &'a [f64],
+        embeddings: &[&Matrix<f64>],
+        importance: &'a [f64],
         rng: &mut Rng,
         runtime: Runtime,
     ) -> Result<Self> {
-        let (count, mut seen) = (training.documents.len(), vec![0usize; emphasis.len()]);
+        let (count, mut seen) = (training.documents.len(), vec![0usize; importance.len()]);
         for &document in training.documents {
             training.counts.column(document).for_each(|(term, _)| seen[term] += 1);
         }
-        let rarity = |(&seen, emphasis): (&usize, &f64)| {
-            emphasis * ((count + 1) as f64 / seen.max(1) as f64).ln()
+        let rarity = |(&seen, importance): (&usize, &f64)| {
+            importance * ((count + 1) as f64 / seen.max(1) as f64).ln()
         };
-        let rarities: Vec<f64> = seen.iter().zip(emphasis).map(rarity).collect();
+        let rarities: Vec<f64> = seen.iter().zip(importance).map(rarity).collect();
         let all = training.counts.convert(training.documents, runtime, &|terms, counts, out| {
             // Counts may be too small for single precision, but not their ratios.
             let largest = counts.iter().copied().fold(0.0, f64::max).min(1.0);
@@ -60,17 +60,17 @@ impl<'a> Features<'a> {
         rng.shuffle(&mut chosen);
         chosen.truncate(SAMPLE);
         let sample = all.select(&chosen);
-        let seen = guides.iter().map(|guide| View::new(guide, &sample, runtime));
+        let seen = embeddings.iter().map(|vectors| View::new(vectors, &sample, runtime));
         let (views, points) = seen.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        Ok(Self { training, emphasis, all, chosen, sample, points: stack(points), views })
+        Ok(Self { training, importance, all, chosen, sample, points: stack(points), views })
     }
 
-    /// The counts of some training `documents`, times each term's emphasis.
+    /// The counts of some training `documents`, times each term's importance.
     pub fn counts(&self, documents: &[usize], runtime: Runtime) -> Result<Sparse<f32>> {
         let columns: Vec<usize> = documents.iter().map(|&at| self.training.documents[at]).collect();
         self.training.counts.convert(&columns, runtime, &|terms, counts, out| {
             for ((out, &term), count) in out.iter_mut().zip(terms).zip(counts) {
-                *out = (count * self.emphasis[term as usize]) as f32;
+                *out = (count * self.importance[term as usize]) as f32;
             }
         })
     }
@@ -99,11 +99,11 @@ impl<'a> Features<'a> {
 impl View {
     /// With the directions of the `documents`.
     fn new(
-        guide: &Matrix<f64>,
+        vectors: &Matrix<f64>,
         documents: &Sparse<f32>,
         runtime: Runtime,
     ) -> Result<(Self, Matrix<f32>)> {
-        let mut embedding = guide.clone();
+        let mut embedding = vectors.clone();
         embedding.cols_mut().for_each(|term| _ = vector::normalize(term));
         let embedding = cast(&embedding);
         let points = units(&embedding, documents, runtime)?;

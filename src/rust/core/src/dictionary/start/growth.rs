@@ -15,7 +15,7 @@ const NOVEL: f64 = 0.1;
 const LEAST_DOCUMENTS: usize = 10;
 
 /// What is known from the model that grows.
-pub struct Held {
+pub struct OldModel {
     /// Its topics by the documents of the training sample. A document that it cannot read has NaN.
     pub weights: Matrix<f64>,
     /// Positions in the training sample.
@@ -27,14 +27,14 @@ pub struct Held {
 /// The old topics and then the new, by documents.
 pub fn logits(
     features: &Features,
-    held: &Held,
+    old_model: &OldModel,
     topics: usize,
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
-    let (old, log) = (held.weights.nrows(), |share: f64| share.max(1e-10).ln() as f32);
+    let (old, log) = (old_model.weights.nrows(), |share: f64| share.max(1e-10).ln() as f32);
     let mut logits = try_zeros(topics, features.all.ncols())?;
-    for (logits, weights) in logits.cols_mut().zip(held.weights.cols()) {
+    for (logits, weights) in logits.cols_mut().zip(old_model.weights.cols()) {
         // Weights are more mixed than the memberships that they came from.
         logits.fill(3.0 * log(0.0));
         logits.iter_mut().zip(weights).for_each(|(logit, &weight)| *logit = 2.0 * log(weight));
@@ -43,14 +43,14 @@ pub fn logits(
         features
             .all
             .column(document)
-            .map(|(term, value)| f64::from(value) * held.growth[term])
+            .map(|(term, value)| f64::from(value) * old_model.growth[term])
             .sum()
     };
-    let novelties: Vec<f64> = held.new_documents.iter().map(novelty).collect();
+    let novelties: Vec<f64> = old_model.new_documents.iter().map(novelty).collect();
     let count = novelties.iter().filter(|&&novelty| novelty >= NOVEL).count();
     let most =
         vector::ranked(&novelties).into_iter().take(count.max(LEAST_DOCUMENTS * (topics - old)));
-    let mut novel: Vec<usize> = most.map(|at| held.new_documents[at]).collect();
+    let mut novel: Vec<usize> = most.map(|at| old_model.new_documents[at]).collect();
     rng.shuffle(&mut novel);
     let points = features.directions(&features.all.select(&novel), runtime)?;
     for (document, label) in

@@ -2,7 +2,7 @@
 
 use super::features::Features;
 use super::steering::{self, Keywords};
-use super::{centres, consensus, mixture, Hints};
+use super::{centres, consensus, mixture, Knowledge};
 use crate::numeric::{from_fn, try_zeros, vector, Columns, Matrix};
 use crate::{Result, Runtime};
 use fastrand::Rng;
@@ -10,22 +10,23 @@ use fastrand::Rng;
 /// Topics by documents. A topic whose keywords never occur is as good as free.
 pub fn logits(
     mut features: Features,
-    hints: &Hints,
+    known: &Knowledge,
     topics: usize,
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
     let occurs = |&topic: &usize| {
-        topic < hints.seeds.len() && features.chosen.iter().any(|&j| hints.hits[[topic, j]] > 0.0)
+        topic < known.keywords.len()
+            && features.chosen.iter().any(|&j| known.hits[[topic, j]] > 0.0)
     };
     let (steered, free): (Vec<usize>, Vec<usize>) = (0..topics).partition(occurs);
     if steered.is_empty() {
-        return of_free_topics(&features, hints, topics, rng, runtime);
+        return of_free_topics(&features, known, topics, rng, runtime);
     }
     let chosen = &features.chosen;
     let hits =
-        from_fn(steered.len(), chosen.len(), |k, j| hints.hits[[steered[k], chosen[j]]] as f32);
-    let keywords = Keywords { hits, terms: &hints.seeds, topics, has_rest: !free.is_empty() };
+        from_fn(steered.len(), chosen.len(), |k, j| known.hits[[steered[k], chosen[j]]] as f32);
+    let keywords = Keywords { hits, terms: &known.keywords, topics, has_rest: !free.is_empty() };
     let themes = steering::memberships(&features, &keywords, rng, runtime)?;
 
     let mut logits = try_zeros(topics, themes.ncols())?;
@@ -40,7 +41,7 @@ pub fn logits(
         kept.truncate(rests.iter().filter(|&&rest| rest > 0.5).count().max(5 * free.len()));
         kept.sort_unstable();
         features.keep(&kept);
-        let mut scores = of_free_topics(&features, hints, free.len(), rng, runtime)?;
+        let mut scores = of_free_topics(&features, known, free.len(), rng, runtime)?;
         for (document, (logits, shares)) in logits.cols_mut().zip(scores.cols_mut()).enumerate() {
             vector::softmax(shares);
             free.iter()
@@ -53,12 +54,13 @@ pub fn logits(
 
 fn of_free_topics(
     features: &Features,
-    hints: &Hints,
+    known: &Knowledge,
     topics: usize,
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
-    let can_split = !hints.guides.is_empty() && (2..=features.points.ncols() / 2).contains(&topics);
+    let can_split =
+        !known.embeddings.is_empty() && (2..=features.points.ncols() / 2).contains(&topics);
     let clusters = if can_split { 2 * topics } else { topics };
     let labels = consensus::labels(&features.points, clusters, rng, runtime)?;
     let apart = if can_split { mixture::scores(features, &labels, topics, runtime)? } else { None };

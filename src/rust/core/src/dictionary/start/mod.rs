@@ -15,13 +15,13 @@ mod memberships;
 mod mixture;
 mod steering;
 
-use super::reconstruction::Engine;
+use super::reconstruction::Reconstructor;
 use crate::geometry::{Cost, Precise, Side};
 use crate::numeric::{cast, from_fn, try_zeros, vector, Columns, Matrix, Real, Sparse, SparseView};
 use crate::{Result, Runtime};
 use fastrand::Rng;
 use features::Features;
-pub use growth::Held;
+pub use growth::OldModel;
 
 /// The weight that a document starts with on other topics, so that it can still change sides.
 /// More would make the first steps sharpen the topics to make up for it.
@@ -32,7 +32,7 @@ const NEGLIGIBLE: f64 = 1e-3;
 
 /// How clusters become topics.
 #[derive(Clone, Copy)]
-pub struct Shaping {
+pub struct Smoothing {
     /// The share of a topic that is the corpus's histogram, so that no term starts at zero.
     pub background: f64,
     pub deblur_steps: usize,
@@ -40,7 +40,7 @@ pub struct Shaping {
     pub candidates: usize,
 }
 
-impl Shaping {
+impl Smoothing {
     /// As close to the clusters as the kernel allows.
     pub const SHARP: Self = Self { background: 0.02, deblur_steps: 10, candidates: usize::MAX };
     /// Sharp topics fit text about 1% better, but explain a passage's stray words by other topics:
@@ -56,23 +56,23 @@ pub enum Init {
 }
 
 /// What is known of the terms, besides their cost.
-pub struct Hints {
+pub struct Knowledge {
     /// The corpus's embedding and any of the user's, with a column per term.
     /// Bins that are not words have none.
-    pub guides: Vec<Matrix<f64>>,
+    pub embeddings: Vec<Matrix<f64>>,
     /// How much each term counts as evidence, up to one.
-    pub emphasis: Vec<f64>,
+    pub importance: Vec<f64>,
     /// The keywords of the first topics.
-    pub seeds: Vec<Vec<usize>>,
+    pub keywords: Vec<Vec<usize>>,
     /// Those topics by the documents of the training sample: how often their keywords occur as spelt.
     pub hits: Matrix<f64>,
-    pub held: Option<Held>,
+    pub old_model: Option<OldModel>,
 }
 
-impl Hints {
+impl Knowledge {
     /// So many first topics keep their places.
     pub fn fixed_topics(&self) -> usize {
-        self.held.as_ref().map_or(self.seeds.len(), |held| held.weights.nrows())
+        self.old_model.as_ref().map_or(self.keywords.len(), |old_model| old_model.weights.nrows())
     }
 }
 
@@ -86,7 +86,7 @@ pub struct Training<'a> {
     pub trained: &'a [usize],
 }
 
-pub struct Start<T> {
+pub struct Initial<T> {
     pub topic_logits: Matrix<T>,
     pub weight_logits: Matrix<T>,
     /// The steered topics by documents, if their sizes are known.
@@ -101,68 +101,69 @@ fn background<T: Real>(corpus: &Sparse<T>) -> Vec<f64> {
 
 pub fn random<T: Real>(
     corpus: &Sparse<T>,
-    hints: &Hints,
+    known: &Knowledge,
     topics: usize,
     rng: &mut Rng,
-) -> Result<Start<T>> {
+) -> Result<Initial<T>> {
     let background = background(corpus);
     let mut weight_logits = try_zeros(topics, corpus.ncols())?;
     weight_logits.values_mut().fill_with(|| T::of(0.2 * (rng.f64() - 0.5)));
     let mut topic_logits = from_fn(corpus.nrows, topics, |term, _| {
         T::of(background[term].ln() + 2.0 * (rng.f64() - 0.5))
     });
-    for (logits, keywords) in topic_logits.cols_mut().zip(&hints.seeds) {
+    for (logits, keywords) in topic_logits.cols_mut().zip(&known.keywords) {
         // Together, a topic's keywords get as much mass as all its other terms.
         let share: f64 = keywords.iter().map(|&term| background[term]).sum();
         keywords.iter().for_each(|&term| logits[term] -= T::of(share.ln()));
     }
-    Ok(Start { topic_logits, weight_logits, themes: None })
+    Ok(Initial { topic_logits, weight_logits, themes: None })
 }
 
 /// Topics by the training documents: the logits of their memberships.
 pub fn clusters(
     training: Training,
-    hints: &Hints,
+    known: &Knowledge,
     topics: usize,
     (cost, reg): (&dyn Cost, f64),
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
-    let sketch = hints.guides.is_empty().then(|| sketch(cost, reg, rng, runtime)).transpose()?;
-    let guides: Vec<&Matrix<f64>> = hints.guides.iter().chain(&sketch).collect();
-    let features = Features::new(training, &guides, &hints.emphasis, rng, runtime)?;
-    match &hints.held {
-        Some(held) => growth::logits(&features, held, topics, rng, runtime),
-        None => memberships::logits(features, hints, topics, rng, runtime),
+    let sketch =
+        known.embeddings.is_empty().then(|| sketch(cost, reg, rng, runtime)).transpose()?;
+    let embeddings: Vec<&Matrix<f64>> = known.embeddings.iter().chain(&sketch).collect();
+    let features = Features::new(training, &embeddings, &known.importance, rng, runtime)?;
+    match &known.old_model {
+        Some(old_model) => growth::logits(&features, old_model, topics, rng, runtime),
+        None => memberships::logits(features, known, topics, rng, runtime),
     }
 }
 
 /// Topics from the `scores` of [`clusters`]. `corpus` has the histograms of the training documents.
 pub fn clustered<T: Precise>(
-    engine: &mut Engine<T>,
+    reconstructor: &mut Reconstructor<T>,
     (training, corpus): (Training, &Sparse<T>),
     scores: &Matrix<f32>,
-    hints: &Hints,
-    shaping: Shaping,
+    known: &Knowledge,
+    smoothing: Smoothing,
     rng: &mut Rng,
-) -> Result<Start<T>> {
-    let (topics, runtime) = (scores.nrows(), engine.runtime);
+) -> Result<Initial<T>> {
+    let (topics, runtime) = (scores.nrows(), reconstructor.runtime);
     let mut memberships: Matrix<T> = cast(scores);
     memberships.cols_mut().for_each(|scores| _ = vector::softmax(scores));
-    let themes = (!hints.seeds.is_empty()).then(|| {
-        from_fn(hints.seeds.len(), corpus.ncols(), |k, j| memberships[[k, j]].double() as f32)
+    let themes = (!known.keywords.is_empty()).then(|| {
+        from_fn(known.keywords.len(), corpus.ncols(), |k, j| memberships[[k, j]].double() as f32)
     });
     let masses = corpus.spread(memberships.mat(), T::of(NEGLIGIBLE), runtime)?;
     let (sizes, background): (Vec<T>, _) =
         (masses.cols().map(vector::sum).collect(), background(corpus));
     let profiles = from_fn(corpus.nrows, topics, |term, topic| {
         // The jitter parts topics that k-means could not.
-        let share = shaping.background * background[term] * (0.9 + 0.2 * rng.f64());
+        let share = smoothing.background * background[term] * (0.9 + 0.2 * rng.f64());
         masses[[term, topic]] / sizes[topic].max(T::of(1e-3)) + T::of(share)
     });
-    Ok(Start {
-        topic_logits: deblur(engine, profiles, shaping.deblur_steps)?,
-        weight_logits: first_logits(scores, training.trained, shaping.candidates.min(topics)),
+    Ok(Initial {
+        topic_logits: deblur(reconstructor, profiles, smoothing.deblur_steps)?,
+        weight_logits: first_logits(scores, training.trained, smoothing.candidates.min(topics)),
         themes,
     })
 }
@@ -199,16 +200,16 @@ fn sketch(cost: &dyn Cost, reg: f64, rng: &mut Rng, runtime: Runtime) -> Result<
 
 /// The logits of topics whose profiles are near `profiles`, by Richardson-Lucy iteration.
 fn deblur<T: Precise>(
-    engine: &mut Engine<T>,
+    reconstructor: &mut Reconstructor<T>,
     profiles: Matrix<T>,
     steps: usize,
 ) -> Result<Matrix<T>> {
     let mut topics = profiles.clone();
     for _ in 0..steps {
-        let atoms = engine.atoms(topics)?;
+        let atoms = reconstructor.atoms(topics)?;
         let mut adjoint = atoms.zero_adjoint();
         adjoint.log_profiles.assign(&profiles);
-        topics = atoms.gradient(&mut *engine.geometry, adjoint)?;
+        topics = atoms.gradient(&mut *reconstructor.geometry, adjoint)?;
         vector::update_with(topics.values_mut(), atoms.a.values(), move |gain, a| {
             (gain * a).max(T::of(1e-12))
         });

@@ -2,17 +2,17 @@
 //! while the error is too large.
 
 mod optimizer;
-mod regimen;
 mod schedule;
+mod settings;
 mod trainer;
 
 pub use optimizer::{Optimizer, Rule};
-pub use regimen::{EngineChoice, Regimen};
 pub use schedule::Schedule;
+pub use settings::{EngineChoice, Settings};
 pub use trainer::Trainer;
 
 use super::inference;
-use super::reconstruction::{self, Accuracy, Engine, Scheme};
+use super::reconstruction::{self, Accuracy, Engine, Reconstructor};
 use crate::geometry::Precise;
 use crate::numeric::{cast, Sparse};
 use crate::Result;
@@ -20,42 +20,43 @@ use crate::Result;
 /// The documents whose weights are solved to measure an error: twenty for each that is sampled.
 const PROBES: usize = 480;
 
-/// Returns the scheme that training ended on, and its error.
+/// Returns the engine that training ended on, and its error.
 pub fn in_stages<T: Precise>(
     trainer: &mut Trainer<T>,
-    engine: &mut Engine<T>,
+    reconstructor: &mut Reconstructor<T>,
     schedule: &Schedule,
-) -> Result<(Scheme, f64)> {
+) -> Result<(Engine, f64)> {
     let mut probes: Vec<usize> = (0..trainer.corpus.ncols()).collect();
     trainer.rng.shuffle(&mut probes);
     probes.truncate(PROBES);
-    let (probes, epochs) = (trainer.corpus.select(&probes), trainer.regimen.epochs);
+    let (probes, epochs) = (trainer.corpus.select(&probes), trainer.settings.epochs);
 
     // The first stage leaves some epochs to the later ones, and may start on a plateau.
-    let (mut scheme, first_limit) = (schedule.first(), epochs - epochs.div_ceil(5).min(epochs / 2));
-    let mut settled = trainer.train(engine, scheme, schedule.batch_size(scheme), first_limit, 3)?;
+    let (mut engine, first_limit) = (schedule.first(), epochs - epochs.div_ceil(5).min(epochs / 2));
+    let mut settled =
+        trainer.train(reconstructor, engine, schedule.batch_size(engine), first_limit, 3)?;
     loop {
-        let accuracy = measure(trainer, engine, scheme, &probes)?;
-        match schedule.next(scheme, &accuracy) {
-            Some(better) => scheme = better,
+        let accuracy = measure(trainer, reconstructor, engine, &probes)?;
+        match schedule.next(engine, &accuracy) {
+            Some(better) => engine = better,
             None if settled || trainer.losses.len() >= epochs => {
-                return Ok((scheme, accuracy.error))
+                return Ok((engine, accuracy.error))
             }
             None => {}
         }
-        settled = trainer.train(engine, scheme, schedule.batch_size(scheme), epochs, 1)?;
+        settled = trainer.train(reconstructor, engine, schedule.batch_size(engine), epochs, 1)?;
     }
 }
 
 fn measure<T: Precise>(
     trainer: &Trainer<T>,
-    engine: &mut Engine<T>,
-    scheme: Scheme,
+    reconstructor: &mut Reconstructor<T>,
+    engine: Engine,
     probes: &Sparse<T>,
 ) -> Result<Accuracy> {
-    engine.runtime.announce("measure");
-    let dictionary = engine.dictionary(cast(&trainer.topics()?), scheme)?;
+    reconstructor.runtime.announce("measure");
+    let dictionary = reconstructor.dictionary(cast(&trainer.topics()?), engine)?;
     let weights =
-        inference::by_projection(engine, &dictionary, probes, trainer.regimen.loss, None)?;
-    reconstruction::measure(engine, &dictionary, &weights)
+        inference::by_projection(reconstructor, &dictionary, probes, trainer.settings.loss, None)?;
+    reconstruction::measure(reconstructor, &dictionary, &weights)
 }

@@ -1,15 +1,15 @@
 //! Decides which reconstruction to train on, from its cost and its measured error.
 
-use super::regimen::{EngineChoice, Regimen};
+use super::settings::{EngineChoice, Settings};
 use crate::dictionary::reconstruction::{
-    step_work, Accuracy, Lattice, Scheme, Steps, CLOSE_GOAL, ERROR_GOAL, MAX_DEGREE,
+    step_work, Accuracy, Engine, LagrangeBasis, Steps, CLOSE_GOAL, ERROR_GOAL, MAX_DEGREE,
 };
 use crate::geometry::{Cost, Side};
 
 /// One more degree divided the error by about this, on text and on images.
 const GAIN_PER_DEGREE: f64 = 5.0;
-/// The most multiply-adds in an epoch, about half a minute's, that a lattice may cost unless it was
-/// asked for by name. The exact route gets a twentieth: it needs more epochs, and solves documents
+/// The most multiply-adds in an epoch, about half a minute's, that interpolation may cost unless it was
+/// asked for by name. The exact engine gets a twentieth: it needs more epochs, and solves documents
 /// one by one at the end.
 const BUDGET: f64 = 2e12;
 const EXACT_BUDGET: f64 = BUDGET / 20.0;
@@ -29,26 +29,26 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn new(
-        regimen: &Regimen,
+        settings: &Settings,
         cost: &dyn Cost,
         topics: usize,
         documents: usize,
         stays_linear: bool,
     ) -> Self {
-        let Regimen { engine: choice, steps, batch_size, .. } = *regimen;
+        let Settings { engine: choice, steps, batch_size, .. } = *settings;
         let (terms, step_work) = (cost.bins(Side::Source), step_work(cost));
         Self { choice, terms, topics, documents, step_work, steps, batch_size, stays_linear }
     }
 
     /// The setting, if any, that makes an epoch take many seconds.
     pub fn slow_setting(&self) -> Option<&'static str> {
-        let batches = self.documents.div_ceil(self.batch_size(Scheme::LINEAR)) as f64;
+        let batches = self.documents.div_ceil(self.batch_size(Engine::LINEAR)) as f64;
         // A narrow product takes as long as reading the kernel does.
         let linear_work = batches * self.step_work * self.topics.max(16) as f64;
         let work = if self.stays_linear {
             linear_work
         } else {
-            linear_work + self.lattice_work(2, USUAL_STEPS)
+            linear_work + self.nodes_work(2, USUAL_STEPS)
         };
         match self.choice {
             EngineChoice::Exact => {
@@ -56,34 +56,34 @@ impl Schedule {
             }
             _ if work < BUDGET / 4.0 => None,
             _ if self.batch_size.is_some() && batches > 4.0 => Some("slow_batches"),
-            _ => Some(if self.stays_linear { "slow_terms" } else { "slow_lattice" }),
+            _ => Some(if self.stays_linear { "slow_terms" } else { "slow_pairs" }),
         }
     }
 
     /// Degree one is nearly free, so training starts there unless exact barycenters are too.
-    pub fn first(&self) -> Scheme {
+    pub fn first(&self) -> Engine {
         let few_documents =
-            (self.documents * self.topics) as f64 <= self.lattice(2).columns().max(16.0);
+            (self.documents * self.topics) as f64 <= self.basis(2).columns().max(16.0);
         match self.choice {
-            EngineChoice::Exact => Scheme::Exact(self.steps),
+            EngineChoice::Exact => Engine::Exact(self.steps),
             EngineChoice::Auto
                 if few_documents && self.exact_work(USUAL_STEPS) < 0.01 * EXACT_BUDGET =>
             {
-                Scheme::Exact(self.steps)
+                Engine::Exact(self.steps)
             }
-            _ => Scheme::LINEAR,
+            _ => Engine::LINEAR,
         }
     }
 
-    /// The scheme to go on with, or `None` if this one is good enough or no better is affordable.
-    pub fn next(&self, current: Scheme, accuracy: &Accuracy) -> Option<Scheme> {
+    /// The engine to go on with, or `None` if this one is good enough or no better is affordable.
+    pub fn next(&self, current: Engine, accuracy: &Accuracy) -> Option<Engine> {
         // Where steps stall, sums underflow and are taken again with an `exp` per entry.
         let slowdown = if accuracy.stalled { 25.0 } else { 1.0 };
-        let (exact_budget, lattice_budget) = (EXACT_BUDGET / slowdown, BUDGET / slowdown);
+        let (exact_budget, nodes_budget) = (EXACT_BUDGET / slowdown, BUDGET / slowdown);
         let (now, steps_now) = match current {
-            Scheme::Interpolated { degree, steps } => (degree, steps),
+            Engine::Interpolated { degree, steps } => (degree, steps),
             // Training can move the topics to where the steps taken so far are too few.
-            Scheme::Exact(taken) | Scheme::Converged(taken) => {
+            Engine::Exact(taken) | Engine::Accelerated(taken) => {
                 let more = accuracy.steps.max(taken.max);
                 let helps = accuracy.error > ERROR_GOAL && taken.max < self.steps.max;
                 return (helps && self.exact_work(more) <= exact_budget).then(|| self.exact(more));
@@ -98,35 +98,35 @@ impl Schedule {
         let wanted = now
             + (accuracy.error / ERROR_GOAL).log(GAIN_PER_DEGREE).ceil().clamp(1.0, 9.0) as usize;
         let affordable = |&degree: &usize| {
-            self.lattice_work(degree, steps) <= lattice_budget
-                && self.lattice(degree).nodes() * self.terms as f64 <= 1e8
+            self.nodes_work(degree, steps) <= nodes_budget
+                && self.basis(degree).nodes() * self.terms as f64 <= 1e8
         };
         let degree = (now + 1..=wanted.min(MAX_DEGREE)).rfind(affordable);
         let exact_work = self.exact_work(steps);
         let exact_is_better = degree
-            .is_none_or(|degree| degree < wanted || exact_work < self.lattice_work(degree, steps));
+            .is_none_or(|degree| degree < wanted || exact_work < self.nodes_work(degree, steps));
         if self.choice == EngineChoice::Auto && exact_is_better && exact_work <= exact_budget {
             return Some(self.exact(steps));
         }
-        degree.map(|degree| Scheme::Interpolated { degree, steps })
+        degree.map(|degree| Engine::Interpolated { degree, steps })
     }
 
-    /// Each batch solves the whole lattice again, so a lattice gets one batch an epoch. So does
+    /// Each batch solves all nodes again, so interpolation gets one batch an epoch. So does
     /// a fit that stays linear: its start is close, and more steps cost products and change nothing.
-    pub fn batch_size(&self, scheme: Scheme) -> usize {
-        let lattice = matches!(scheme, Scheme::Interpolated { degree: 2.., .. });
+    pub fn batch_size(&self, engine: Engine) -> usize {
+        let basis = matches!(engine, Engine::Interpolated { degree: 2.., .. });
         self.batch_size.unwrap_or(
-            self.documents.div_ceil(if lattice || self.stays_linear { 1 } else { 4 }).max(64),
+            self.documents.div_ceil(if basis || self.stays_linear { 1 } else { 4 }).max(64),
         )
     }
 
     /// Twice the steps that reach the goal leave room for the topics to change.
-    fn exact(&self, steps: usize) -> Scheme {
-        Scheme::Exact(Steps { max: (2 * steps).min(self.steps.max), ..self.steps })
+    fn exact(&self, steps: usize) -> Engine {
+        Engine::Exact(Steps { max: (2 * steps).min(self.steps.max), ..self.steps })
     }
 
-    fn lattice(&self, degree: usize) -> Lattice {
-        Lattice { topics: self.topics, degree }
+    fn basis(&self, degree: usize) -> LagrangeBasis {
+        LagrangeBasis { topics: self.topics, degree }
     }
 
     /// Each step but the first, which is shared, is taken forward and back.
@@ -138,10 +138,10 @@ impl Schedule {
         (self.documents * self.topics) as f64 * self.column_work(steps)
     }
 
-    fn lattice_work(&self, degree: usize, steps: usize) -> f64 {
+    fn nodes_work(&self, degree: usize, steps: usize) -> f64 {
         let batches =
-            self.documents.div_ceil(self.batch_size(Scheme::Interpolated { degree, steps }));
-        batches as f64 * self.lattice(degree).columns() * self.column_work(steps)
+            self.documents.div_ceil(self.batch_size(Engine::Interpolated { degree, steps }));
+        batches as f64 * self.basis(degree).columns() * self.column_work(steps)
     }
 }
 
@@ -165,13 +165,13 @@ mod tests {
             };
             schedule.next(current, &Accuracy { error, steps: 6, stalled: false })
         };
-        assert_eq!(next(10_000, Scheme::LINEAR, 0.025), None);
+        assert_eq!(next(10_000, Engine::LINEAR, 0.025), None);
         assert_eq!(
-            next(10_000, Scheme::LINEAR, 0.035),
-            Some(Scheme::Interpolated { degree: 2, steps: 6 })
+            next(10_000, Engine::LINEAR, 0.035),
+            Some(Engine::Interpolated { degree: 2, steps: 6 })
         );
-        assert_eq!(next(5, Scheme::LINEAR, 0.5), Some(Scheme::Exact(steps(12))));
-        assert_eq!(next(5, Scheme::Exact(steps(4)), 0.4), Some(Scheme::Exact(steps(12))));
-        assert_eq!(next(5, Scheme::Exact(steps(20)), 0.4), None);
+        assert_eq!(next(5, Engine::LINEAR, 0.5), Some(Engine::Exact(steps(12))));
+        assert_eq!(next(5, Engine::Exact(steps(4)), 0.4), Some(Engine::Exact(steps(12))));
+        assert_eq!(next(5, Engine::Exact(steps(20)), 0.4), None);
     }
 }

@@ -1,20 +1,20 @@
 //! Epochs of gradient steps on the logits of topics and weights.
 
 use super::optimizer::{Logits, Optimizer};
-use super::regimen::Regimen;
-use crate::dictionary::reconstruction::{Batch, Engine, Scheme};
-use crate::dictionary::start::Start;
+use super::settings::Settings;
+use crate::dictionary::reconstruction::{Batch, Engine, Reconstructor};
+use crate::dictionary::start::Initial;
 use crate::geometry::Precise;
 use crate::numeric::{to_histograms, vector, Columns, Matrix, Sparse};
 use crate::{Error, Result};
 use fastrand::Rng;
 
 /// A document's logits take one step an epoch and the topics' several, so they take longer ones.
-const WEIGHT_PACE: f64 = 6.0;
+const WEIGHT_RATE: f64 = 6.0;
 
 pub struct Trainer<'a, T> {
     pub(super) corpus: &'a Sparse<T>,
-    pub(super) regimen: &'a Regimen,
+    pub(super) settings: &'a Settings,
     pub(super) rng: Rng,
     topics: Logits<T>,
     weights: Logits<T>,
@@ -26,34 +26,34 @@ pub struct Trainer<'a, T> {
 impl<'a, T: Precise> Trainer<'a, T> {
     pub fn new(
         corpus: &'a Sparse<T>,
-        regimen: &'a Regimen,
-        start: Start<T>,
+        settings: &'a Settings,
+        start: Initial<T>,
         fixed: usize,
         rng: Rng,
     ) -> Result<Self> {
         let (topics, weights) =
             (Logits::new(start.topic_logits)?, Logits::new(start.weight_logits)?);
-        Ok(Self { corpus, regimen, rng, topics, weights, fixed, losses: Vec::new() })
+        Ok(Self { corpus, settings, rng, topics, weights, fixed, losses: Vec::new() })
     }
 
-    /// Trains until the loss has been settled for `calm` epochs, which it tells, or until `limit`
+    /// Trains until the loss has been settled for `patience` epochs, which it tells, or until `limit`
     /// epochs are done in all.
     pub fn train(
         &mut self,
-        engine: &mut Engine<T>,
-        scheme: Scheme,
+        reconstructor: &mut Reconstructor<T>,
+        engine: Engine,
         batch_size: usize,
         limit: usize,
-        calm: usize,
+        patience: usize,
     ) -> Result<bool> {
-        let (first, Regimen { epochs, tolerance, .. }) = (self.losses.len(), *self.regimen);
-        engine.runtime.announce("train");
+        let (first, Settings { epochs, tolerance, .. }) = (self.losses.len(), *self.settings);
+        reconstructor.runtime.announce("train");
         while self.losses.len() < limit {
-            let loss = self.epoch(engine, scheme, batch_size)?;
+            let loss = self.epoch(reconstructor, engine, batch_size)?;
             self.losses.push(loss);
             let expected = if tolerance > 0.0 { 0 } else { epochs };
-            engine.runtime.report("train", self.losses.len(), expected, loss);
-            if tolerance > 0.0 && self.has_settled(&self.losses[first..], calm) {
+            reconstructor.runtime.report("train", self.losses.len(), expected, loss);
+            if tolerance > 0.0 && self.has_settled(&self.losses[first..], patience) {
                 return Ok(true);
             }
         }
@@ -61,15 +61,21 @@ impl<'a, T: Precise> Trainer<'a, T> {
     }
 
     /// Losses are compared within a `stage`, as each reconstruction has its own.
-    fn has_settled(&self, stage: &[f64], calm: usize) -> bool {
+    fn has_settled(&self, stage: &[f64], patience: usize) -> bool {
         let best = self.losses.iter().copied().fold(f64::INFINITY, f64::min);
-        let enough = calm as f64 * self.regimen.tolerance * (self.losses[0] - best);
-        stage.len() > calm && stage[stage.len() - 1 - calm] - stage[stage.len() - 1] <= enough
+        let enough = patience as f64 * self.settings.tolerance * (self.losses[0] - best);
+        stage.len() > patience
+            && stage[stage.len() - 1 - patience] - stage[stage.len() - 1] <= enough
     }
 
-    fn epoch(&mut self, engine: &mut Engine<T>, scheme: Scheme, batch_size: usize) -> Result<f64> {
-        let Regimen { optimizer, loss, sparsity, shuffle, .. } = *self.regimen;
-        let weight_optimizer = Optimizer { lr: WEIGHT_PACE * optimizer.lr, ..optimizer };
+    fn epoch(
+        &mut self,
+        reconstructor: &mut Reconstructor<T>,
+        engine: Engine,
+        batch_size: usize,
+    ) -> Result<f64> {
+        let Settings { optimizer, loss, sparsity, shuffle, .. } = *self.settings;
+        let weight_optimizer = Optimizer { lr: WEIGHT_RATE * optimizer.lr, ..optimizer };
         let all_topics: Vec<usize> = (0..self.topics.columns()).collect();
         let mut order: Vec<usize> = (0..self.corpus.ncols()).collect();
         if shuffle {
@@ -77,7 +83,7 @@ impl<'a, T: Precise> Trainer<'a, T> {
         }
         let mut total = 0.0;
         for documents in order.chunks_mut(batch_size) {
-            engine.runtime.check()?;
+            reconstructor.runtime.check()?;
             // In stored order, a batch streams through memory.
             documents.sort_unstable();
             let batch = Batch {
@@ -87,7 +93,7 @@ impl<'a, T: Precise> Trainer<'a, T> {
                 loss,
             };
             let mut gradient =
-                engine.gradient(self.topics.histograms(&all_topics), scheme, batch)?;
+                reconstructor.gradient(self.topics.histograms(&all_topics), engine, batch)?;
             total += gradient.loss + add_entropy(batch.weights, sparsity, &mut gradient.weights);
             if !total.is_finite() {
                 return Err(Error::Diverged { epoch: self.losses.len() + 1 });

@@ -1,25 +1,25 @@
-//! Lagrange interpolation on the lattice of the simplex whose coordinates are multiples of
+//! Lagrange interpolation between the points of the simplex whose coordinates are multiples of
 //! `1 / degree`.
 //!
 //! A node is a multiset of `degree` topics, kept sorted. With `k_s` copies of topic `s`, its
 //! polynomial is `prod_s choose(degree * w_s, k_s)`, which is zero unless all of its topics have
 //! weight. Vertices are left out: they are the linear part, which is handled apart.
 
-use super::barycenters::Blend;
+use super::barycenters::SparseWeights;
 use crate::numeric::{Columns, Matrix, Real};
 use rustc_hash::FxHashMap;
 
-/// Past this, the lattice has more nodes than most corpora have documents.
+/// Past this, the basis has more nodes than most corpora have documents.
 pub const MAX_DEGREE: usize = 4;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Lattice {
+pub struct LagrangeBasis {
     pub topics: usize,
     pub degree: usize,
 }
 
 /// A node that a document touches: its polynomial, and the derivative for each of its members.
-pub struct Term<T> {
+pub struct BasisValue<T> {
     pub node: usize,
     pub value: T,
     pub slopes: [(usize, T); MAX_DEGREE],
@@ -29,7 +29,7 @@ fn choose(n: usize, k: usize) -> f64 {
     (0..k).fold(1.0, |product, i| product * (n as f64 - i as f64) / (i + 1) as f64)
 }
 
-impl Lattice {
+impl LagrangeBasis {
     pub fn nodes(&self) -> f64 {
         choose(self.topics + self.degree - 1, self.degree) - self.topics as f64
     }
@@ -40,15 +40,15 @@ impl Lattice {
     }
 
     /// The nodes, in the order of their numbers.
-    pub fn blends<T: Real>(&self) -> Vec<Blend<T>> {
-        let mut blends = vec![Vec::new(); self.nodes() as usize];
+    pub fn mixtures<T: Real>(&self) -> Vec<SparseWeights<T>> {
+        let mut mixtures = vec![Vec::new(); self.nodes() as usize];
         self.for_each_node(self.topics, |members| {
-            blends[Self::number(members)] = Self::blend(members);
+            mixtures[Self::number(members)] = Self::node_weights(members);
         });
-        blends
+        mixtures
     }
 
-    fn blend<T: Real>(members: &[usize]) -> Blend<T> {
+    fn node_weights<T: Real>(members: &[usize]) -> SparseWeights<T> {
         let runs = members.chunk_by(|a, b| a == b);
         runs.map(|run| (run[0], T::of(run.len() as f64 / members.len() as f64))).collect()
     }
@@ -57,18 +57,19 @@ impl Lattice {
     pub fn touched<T: Real>(
         &self,
         weights: &Matrix<T>,
-    ) -> (Vec<Blend<T>>, FxHashMap<usize, usize>) {
-        let (mut blends, mut places, mut terms) = (Vec::new(), FxHashMap::default(), Vec::new());
+    ) -> (Vec<SparseWeights<T>>, FxHashMap<usize, usize>) {
+        let (mut mixtures, mut places, mut terms) = (Vec::new(), FxHashMap::default(), Vec::new());
         for weights in weights.cols() {
             self.terms(weights, &mut terms);
             for term in &terms {
                 places.entry(term.node).or_insert_with(|| {
-                    blends.push(Self::blend(&term.slopes.map(|slope| slope.0)[..self.degree]));
-                    blends.len() - 1
+                    mixtures
+                        .push(Self::node_weights(&term.slopes.map(|slope| slope.0)[..self.degree]));
+                    mixtures.len() - 1
                 });
             }
         }
-        (blends, places)
+        (mixtures, places)
     }
 
     /// A bound on the topics in all nodes that `weights` touch, which lists none of them.
@@ -108,7 +109,7 @@ impl Lattice {
     ///
     /// Tiny weights would touch every node for next to nothing, so they fade out of the
     /// polynomials, smoothly, below `2 * gate`. They still count in the linear part.
-    pub fn terms<T: Real>(&self, weights: &[T], terms: &mut Vec<Term<T>>) {
+    pub fn terms<T: Real>(&self, weights: &[T], terms: &mut Vec<BasisValue<T>>) {
         terms.clear();
         if self.degree == 1 {
             return;
@@ -137,7 +138,7 @@ impl Lattice {
             }
             let without =
                 |i: usize| (0..MAX_DEGREE).filter(|&j| j != i).map(|j| factors[j]).product::<f64>();
-            terms.push(Term {
+            terms.push(BasisValue {
                 node: Self::number(&topics[..self.degree]),
                 value: T::of(factors.iter().product()),
                 slopes: std::array::from_fn(|i| (topics[i], T::of(rates[i] * without(i)))),
@@ -153,13 +154,13 @@ mod tests {
     #[test]
     fn each_polynomial_is_one_at_its_node_and_zero_at_the_others() {
         for (topics, degree) in [(1, 2), (2, 2), (5, 2), (4, 3), (3, 4), (6, 4)] {
-            let lattice = Lattice { topics, degree };
-            let blends = lattice.blends::<f64>();
-            assert_eq!(blends.iter().map(Vec::len).sum::<usize>() as f64, lattice.columns());
-            for (node, blend) in blends.iter().enumerate() {
+            let basis = LagrangeBasis { topics, degree };
+            let mixtures = basis.mixtures::<f64>();
+            assert_eq!(mixtures.iter().map(Vec::len).sum::<usize>() as f64, basis.columns());
+            for (node, mixture) in mixtures.iter().enumerate() {
                 let (mut weights, mut terms) = (vec![0.0; topics], Vec::new());
-                blend.iter().for_each(|&(topic, weight)| weights[topic] = weight);
-                lattice.terms(&weights, &mut terms);
+                mixture.iter().for_each(|&(topic, weight)| weights[topic] = weight);
+                basis.terms(&weights, &mut terms);
                 assert!(terms.iter().any(|term| term.node == node));
                 assert!(terms
                     .iter()
