@@ -3,7 +3,7 @@
 fit_histograms <- function(corpus, space, specs, progress) {
   model <- train_histograms(corpus, space, specs, progress)
   model$docs_dist <- `colnames<-`(as_histograms(corpus$counts), corpus$names)
-  model$profiles <- reconstruct_histograms(model, diag(ncol(model$topics)), dimnames(model$topics))
+  model$profiles <- reconstruct(model, diag(ncol(model$topics)), dimnames(model$topics))
   model$term_scores <- column_shares(model$profiles * sqrt(exclusivity(model$profiles)))
   announce(progress, "measure")
   model$errors <- histogram_errors(model)
@@ -27,7 +27,7 @@ train_histograms <- function(corpus, space, specs, progress) {
     # However few the new histograms are, the new topics must see them.
     is_new <- corpus$old$is_new & has_terms(counts)
     sample <- union(sample, evenly(which(is_new), length(sample) %/% 2))
-    list(model = native_histogram_model(corpus$old$model), new_documents = which(is_new[sample]))
+    list(model = native_model(corpus$old$model), new_documents = which(is_new[sample]))
   }
   trained <- native(
     "fit_histograms",

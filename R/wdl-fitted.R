@@ -39,9 +39,6 @@ fitted.wdl <- function(object, documents = NULL, ...) {
 
 # Terms by the columns of `weights`.
 reconstruct <- function(model, weights, labels = NULL, progress = NULL) {
-  if (learns_histograms(model)) {
-    return(reconstruct_histograms(model, weights, labels, progress))
-  }
   model_call("reconstruct", model, weights = weights, dimnames = labels, progress = progress)
 }
 

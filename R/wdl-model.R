@@ -98,15 +98,27 @@ topic_model <- function(x, arg = "x") {
   check_model(if (inherits(x, "wig")) check_model(x, "wig", arg)$wdl_model else x, "wdl", arg)
 }
 
+# Calls a routine that puts the model to work.
 model_call <- function(.routine, model, ...) {
-  saved <- list(
-    topics = model$topics, cost = native_cost(model), reg = model$barycenter_control$reg,
-    precision = model$reconstruction$precision, loss = model$wdl_control$loss,
-    engine = model$reconstruction, solver = if (!is_linear(model)) model$reconstruction$solver,
-    prior = native_prior(model)
-  )
-  native(
-    .routine, model = saved, ..., threads = model$barycenter_control$n_threads, subject = "The cost"
+  threads <- model$barycenter_control$n_threads
+  native(.routine, model = native_model(model), ..., threads = threads, subject = "The cost")
+}
+
+# The model as Rust reads it.
+native_model <- function(model) {
+  how <- model$reconstruction
+  control <- model$barycenter_control
+  solver <- if (is.list(how$solver)) {
+    list(projected = how$solver)
+  } else if (how$solver == "newton") {
+    list(newton = list(profiles = model$profiles, vocabulary = how$start))
+  } else {
+    list(starts = how$starts)
+  }
+  list(
+    topics = model$topics, cost = native_cost(model), reg = control$reg, precision = how$precision,
+    loss = model$wdl_control$loss, engine = how, solver = solver, prior = native_prior(model),
+    unrolled = if (learns_histograms(model)) list(rho = rev(control$unbalanced)[1], debias = control$debias)
   )
 }
 

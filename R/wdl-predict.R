@@ -112,17 +112,5 @@ infer_weights <- function(model, counts, usable, progress = NULL) {
 }
 
 infer_piece <- function(counts, model, progress = NULL) {
-  if (learns_histograms(model)) {
-    return(
-      histogram_call("infer_histogram_weights", model, counts = sparse_slots(counts), progress = progress)
-    )
-  }
-  if (!is_linear(model)) {
-    return(model_call("infer_weights", model, counts = sparse_slots(counts)))
-  }
-  native(
-    "infer_linear_weights",
-    profiles = model$profiles, counts = sparse_slots(counts), prior = native_prior(model),
-    start = model$reconstruction$start, threads = model$barycenter_control$n_threads
-  )
+  model_call("infer_weights", model, counts = sparse_slots(counts), progress = progress)
 }

@@ -77,13 +77,15 @@ halve_passages <- function(counts) {
 try_topics <- function(num_topics, shared) {
   shared$specs$wdl_control$num_topics <- num_topics
   fit <- fit_corpus(shared$corpus, shared$space, shared$specs, shared$progress)
-  losses <- if (learns_histograms(fit)) {
-    completion_losses(fit, shared$judged, shared$seen)
-  } else {
-    model_call(
-      "document_losses", fit, counts = sparse_slots(shared$judged), weights = infer_piece(shared$seen, fit)
-    )
-  }
+  # Weights from one half of each held-out document are judged on its other half.
+  is_seen <- shared$is_seen
+  weights <- model_call(
+    "infer_weights", fit, counts = sparse_slots(shared$seen), seen = if (!is.null(is_seen)) as.double(is_seen)
+  )
+  losses <- model_call(
+    "document_losses", fit, counts = sparse_slots(shared$judged), weights = weights,
+    judged = if (!is.null(is_seen)) which(!is_seen)
+  )
   fit["keywords"] <- list(shared$keywords)
   agreement <- function(draw) {
     draw$specs$wdl_control$num_topics <- num_topics

@@ -45,11 +45,9 @@ paper_scores <- function(model, method, loadings, progress) {
     loadings <- loadings %||% tsvd(t(model$topics))[, 1]
     scores[usable] <- crossprod(weights, loadings)
   } else if (any(usable)) {
-    scored <- if (learns_histograms(model)) {
-      histogram_scores(model, weights, loadings, progress)
-    } else {
-      model_call("document_scores", model, weights = weights, direction = loadings, progress = progress)
-    }
+    scored <- model_call(
+      "document_scores", model, weights = weights, direction = loadings, progress = progress
+    )
     loadings <- stats::setNames(scored$direction, rownames(model$topics))
     scores[usable] <- scored$scores
   }

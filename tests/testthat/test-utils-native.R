@@ -4,7 +4,7 @@ native_calls <- function(code) {
     return(list())
   }
   parts <- Filter(Negate(rlang::is_missing), as.list(code))
-  is_native <- rlang::is_call(code, c("native", "model_call", "histogram_call")) && is.character(code[[2]])
+  is_native <- rlang::is_call(code, c("native", "model_call")) && is.character(code[[2]])
   c(if (is_native) list(code), unlist(lapply(parts, native_calls), recursive = FALSE))
 }
 

@@ -6,6 +6,7 @@ mod cost;
 mod dictionary;
 mod embedding;
 mod histograms;
+mod model;
 mod results;
 mod session;
 mod sparse;
@@ -37,20 +38,17 @@ macro_rules! routines {
 routines! {
     cost::cost_matrix,
     cost::grid_matrix,
-    dictionary::document_losses,
-    dictionary::document_scores,
     dictionary::fit_dictionary,
-    dictionary::infer_linear_weights,
-    dictionary::infer_weights,
-    dictionary::reconstruct,
     embedding::embed_ppmi,
     embedding::embed_word2vec,
     embedding::prune_terms,
     embedding::read_embeddings,
     histograms::fit_histograms,
-    histograms::histogram_errors,
-    histograms::infer_histogram_weights,
-    histograms::reconstruct_histograms,
+    model::document_errors,
+    model::document_losses,
+    model::document_scores,
+    model::infer_weights,
+    model::reconstruct,
     session::available_cores,
     session::give_memory_back,
     sparse::column_shares,

@@ -1,13 +1,13 @@
 //! A whole fit: the start, training, the weights, and a reconstruction that is close enough.
 
-use super::inference::{self, newton, Solver};
-use super::model::Precision;
 use super::reconstruction::{
     self, step_work, Choice, Engine, LagrangeBasis, Reconstructor, ERROR_LIMIT,
 };
-use super::start::{self, Init, Knowledge, Smoothing, Training};
-use super::training::{self, Schedule, Settings, Trainer};
-use super::{regularization, sizes, Loss, Prior};
+use super::start::{self, sizes, Init, Knowledge, Smoothing, Training};
+use super::training::{self, Schedule, Trainer, TrainingSettings};
+use super::weights::{newton, projected};
+use super::{regularization, Loss, Prior};
+use super::{Precision, Solver};
 use crate::geometry::{Cost, Precise};
 use crate::numeric::{cast, to_histograms, Matrix, SparseView};
 use crate::{memory, Result, Runtime};
@@ -54,7 +54,7 @@ pub struct Options {
     pub trains_on_all: bool,
     /// A fit that is wanted for its weights alone needs no reconstruction.
     pub is_checked: bool,
-    pub settings: Settings,
+    pub settings: TrainingSettings,
     pub seed: u64,
 }
 
@@ -212,7 +212,14 @@ impl Job<'_> {
             Recipe::Linear => {
                 let batch_size = schedule.batch_size(Engine::LINEAR);
                 trainer.train(reconstructor, Engine::LINEAR, batch_size, settings.epochs, 1)?;
-                (Engine::LINEAR, Solver::Newton, f64::NAN)
+                (
+                    Engine::LINEAR,
+                    Solver::Newton {
+                        profiles: Matrix::default((0, 0)),
+                        vocabulary: newton::Vocabulary::Coarse,
+                    },
+                    f64::NAN,
+                )
             }
             Recipe::Staged => {
                 let (engine, error) = training::in_stages(&mut trainer, reconstructor, schedule)?;
@@ -246,21 +253,20 @@ impl Job<'_> {
         let (counts, prior) = (self.corpus.counts, fit.prior.as_ref());
         reconstructor.runtime.announce("infer");
         fit.weights = match fit.solver {
-            Solver::Newton => newton::solve(
+            Solver::Newton { .. } => newton::solve(
                 &fit.profiles,
                 counts,
                 prior,
                 newton::Vocabulary::Coarse,
                 reconstructor.runtime,
             )?,
+            Solver::GaussNewton { .. } => unreachable!(),
             Solver::Projected(engine) => {
-                let (dictionary, loss) = (
-                    reconstructor.dictionary(cast(&fit.topics), engine)?,
-                    self.options.settings.loss,
-                );
-                to_histograms(&inference::by_projection(
+                let (prepared, loss) =
+                    (reconstructor.prepare(cast(&fit.topics), engine)?, self.options.settings.loss);
+                to_histograms(&projected::solve(
                     reconstructor,
-                    &dictionary,
+                    &prepared,
                     &counts.histograms(reconstructor.runtime)?,
                     loss,
                     prior,

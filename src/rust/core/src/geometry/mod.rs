@@ -15,6 +15,7 @@ mod gaussian;
 mod grid;
 mod lattice;
 mod lattice_design;
+pub mod line;
 mod per_source;
 pub mod plan;
 mod points;

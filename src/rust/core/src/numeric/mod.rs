@@ -8,6 +8,7 @@ pub mod kmeans;
 pub mod lbfgs;
 mod matrix;
 pub mod products;
+pub mod projected_gradient;
 mod real;
 mod reduce;
 pub mod simplex;

@@ -1,7 +1,7 @@
 use crate::{assert_close, differences, histograms, sparse, uniform};
 use serde_json::Value;
-use wigrs_core::dictionary::inference::newton::{self, Vocabulary};
 use wigrs_core::dictionary::reconstruction::{Batch, Gradient, Reconstructor};
+use wigrs_core::dictionary::weights::newton::{self, Vocabulary};
 use wigrs_core::dictionary::{Engine, Loss, Steps};
 use wigrs_core::geometry::{DenseCost, Precise};
 use wigrs_core::numeric::{cast, from_fn, vector, zeros, Columns, Matrix, Sparse};
@@ -67,8 +67,8 @@ impl Problem {
     ) -> Matrix<f64> {
         let (cost, mut out) = (self.cost(), zeros(topics.nrows(), weights.ncols()));
         let mut reconstructor = Reconstructor::new(&cost, self.reg, Runtime::default()).unwrap();
-        let dictionary = reconstructor.dictionary(topics.clone(), engine).unwrap();
-        reconstructor.reconstruct(&dictionary, weights.values(), out.values_mut()).unwrap();
+        let prepared = reconstructor.prepare(topics.clone(), engine).unwrap();
+        reconstructor.reconstruct(&prepared, weights.values(), out.values_mut()).unwrap();
         out
     }
 }

@@ -1,7 +1,8 @@
 use crate::{assert_close, dense, differences, histograms, sparse, uniform};
-use wigrs_core::dictionary::histograms::barycenters::{barycenters, Gradient, RECORD_BYTES};
-use wigrs_core::dictionary::histograms::{Model, Settings};
-use wigrs_core::dictionary::{Loss, Precision};
+use wigrs_core::dictionary::reconstruction::unrolled::{
+    barycenters, BarycenterSettings, Gradient, RECORD_BYTES,
+};
+use wigrs_core::dictionary::{Loss, Model, Precision, Reconstruction, Solver};
 use wigrs_core::geometry::{Axis, Cost, GridCost, Metric, PointCost, Side};
 use wigrs_core::numeric::{from_fn, to_histograms, vector, zeros, Columns, Matrix};
 use wigrs_core::transport::barycenter::{self, Barycenter, Sources};
@@ -17,16 +18,18 @@ fn points(places: Matrix<f64>, metric: Metric) -> PointCost {
 }
 
 /// Balanced or not, debiased or not.
-fn variants(reg: f64, steps: usize) -> impl Iterator<Item = Settings> {
+fn variants(reg: f64, steps: usize) -> impl Iterator<Item = BarycenterSettings> {
     let rhos = [f64::INFINITY, 3.0 * reg, 1e-5 * reg].into_iter();
-    rhos.flat_map(move |rho| [true, false].map(|debias| Settings { reg, steps, rho, debias }))
+    rhos.flat_map(move |rho| {
+        [true, false].map(|debias| BarycenterSettings { reg, steps, rho, debias })
+    })
 }
 
 /// What `barycenter()` gives.
 fn plain(
     sources: Sources,
     cost: &dyn Cost,
-    Settings { reg, steps, rho, .. }: Settings,
+    BarycenterSettings { reg, steps, rho, .. }: BarycenterSettings,
 ) -> Barycenter {
     let converged = transport::Settings::converged(reg, steps, 0.0);
     let settings =
@@ -38,17 +41,11 @@ fn plain(
 fn model<'a>(
     topics: &'a Matrix<f64>,
     cost: &'a dyn Cost,
-    settings: Settings,
-    starts: &'a Matrix<f64>,
+    settings: BarycenterSettings,
+    solver: &'a Solver,
 ) -> Model<'a> {
-    Model {
-        topics,
-        cost,
-        settings,
-        precision: Precision::Double,
-        loss: Loss::KullbackLeibler,
-        starts,
-    }
+    let (reconstruction, loss) = (Reconstruction::Unrolled(settings), Loss::KullbackLeibler);
+    Model { topics, cost, reconstruction, solver, precision: Precision::Double, loss, prior: None }
 }
 
 #[test]
@@ -97,7 +94,7 @@ fn barycenters_in_lanes_are_those_on_logarithms_for_every_kind_of_cost() {
 
 fn gradient(
     (topics, weights, data): (&Matrix<f64>, &Matrix<f64>, &Matrix<f64>),
-    (cost, settings, loss): (&dyn Cost, Settings, Loss),
+    (cost, settings, loss): (&dyn Cost, BarycenterSettings, Loss),
     (precision, record_bytes): (Precision, usize),
 ) -> Gradient {
     let mut solver =
@@ -166,14 +163,14 @@ fn bumps(bins: usize, centres: &[f64], width: f64) -> Matrix<f64> {
 #[test]
 fn scalings_past_their_bounds_fall_back_on_logarithms() {
     let (cost, topics) = (GridCost::with_axes(vec![axis(60, false)]), bumps(60, &[5.0, 55.0], 1.0));
-    let settings = Settings { reg: 1.0, steps: 200, rho: f64::INFINITY, debias: true };
+    let settings = BarycenterSettings { reg: 1.0, steps: 200, rho: f64::INFINITY, debias: true };
     let (weights, mut found) = (from_fn(2, 1, |_, _| 0.5), vec![0.0; 60]);
     let mut solver =
         barycenters(&cost, settings, Precision::Double, 0, Runtime::default()).unwrap();
     solver.set_topics(&topics);
     assert!(!solver.reconstruct(weights.values(), &mut found, Runtime::default()).unwrap());
 
-    model(&topics, &cost, settings, &weights)
+    model(&topics, &cost, settings, &Solver::GaussNewton { starts: weights.clone() })
         .reconstruct(&weights, &mut found, Runtime::default())
         .unwrap();
     assert!(vector::l1_distance(&found, bumps(60, &[30.0], 1.0).values()) < 0.05);
@@ -188,17 +185,18 @@ fn the_weights_of_a_barycenter_are_found_again_from_all_its_bins_or_from_half() 
     let (weights, starts) = (histograms(3, 19, 0.3, &mut rng), histograms(3, 12, 0.0, &mut rng));
     let half: Vec<f64> = (0..40).map(|bin| f64::from(bin % 2)).collect();
     for settings in variants(12.0, 15) {
-        let (model, mut data) = (model(&topics, &cost, settings, &starts), zeros(40, 19));
+        let solver = Solver::GaussNewton { starts: starts.clone() };
+        let (model, mut data) = (model(&topics, &cost, settings, &solver), zeros(40, 19));
         model.reconstruct(&weights, data.values_mut(), runtime).unwrap();
         let counts = sparse(&(&data * 7.0));
         assert_close(
-            model.infer(counts.view(), None, runtime).unwrap().values(),
+            model.weights(counts.view(), None, runtime).unwrap().values(),
             weights.values(),
             1e-3,
         );
         data.cols_mut()
             .for_each(|y| y.iter_mut().step_by(2).for_each(|unseen| *unseen = rng.f64()));
-        let found = model.infer(sparse(&data).view(), Some(&half), runtime).unwrap();
+        let found = model.weights(sparse(&data).view(), Some(&half), runtime).unwrap();
         assert_close(found.values(), weights.values(), 1e-3);
     }
 }

@@ -3,10 +3,10 @@
 //! `reg` must reach as far as the mass moves, and yet not blur away the histograms' detail. Real data ask for
 //! both, so several values are offered, and a short trial of each decides.
 
-use super::barycenters::{barycenters, Settings};
 use super::maps::Scales;
-use super::model::distances;
 use super::training::{Task, FLOOR};
+use crate::dictionary::reconstruction::unrolled::distances;
+use crate::dictionary::reconstruction::unrolled::{barycenters, BarycenterSettings};
 use crate::dictionary::Precision;
 use crate::numeric::{from_fn, vector, Columns};
 use crate::Result;
@@ -45,19 +45,19 @@ impl Given {
 }
 
 /// The barycenter that is the weighted mean: no mass moves, and none is blurred.
-pub fn linear(scales: Scales) -> Settings {
+pub fn linear(scales: Scales) -> BarycenterSettings {
     let reg = 1e-4 * scales.least;
-    Settings { reg, steps: 1, rho: LEAST_RHO * reg, debias: false }
+    BarycenterSettings { reg, steps: 1, rho: LEAST_RHO * reg, debias: false }
 }
 
 pub struct Candidates {
     /// Those that carry mass as far as it moves. Each has half the blur of the one before, and comes
     /// with the error that this blur alone would cause.
-    pub reaching: Vec<(Settings, f64)>,
+    pub reaching: Vec<(BarycenterSettings, f64)>,
     /// One that blurs over about a bin, for data whose mass moves a little.
-    pub sharp: Settings,
+    pub sharp: BarycenterSettings,
     /// The same, but with mass that may also change in place.
-    pub unbalanced: Option<Settings>,
+    pub unbalanced: Option<BarycenterSettings>,
 }
 
 /// `moves` are the costs from the mean to the histograms. No `reg` is offered whose blur alone would cost as much
@@ -69,7 +69,7 @@ pub fn candidates(
     moves: &[f64],
     linear_error: f64,
 ) -> Result<Candidates> {
-    let settings = |reg: f64, steps: usize| Settings {
+    let settings = |reg: f64, steps: usize| BarycenterSettings {
         reg,
         steps: if given.takes_all_steps { given.max_steps } else { steps.min(given.max_steps) },
         rho: given.rho.unwrap_or(f64::INFINITY).max(LEAST_RHO * reg),
@@ -91,12 +91,12 @@ pub fn candidates(
     }
     reaching.retain(|&(_, blur)| blur < linear_error);
     let unbalanced =
-        given.rho.is_none().then_some(Settings { rho: LOCAL_RHO * sharp.reg, ..sharp });
+        given.rho.is_none().then_some(BarycenterSettings { rho: LOCAL_RHO * sharp.reg, ..sharp });
     Ok(Candidates { reaching, sharp, unbalanced })
 }
 
 /// The mean L1 distance from a few histograms to their barycenters with themselves alone.
-fn blur_error(Task { data, cost, runtime, .. }: Task, settings: Settings) -> Result<f64> {
+fn blur_error(Task { data, cost, runtime, .. }: Task, settings: BarycenterSettings) -> Result<f64> {
     let columns = (0..data.ncols()).step_by(data.ncols().div_ceil(4));
     let errors = runtime.try_map(usize::MAX, columns, |column| {
         let mut topic = from_fn(data.nrows, 1, |_, _| FLOOR / data.nrows as f64);

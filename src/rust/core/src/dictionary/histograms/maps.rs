@@ -4,9 +4,9 @@
 //! potentials of the transport from the mean histogram, whose gradient is the transport map. A potential needs
 //! no coordinates for the bins, and so serves any cost.
 
-use super::barycenters::BLOCK;
-use super::kernel::Kernel;
-use super::line::{costs_from, Line};
+use crate::dictionary::reconstruction::unrolled::Kernel;
+use crate::dictionary::reconstruction::unrolled::BLOCK;
+use crate::geometry::line::{costs_from, Line};
 use crate::geometry::{Cost, Side};
 use crate::numeric::{from_columns, lanes, try_zeros, vector, Aligned, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};

@@ -7,25 +7,18 @@
 //!
 //! `training` is L-BFGS on the gradients from `barycenters`, which repeats a `step` over a banded `kernel`.
 
-pub mod barycenters;
 mod candidates;
-mod kernel;
-mod line;
-mod loss;
 mod maps;
-mod model;
 mod start;
-mod step;
 mod training;
 mod trial;
-mod weights;
 
-pub use barycenters::Settings;
 pub use candidates::Given;
-pub use model::Model;
 pub use training::Stop;
 
-use super::{regularization, Loss, Precision};
+use super::reconstruction::unrolled::BarycenterSettings;
+use super::weights::gauss_newton::starts_among;
+use super::{regularization, Loss, Model, Precision, Reconstruction, Solver};
 use crate::geometry::Cost;
 use crate::numeric::{from_columns, from_fn, vector, Columns, Matrix, SparseView};
 use crate::{memory, Result, Runtime};
@@ -62,7 +55,7 @@ pub struct Fit {
     pub topics: Matrix<f64>,
     /// The weights at which a histogram's may begin.
     pub starts: Matrix<f64>,
-    pub settings: Settings,
+    pub settings: BarycenterSettings,
     pub precision: Precision,
     /// The mean loss after each epoch.
     pub losses: Vec<f64>,
@@ -89,9 +82,7 @@ pub fn fit(
     let task = Task { data, cost, loss: options.loss, precision: options.precision, runtime };
     let scales = Scales::new(cost, &mean_histogram(data));
     let Trained { dictionary, settings, precision, losses, .. } = match old {
-        Some(old) => {
-            train(task, old.model.settings, &grown_start(task, old, options.topics)?, options.stop)?
-        }
+        Some(old) => grow(task, old, options)?,
         None => learn(task, scales, options)?,
     };
     let Dictionary { topics, weights } =
@@ -100,7 +91,7 @@ pub fn fit(
         regularization::Sample::new(cost, runtime)?.diagonal_shares(settings.reg)?.0;
     Ok(Fit {
         topics,
-        starts: weights::starts_among(&weights),
+        starts: starts_among(&weights),
         settings,
         precision,
         losses,
@@ -156,22 +147,24 @@ fn closer(first: Trained, second: Trained) -> Trained {
     }
 }
 
-/// The old topics, then new ones where those fit worst, and the best weights under all.
-fn grown_start(
-    Task { data, runtime, .. }: Task,
-    old: &OldModel,
-    count: usize,
-) -> Result<Dictionary> {
+/// Trains on from the old topics, new ones where those fit worst, and the best weights under all.
+fn grow(task: Task, old: &OldModel, options: &Options) -> Result<Trained> {
+    let (Task { data, runtime, .. }, count) = (task, options.topics);
     let (model, new) = (&old.model, data.select(&old.new));
+    let (Reconstruction::Unrolled(settings), Solver::GaussNewton { starts }) =
+        (model.reconstruction, model.solver)
+    else {
+        unreachable!("only a model of histograms grows by this learner")
+    };
     let mut errors = vec![0.0; data.ncols()];
-    let of_new = model.errors(new.view(), &model.infer(new.view(), None, runtime)?, runtime)?;
+    let of_new = model.errors(new.view(), &model.weights(new.view(), None, runtime)?, runtime)?;
     old.new.iter().zip(of_new).for_each(|(&column, error)| errors[column] = error);
     let topics = start::grown(data, model.topics, errors, count);
-    let known = from_fn(count, model.starts.ncols(), |s, j| {
-        model.starts.get([s, j]).copied().unwrap_or(0.0)
-    });
-    let grown = Model { topics: &topics, starts: &weights::starts_among(&known), ..*model };
-    Ok(Dictionary { weights: grown.infer(data.view(), None, runtime)?, topics })
+    let known = from_fn(count, starts.ncols(), |s, j| starts.get([s, j]).copied().unwrap_or(0.0));
+    let solver = &Solver::GaussNewton { starts: starts_among(&known) };
+    let weights =
+        Model { topics: &topics, solver, ..*model }.weights(data.view(), None, runtime)?;
+    train(task, settings, &Dictionary { topics, weights }, options.stop)
 }
 
 /// The first `fixed` topics stay where they are.

@@ -3,8 +3,10 @@
 //! The variables are square roots of the shares. Logits would do too, but their gradient vanishes where a
 //! share is small, so that mass could not grow in a new place.
 
-use super::barycenters::{barycenters, Barycenters, Settings, BLOCK, RECORD_BYTES};
-use super::model::distances;
+use crate::dictionary::reconstruction::unrolled::distances;
+use crate::dictionary::reconstruction::unrolled::{
+    barycenters, BarycenterSettings, Barycenters, BLOCK, RECORD_BYTES,
+};
 use crate::dictionary::{Loss, Precision};
 use crate::geometry::Cost;
 use crate::numeric::lbfgs::Lbfgs;
@@ -58,7 +60,7 @@ pub struct Stop {
 
 pub struct Trained {
     pub dictionary: Dictionary,
-    pub settings: Settings,
+    pub settings: BarycenterSettings,
     pub precision: Precision,
     /// The mean loss after each epoch.
     pub losses: Vec<f64>,
@@ -74,7 +76,12 @@ impl Stop {
     }
 }
 
-pub fn train(task: Task, settings: Settings, start: &Dictionary, stop: Stop) -> Result<Trained> {
+pub fn train(
+    task: Task,
+    settings: BarycenterSettings,
+    start: &Dictionary,
+    stop: Stop,
+) -> Result<Trained> {
     let Task { data, cost, runtime, .. } = task;
     let under = |precision| barycenters(cost, settings, precision, RECORD_BYTES, runtime);
     let (mut x, mut precision) = (roots(start), task.precision.unwrap_or(Precision::Single));
@@ -120,7 +127,11 @@ pub fn train(task: Task, settings: Settings, start: &Dictionary, stop: Stop) -> 
 }
 
 /// The precision that [`train`] would begin with.
-pub fn first_precision(task: Task, settings: Settings, start: &Dictionary) -> Result<Precision> {
+pub fn first_precision(
+    task: Task,
+    settings: BarycenterSettings,
+    start: &Dictionary,
+) -> Result<Precision> {
     let under = |precision| barycenters(task.cost, settings, precision, 0, task.runtime);
     if let Some(precision) = task.precision {
         return Ok(precision);

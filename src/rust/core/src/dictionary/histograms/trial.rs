@@ -1,8 +1,8 @@
 //! Chooses among the candidates by a short training of each, on a few of the histograms.
 
-use super::barycenters::Settings;
 use super::candidates::{Candidates, STEPS};
 use super::training::{first_precision, train, Dictionary, Stop, Task, Trained, ROUND};
+use crate::dictionary::reconstruction::unrolled::BarycenterSettings;
 use crate::dictionary::Precision;
 use crate::numeric::{from_columns, vector, Columns};
 use crate::Result;
@@ -18,13 +18,13 @@ pub fn best<'d>(
     transport_start: &'d Dictionary,
     linear: &'d Trained,
     stop: Stop,
-) -> Result<(Settings, &'d Dictionary)> {
+) -> Result<(BarycenterSettings, &'d Dictionary)> {
     let (count, topics) = (task.data.ncols(), transport_start.topics.ncols());
     let size = (PER_TOPIC * topics).max(LEAST_VALUES / task.data.nrows).min(count);
     let few: Vec<usize> = (0..size).map(|at| at * count / size).collect();
     let on_few = Task { data: &task.data.select(&few), runtime: task.runtime.quiet(), ..task };
     let tally = task.runtime.tally("try", candidates.reaching.len() + 3);
-    let error_of = |settings: Settings, start: &Dictionary| {
+    let error_of = |settings: BarycenterSettings, start: &Dictionary| {
         let weights = from_columns(topics, few.iter().map(|&column| start.weights.col(column)));
         let epochs = stop.epochs.unwrap_or(ROUND).min(ROUND);
         let stop = Stop { epochs: Some(epochs), tolerance: 0.0, ..stop };

@@ -2,7 +2,7 @@
 
 use super::barycenters::{nonzero, Atoms, Barycenters, SparseWeights, Steps};
 use super::engine::{step_work, Engine};
-use super::reconstructor::{Dictionary, Reconstructor};
+use super::reconstructor::{PreparedTopics, Reconstructor};
 use crate::geometry::Precise;
 use crate::numeric::{cast, from_columns, try_zeros, vector, Columns, Matrix, Real};
 use crate::Result;
@@ -46,19 +46,18 @@ pub(super) struct Reference<T> {
 
 pub fn measure<T: Precise>(
     reconstructor: &mut Reconstructor<T>,
-    dictionary: &Dictionary<T>,
+    prepared: &PreparedTopics<T>,
     weights: &Matrix<T>,
 ) -> Result<Accuracy> {
     let sample = stratified(weights, SAMPLE);
-    let plain =
-        Reference::by_plain_steps(reconstructor, &dictionary.atoms, sample, REFERENCE_STEPS)?;
+    let plain = Reference::by_plain_steps(reconstructor, &prepared.atoms, sample, REFERENCE_STEPS)?;
     let stalled = plain.is_none();
     let reference = match plain {
         Some(reference) => reference,
-        None => Reference::by_accelerated_steps(reconstructor, &dictionary.atoms, weights)?,
+        None => Reference::by_accelerated_steps(reconstructor, &prepared.atoms, weights)?,
     };
     Ok(Accuracy {
-        error: reference.error(reconstructor, dictionary)?,
+        error: reference.error(reconstructor, prepared)?,
         steps: reference.steps,
         stalled,
     })
@@ -126,8 +125,8 @@ impl<T: Precise> Reference<T> {
         let weights = stratified(weights, affordable.clamp(4, SAMPLE));
         let tolerance = STEP_ERROR / (atoms.a.nrows() as f64).sqrt();
         let engine = Engine::Accelerated(Steps { max: REFERENCE_STEPS, tolerance });
-        let dictionary = reconstructor.dictionary_for(atoms.clone(), engine, &weights)?;
-        let barycenters = reconstructions(reconstructor, &dictionary, &weights)?;
+        let prepared = reconstructor.prepare_for(atoms.clone(), engine, &weights)?;
+        let barycenters = reconstructions(reconstructor, &prepared, &weights)?;
         // A plain step moves a potential by about `reg`, and it may have to span the costs.
         let steps = (reconstructor.cost.spread() / reconstructor.reg).min(i32::MAX.into()) as usize;
         Ok(Self { weights, barycenters, steps, early_errors: Vec::new() })
@@ -136,20 +135,20 @@ impl<T: Precise> Reference<T> {
     pub fn error(
         &self,
         reconstructor: &mut Reconstructor<T>,
-        dictionary: &Dictionary<T>,
+        prepared: &PreparedTopics<T>,
     ) -> Result<f64> {
-        let used = reconstructions(reconstructor, dictionary, &self.weights)?;
+        let used = reconstructions(reconstructor, prepared, &self.weights)?;
         Ok(vector::l1_distance(used.values(), self.barycenters.values()) / used.ncols() as f64)
     }
 }
 
 fn reconstructions<T: Precise>(
     reconstructor: &mut Reconstructor<T>,
-    dictionary: &Dictionary<T>,
+    prepared: &PreparedTopics<T>,
     weights: &Matrix<T>,
 ) -> Result<Matrix<f64>> {
-    let mut out = try_zeros(dictionary.atoms.a.nrows(), weights.ncols())?;
-    reconstructor.reconstruct(dictionary, weights.values(), out.values_mut())?;
+    let mut out = try_zeros(prepared.atoms.a.nrows(), weights.ncols())?;
+    reconstructor.reconstruct(prepared, weights.values(), out.values_mut())?;
     Ok(out)
 }
 

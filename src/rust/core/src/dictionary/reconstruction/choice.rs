@@ -52,8 +52,8 @@ pub fn choose<T: Precise>(
     };
 
     let mut error_of = |engine| {
-        let dictionary = reconstructor.dictionary_for(atoms.clone(), engine, &reference.weights)?;
-        reference.error(reconstructor, &dictionary)
+        let prepared = reconstructor.prepare_for(atoms.clone(), engine, &reference.weights)?;
+        reference.error(reconstructor, &prepared)
     };
     let (linear_error, steps) = (error_of(Engine::LINEAR)?, reference.steps.max(2).min(limits.max));
     let found = |engine, error| Ok(Choice { engine, error, linear_error: Some(linear_error) });

@@ -8,6 +8,7 @@ mod engine;
 mod interpolated;
 mod lagrange;
 mod reconstructor;
+pub mod unrolled;
 
 pub use accuracy::{measure, Accuracy, CLOSE_GOAL, ERROR_GOAL, ERROR_LIMIT};
 pub use barycenters::Steps;
@@ -16,4 +17,4 @@ pub use choice::{choose, Choice};
 pub use engine::{step_work, Engine};
 pub use interpolated::{Interpolant, Nodes, Scratch};
 pub use lagrange::{LagrangeBasis, MAX_DEGREE};
-pub use reconstructor::{Dictionary, Gradient, Prepared, Reconstructor};
+pub use reconstructor::{Gradient, PreparedEngine, PreparedTopics, Reconstructor};

@@ -23,12 +23,12 @@ pub struct Gradient<T> {
 }
 
 /// Topics, made ready for reconstructing.
-pub struct Dictionary<T> {
+pub struct PreparedTopics<T> {
     pub atoms: Atoms<T>,
-    pub engine: Prepared<T>,
+    pub engine: PreparedEngine<T>,
 }
 
-pub enum Prepared<T> {
+pub enum PreparedEngine<T> {
     Interpolated(Box<Interpolant<T>>),
     Exact(Steps),
     Accelerated(Steps),
@@ -53,37 +53,41 @@ impl<'a, T: Precise> Reconstructor<'a, T> {
         Atoms::new(&mut *self.geometry, topics, &self.log_k1)
     }
 
-    pub fn dictionary(&mut self, topics: Matrix<T>, engine: Engine) -> Result<Dictionary<T>> {
+    pub fn prepare(&mut self, topics: Matrix<T>, engine: Engine) -> Result<PreparedTopics<T>> {
         let atoms = self.atoms(topics)?;
-        self.prepare(atoms, engine, Nodes::All)
+        self.prepare_nodes(atoms, engine, Nodes::All)
     }
 
-    /// A dictionary that need only reconstruct these `weights`.
-    pub fn dictionary_for(
+    /// Topics that need only reconstruct these `weights`.
+    pub fn prepare_for(
         &mut self,
         atoms: Atoms<T>,
         engine: Engine,
         weights: &Matrix<T>,
-    ) -> Result<Dictionary<T>> {
+    ) -> Result<PreparedTopics<T>> {
         let is_small = matches!(engine, Engine::Interpolated { degree, steps }
             if LagrangeBasis { topics: weights.nrows(), degree }.columns() * steps as f64 * step_work(self.cost) < SMALL_BASIS);
-        self.prepare(atoms, engine, if is_small { Nodes::All } else { Nodes::TouchedBy(weights) })
+        self.prepare_nodes(
+            atoms,
+            engine,
+            if is_small { Nodes::All } else { Nodes::TouchedBy(weights) },
+        )
     }
 
-    fn prepare(
+    fn prepare_nodes(
         &mut self,
         atoms: Atoms<T>,
         engine: Engine,
         nodes: Nodes<T>,
-    ) -> Result<Dictionary<T>> {
+    ) -> Result<PreparedTopics<T>> {
         let engine = match engine {
-            Engine::Interpolated { degree, steps } => Prepared::Interpolated(Box::new(
+            Engine::Interpolated { degree, steps } => PreparedEngine::Interpolated(Box::new(
                 Interpolant::new(&mut *self.geometry, &atoms, degree, steps, nodes)?,
             )),
-            Engine::Exact(steps) => Prepared::Exact(steps),
-            Engine::Accelerated(steps) => Prepared::Accelerated(steps),
+            Engine::Exact(steps) => PreparedEngine::Exact(steps),
+            Engine::Accelerated(steps) => PreparedEngine::Accelerated(steps),
         };
-        Ok(Dictionary { atoms, engine })
+        Ok(PreparedTopics { atoms, engine })
     }
 
     /// An accelerated engine is differentiated as an exact one.
@@ -156,19 +160,19 @@ impl<'a, T: Precise> Reconstructor<'a, T> {
     /// Writes the reconstruction of each column of `weights`. None depends on the others.
     pub fn reconstruct(
         &mut self,
-        dictionary: &Dictionary<T>,
+        prepared: &PreparedTopics<T>,
         weights: &[T],
         out: &mut [f64],
     ) -> Result<()> {
-        let (terms, topics) = dictionary.atoms.a.dim();
+        let (terms, topics) = prepared.atoms.a.dim();
         let (count, runtime) = (weights.len() / topics, self.runtime);
         let tally = runtime.tally("reconstruct", count);
         let write = |log_b: &[T], out: &mut [f64]| {
             vector::update_with(out, log_b, move |_, log_b| log_b.double());
             vector::softmax(out);
         };
-        match &dictionary.engine {
-            Prepared::Interpolated(interpolant) => {
+        match &prepared.engine {
+            PreparedEngine::Interpolated(interpolant) => {
                 let blocks = weights.chunks(16 * topics).zip(out.chunks_mut(16 * terms));
                 self.runtime.map(weights.len() * terms * 8, blocks, |(weights, out)| {
                     let mut scratch = Scratch::default();
@@ -177,12 +181,11 @@ impl<'a, T: Precise> Reconstructor<'a, T> {
                     });
                 })?;
             }
-            Prepared::Exact(steps) => {
+            PreparedEngine::Exact(steps) => {
                 // Barycenters stop together, so those with a tolerance must be solved alone.
                 let width =
                     weights.iter().filter(|&&weight| weight > T::ZERO).count().div_ceil(count);
-                let size =
-                    if steps.tolerance > 0.0 { 1 } else { dictionary.atoms.batch_size(width) };
+                let size = if steps.tolerance > 0.0 { 1 } else { prepared.atoms.batch_size(width) };
                 for (weights, out) in
                     weights.chunks(size * topics).zip(out.chunks_mut(size * terms))
                 {
@@ -190,7 +193,7 @@ impl<'a, T: Precise> Reconstructor<'a, T> {
                         weights.chunks(topics).map(nonzero).collect();
                     let solved = Barycenters::solve(
                         &mut *self.geometry,
-                        &dictionary.atoms,
+                        &prepared.atoms,
                         &mixtures,
                         *steps,
                         false,
@@ -203,8 +206,8 @@ impl<'a, T: Precise> Reconstructor<'a, T> {
                     tally.advance(mixtures.len())?;
                 }
             }
-            Prepared::Accelerated(steps) => {
-                let all = to_histograms(&dictionary.atoms.a);
+            PreparedEngine::Accelerated(steps) => {
+                let all = to_histograms(&prepared.atoms.a);
                 let settings = Settings::converged(self.reg, steps.max, steps.tolerance);
                 let weights = to_histograms(&from_columns(topics, [weights]));
                 for (weights, out) in weights.cols().zip(out.chunks_mut(terms)) {

@@ -13,6 +13,7 @@ mod features;
 mod growth;
 mod memberships;
 mod mixture;
+pub mod sizes;
 mod steering;
 
 use super::reconstruction::Reconstructor;

@@ -8,11 +8,11 @@ mod trainer;
 
 pub use optimizer::{Optimizer, Rule};
 pub use schedule::Schedule;
-pub use settings::{EngineChoice, Settings};
+pub use settings::{EngineChoice, TrainingSettings};
 pub use trainer::Trainer;
 
-use super::inference;
 use super::reconstruction::{self, Accuracy, Engine, Reconstructor};
+use super::weights::projected;
 use crate::geometry::Precise;
 use crate::numeric::{cast, Sparse};
 use crate::Result;
@@ -55,8 +55,7 @@ fn measure<T: Precise>(
     probes: &Sparse<T>,
 ) -> Result<Accuracy> {
     reconstructor.runtime.announce("measure");
-    let dictionary = reconstructor.dictionary(cast(&trainer.topics()?), engine)?;
-    let weights =
-        inference::by_projection(reconstructor, &dictionary, probes, trainer.settings.loss, None)?;
-    reconstruction::measure(reconstructor, &dictionary, &weights)
+    let prepared = reconstructor.prepare(cast(&trainer.topics()?), engine)?;
+    let weights = projected::solve(reconstructor, &prepared, probes, trainer.settings.loss, None)?;
+    reconstruction::measure(reconstructor, &prepared, &weights)
 }

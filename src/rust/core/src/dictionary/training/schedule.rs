@@ -1,6 +1,6 @@
 //! Decides which reconstruction to train on, from its cost and its measured error.
 
-use super::settings::{EngineChoice, Settings};
+use super::settings::{EngineChoice, TrainingSettings};
 use crate::dictionary::reconstruction::{
     step_work, Accuracy, Engine, LagrangeBasis, Steps, CLOSE_GOAL, ERROR_GOAL, MAX_DEGREE,
 };
@@ -29,13 +29,13 @@ pub struct Schedule {
 
 impl Schedule {
     pub fn new(
-        settings: &Settings,
+        settings: &TrainingSettings,
         cost: &dyn Cost,
         topics: usize,
         documents: usize,
         stays_linear: bool,
     ) -> Self {
-        let Settings { engine: choice, steps, batch_size, .. } = *settings;
+        let TrainingSettings { engine: choice, steps, batch_size, .. } = *settings;
         let (terms, step_work) = (cost.bins(Side::Source), step_work(cost));
         Self { choice, terms, topics, documents, step_work, steps, batch_size, stays_linear }
     }

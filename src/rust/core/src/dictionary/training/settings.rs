@@ -12,7 +12,7 @@ pub enum EngineChoice {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Settings {
+pub struct TrainingSettings {
     pub loss: Loss,
     /// The factor on the entropy of each document's weights, which training adds to its loss.
     pub sparsity: f64,

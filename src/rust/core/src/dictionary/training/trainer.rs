@@ -1,7 +1,7 @@
 //! Epochs of gradient steps on the logits of topics and weights.
 
 use super::optimizer::{Logits, Optimizer};
-use super::settings::Settings;
+use super::settings::TrainingSettings;
 use crate::dictionary::reconstruction::{Batch, Engine, Reconstructor};
 use crate::dictionary::start::Initial;
 use crate::geometry::Precise;
@@ -14,7 +14,7 @@ const WEIGHT_RATE: f64 = 6.0;
 
 pub struct Trainer<'a, T> {
     pub(super) corpus: &'a Sparse<T>,
-    pub(super) settings: &'a Settings,
+    pub(super) settings: &'a TrainingSettings,
     pub(super) rng: Rng,
     topics: Logits<T>,
     weights: Logits<T>,
@@ -26,7 +26,7 @@ pub struct Trainer<'a, T> {
 impl<'a, T: Precise> Trainer<'a, T> {
     pub fn new(
         corpus: &'a Sparse<T>,
-        settings: &'a Settings,
+        settings: &'a TrainingSettings,
         start: Initial<T>,
         fixed: usize,
         rng: Rng,
@@ -46,7 +46,8 @@ impl<'a, T: Precise> Trainer<'a, T> {
         limit: usize,
         patience: usize,
     ) -> Result<bool> {
-        let (first, Settings { epochs, tolerance, .. }) = (self.losses.len(), *self.settings);
+        let (first, TrainingSettings { epochs, tolerance, .. }) =
+            (self.losses.len(), *self.settings);
         reconstructor.runtime.announce("train");
         while self.losses.len() < limit {
             let loss = self.epoch(reconstructor, engine, batch_size)?;
@@ -74,7 +75,7 @@ impl<'a, T: Precise> Trainer<'a, T> {
         engine: Engine,
         batch_size: usize,
     ) -> Result<f64> {
-        let Settings { optimizer, loss, sparsity, shuffle, .. } = *self.settings;
+        let TrainingSettings { optimizer, loss, sparsity, shuffle, .. } = *self.settings;
         let weight_optimizer = Optimizer { lr: WEIGHT_RATE * optimizer.lr, ..optimizer };
         let all_topics: Vec<usize> = (0..self.topics.columns()).collect();
         let mut order: Vec<usize> = (0..self.corpus.ncols()).collect();

@@ -1,8 +1,8 @@
 //! Solves the [`Prior`] under which steered topics have the mean weights that the start found for them.
 
-use super::inference::newton;
-use super::start::Training;
-use super::Prior;
+use super::Training;
+use crate::dictionary::weights::newton;
+use crate::dictionary::Prior;
 use crate::numeric::{vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;

@@ -1,44 +1,21 @@
-//! The weights that minimise each document's loss under given topics. Each document is solved
-//! alone, so its weights do not depend on the others. An empty one keeps even weights.
+//! Weights by projected gradients, which serve any loss and any engine.
 
-mod coarse;
-pub mod newton;
-mod projected;
-
-use super::reconstruction::{
-    Batch, Dictionary, Engine, Interpolant, Nodes, Prepared, Reconstructor, Scratch,
+use crate::dictionary::reconstruction::{
+    Batch, Interpolant, Nodes, PreparedEngine, PreparedTopics, Reconstructor, Scratch,
 };
-use super::{Loss, Prior};
+use crate::dictionary::{Loss, Prior};
 use crate::geometry::Precise;
+use crate::numeric::projected_gradient::minimize;
 use crate::numeric::{from_columns, try_zeros, vector, Columns, Matrix, Sparse};
 use crate::Result;
-use projected::minimize;
 
 /// The documents that a thread takes at a time.
 const BLOCK: usize = 32;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Solver {
-    /// For the KL loss under the linear reconstruction. It needs the profiles, and no kernel.
-    Newton,
-    /// Projected gradients, for any loss and reconstruction.
-    Projected(Engine),
-}
-
-impl Solver {
-    /// The reconstruction whose loss it minimises.
-    pub fn engine(self) -> Engine {
-        match self {
-            Self::Newton => Engine::LINEAR,
-            Self::Projected(engine) => engine,
-        }
-    }
-}
-
 /// Solves first under the linear reconstruction, which is cheap and lands close.
-pub fn by_projection<T: Precise>(
+pub fn solve<T: Precise>(
     reconstructor: &mut Reconstructor<T>,
-    dictionary: &Dictionary<T>,
+    prepared: &PreparedTopics<T>,
     corpus: &Sparse<T>,
     loss: Loss,
     prior: Option<&Prior>,
@@ -51,11 +28,11 @@ pub fn by_projection<T: Precise>(
             -vector::dot(&gains, weights).double()
         })
     };
-    let (atoms, runtime) = (&dictionary.atoms, reconstructor.runtime);
+    let (atoms, runtime) = (&prepared.atoms, reconstructor.runtime);
     let ((terms, topics), count) = (atoms.a.dim(), corpus.ncols());
     let linear = Interpolant::new(&mut *reconstructor.geometry, atoms, 1, 1, Nodes::All)?;
     let mut interpolants = vec![&linear];
-    if let Prepared::Interpolated(interpolant) = &dictionary.engine {
+    if let PreparedEngine::Interpolated(interpolant) = &prepared.engine {
         interpolants.extend((!interpolant.is_linear()).then_some(&**interpolant));
     }
     let mut weights = try_zeros(topics, count)?;
@@ -89,7 +66,7 @@ pub fn by_projection<T: Precise>(
         },
     )?;
 
-    if let Prepared::Exact(steps) = dictionary.engine {
+    if let PreparedEngine::Exact(steps) = prepared.engine {
         let (mut unused, tally) = (atoms.zero_adjoint(), runtime.tally("infer", count));
         for ((document, weights), step_size) in weights.cols_mut().enumerate().zip(&mut step_sizes)
         {

@@ -12,7 +12,7 @@
 //! With many terms, that is done on a [`coarse`] vocabulary. A step or two with the exact gradient
 //! and the coarse Hessian then end it, unless those steps are long.
 
-use super::{coarse, BLOCK};
+use super::coarse;
 use crate::dictionary::Prior;
 use crate::numeric::products::{dots, transposed_product};
 use crate::numeric::{
@@ -21,6 +21,8 @@ use crate::numeric::{
 use crate::runtime::ranges;
 use crate::{Result, Runtime};
 
+/// The documents that a thread takes at a time.
+const BLOCK: usize = 32;
 /// Steps shrink quadratically, so after one this short the weights are right to about 0.001.
 const LAST_STEP: f64 = 0.01;
 /// A slope below this, in nats per unit of weight, is rounding.

@@ -3,8 +3,8 @@
 //! The loss is not convex in the weights, so each histogram begins at the best of some `starts`. There are
 //! few weights, so finite differences give the Jacobian for less than adjoints would.
 
-use super::barycenters::{Barycenters, BLOCK};
-use super::loss::{curvatures, differentiate};
+use crate::dictionary::loss::{curvatures, differentiate_dense};
+use crate::dictionary::reconstruction::unrolled::{Barycenters, BLOCK};
 use crate::dictionary::Loss;
 use crate::numeric::products::{add_combinations, dots};
 use crate::numeric::simplex::minimize_quadratic;
@@ -129,7 +129,7 @@ impl WeightSolver<'_> {
     /// The loss, and its gradient in `log b`.
     fn differentiate(&self, y: &[f64], b: &[f64]) -> (f64, Vec<f64>) {
         let mut gradient = b.to_vec();
-        (differentiate(self.loss, y, &mut gradient), gradient)
+        (differentiate_dense(self.loss, y, &mut gradient), gradient)
     }
 
     /// Takes one step for each guess, and returns those that moved.

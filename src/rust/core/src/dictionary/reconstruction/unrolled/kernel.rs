@@ -3,7 +3,7 @@
 //! An "image" here is one value for each bin and each vector lane, with the lanes varying fastest. Each lane
 //! belongs to another barycenter, so one loop serves lines, circles, grids and scattered points.
 
-use super::line::Line;
+use crate::geometry::line::Line;
 use crate::geometry::{Cost, Metric, PointCost, Side};
 use crate::numeric::{from_fn, from_vec, Real};
 use crate::runtime::ranges;

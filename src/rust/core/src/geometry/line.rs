@@ -1,6 +1,6 @@
 //! Finds out whether the bins of a cost lie on a line, be it a grid's axis, points or a matrix.
 
-use crate::geometry::{Cost, Side};
+use super::{Cost, Side};
 use crate::numeric::vector;
 
 /// Bins whose cost is a `power` of the distance between their `positions`, the least of which is zero.

@@ -1,8 +1,9 @@
-//! Barycenters of the topics after a set number of [`Step`]s, and the gradient of their loss.
+//! Repeats the [`Step`] for many weights at once, and undoes it for the gradient.
 
 use super::kernel::{Kernel, Plain};
-use super::loss::differentiate;
+
 use super::step::{Adjoints, Record, Scratch, Step, CHUNK};
+use crate::dictionary::loss::differentiate_dense;
 use crate::dictionary::{Loss, Precision};
 use crate::geometry::Cost;
 use crate::numeric::{lanes, vector, zeros, Aligned, Columns, Matrix, Real, Sparse};
@@ -18,7 +19,7 @@ pub const RECORD_BYTES: usize = 1 << 28;
 
 /// Which barycenter is meant. A model keeps these in its `barycenter_control`.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Settings {
+pub struct BarycenterSettings {
     pub reg: f64,
     pub steps: usize,
     /// The penalty on the barycenter's marginal, which is infinite for a balanced one.
@@ -26,7 +27,7 @@ pub struct Settings {
     pub debias: bool,
 }
 
-impl Settings {
+impl BarycenterSettings {
     /// The exponent of the power mean. Below the limit, rounding would outweigh its effect.
     fn exponent(&self) -> f64 {
         Some(self.reg / (self.rho + self.reg)).filter(|&p| p > 1e-9).unwrap_or(0.0)
@@ -65,7 +66,7 @@ pub trait Barycenters: Sync + Send {
 /// Gradients keep `record_bytes` of records on each thread.
 pub fn barycenters(
     cost: &dyn Cost,
-    settings: Settings,
+    settings: BarycenterSettings,
     precision: Precision,
     record_bytes: usize,
     runtime: Runtime,
@@ -78,7 +79,7 @@ pub fn barycenters(
 
 struct Lanes<T> {
     kernel: Kernel<T>,
-    settings: Settings,
+    settings: BarycenterSettings,
     record_bytes: usize,
     /// The topics, with each value in all lanes.
     a: Aligned<T>,
@@ -100,7 +101,7 @@ type Seed<'a, T> = dyn FnMut(&[T], &mut [T]) + 'a;
 impl<T: Plain> Lanes<T> {
     fn new(
         cost: &dyn Cost,
-        settings: Settings,
+        settings: BarycenterSettings,
         record_bytes: usize,
         runtime: Runtime,
     ) -> Result<Self> {
@@ -253,7 +254,7 @@ impl<T: Plain> Barycenters for Lanes<T> {
                         read_lane(b, lane, &mut shares);
                         y.fill(0.0);
                         data.column(first + column).for_each(|(bin, share)| y[bin] = share);
-                        total.loss += differentiate(loss, &y, &mut shares);
+                        total.loss += differentiate_dense(loss, &y, &mut shares);
                         let places = b_adjoint[lane..].iter_mut().step_by(lanes);
                         places.zip(&shares).for_each(|(place, &adjoint)| *place = T::of(adjoint));
                     }

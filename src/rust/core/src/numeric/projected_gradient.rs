@@ -1,7 +1,7 @@
 //! Minimises a smooth function over the simplex by the spectral projected gradient method
 //! (Birgin, Martinez and Raydan 2000). Weights that do not help become exactly zero.
 
-use crate::numeric::Real;
+use super::Real;
 use crate::Result;
 
 /// Bounds the time that a badly conditioned document can take.
