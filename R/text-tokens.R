@@ -8,6 +8,14 @@
 # The version of the rules by which new models read text.
 text_rules <- 3L
 
+# The steps of reading that an older version of the rules may replace with its own; see legacy-text.R.
+reading_steps <- function() {
+  list(
+    words = scan_words, match_words = match_words, trim_words = trim_words, stem = stem_all_but_names,
+    split_stop_list = split_stop_list, word_ranks = word_ranks
+  )
+}
+
 # All that reading depends on. `learnt` is what a model keeps of its corpus: the version of the
 # `rules`, the `compounds` of text-words.R, the `phrase_terms` of text-phrases.R, and the words left
 # `unstemmed`.
@@ -15,7 +23,8 @@ new_reader <- function(specs, learnt = list(rules = text_rules)) {
   c(specs$tokenizer_control, learnt, list(
     passage_length = specs$wdl_control$passage_length, threads = specs$barycenter_control$n_threads,
     keeps_order = needs_order(specs$word2vec_control), has_bins = learns_histograms(specs),
-    match = specs$wig_control$match %||% usual_match(FALSE, specs$tokenizer_control)
+    match = specs$wig_control$match %||% usual_match(FALSE, specs$tokenizer_control),
+    steps = utils::modifyList(reading_steps(), legacy_steps(learnt$rules))
   ))
 }
 
@@ -27,11 +36,10 @@ read_tokens <- function(docs, reader, arg, with_spans = FALSE) {
     stream <- read_words(as_text(docs, arg), reader, with_spans)
     lexicon <- lexicon_of(stream$terms, reader)
   }
-  ranks <- if (reader$rules > 2) match(lexicon$word, sort(unique(lexicon$word), method = "radix"), 0L)
   cut <- native(
     "cut_passages",
-    stream = stream, is_term = as.integer(!lexicon$is_stop), ranks = ranks, length = reader$passage_length,
-    threads = reader$threads
+    stream = stream, is_term = as.integer(!lexicon$is_stop), ranks = reader$steps$word_ranks(lexicon$word),
+    length = reader$passage_length, threads = reader$threads
   )
   stream$lengths <- cut$tokens
   list(
@@ -39,6 +47,9 @@ read_tokens <- function(docs, reader, arg, with_spans = FALSE) {
     kind = if (is.list(docs)) "tokens" else "text", bags = cut$bags
   )
 }
+
+# Places in the alphabet, by which a document is seen to be a sorted bag of words.
+word_ranks <- function(words) match(words, sort(unique(words), method = "radix"), 0L)
 
 lexicon_of <- function(spellings, reader) {
   words <- normalize_words(spellings, reader)
@@ -61,10 +72,10 @@ leave_unstemmed <- function(lexicon, words) {
 
 # The stop list as single `words`, and as `phrases` of several, all in lower case.
 stop_entries <- function(reader) {
-  entries <- c(as.character(reader$stopwords), reader$extra_stopwords)
-  if (reader$rules == 1) {
-    return(list(words = normalize_words(entries, reader, TRUE)))
-  }
+  reader$steps$split_stop_list(c(as.character(reader$stopwords), reader$extra_stopwords), reader)
+}
+
+split_stop_list <- function(entries, reader) {
   split <- split_entries(entries, reader)
   list(words = unlist(split[lengths(split) == 1]), phrases = split[lengths(split) > 1])
 }

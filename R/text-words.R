@@ -4,10 +4,10 @@
 # A stream of the words as they are spelt. With `with_spans` it has the `first` and `last` byte of
 # its document that each token came from.
 read_words <- function(text, reader, with_spans = FALSE) {
-  text[is.na(text)] <- ""
-  if (reader$rules == 1) {
-    return(read_words_by_icu(text))
-  }
+  reader$steps$words(replace(text, is.na(text), ""), reader, with_spans)
+}
+
+scan_words <- function(text, reader, with_spans) {
   scanned <- native(
     "scan_text",
     texts = text, rules = reader$rules, remove_markup = reader$remove_markup, with_spans = with_spans,
@@ -83,8 +83,7 @@ inner_marks <- "(?:[,;:!?.]|--)++(?=\\p{L})|\u2014"
 split_pieces <- function(pieces, reader) {
   words <- as.list(pieces)
   odd <- which(!grepl("^[A-Za-z]++$", pieces, perl = TRUE, useBytes = TRUE))
-  pattern <- paste(c(word_pattern, if (reader$rules > 2) inner_marks), collapse = "|")
-  found <- stringi::stri_extract_all_regex(tidy_pieces(pieces[odd], reader), pattern, omit_no_match = TRUE)
+  found <- reader$steps$match_words(tidy_pieces(pieces[odd], reader))
   piece <- rep.int(seq_along(found), lengths(found))
   found <- as.character(unlist(found))
   # "U.S" and "U.S." are one word.
@@ -98,14 +97,20 @@ split_pieces <- function(pieces, reader) {
     piece <- rep.int(piece, lengths(found))
     found <- unlist(found)
   }
-  if (reader$rules > 2) {
-    # Markdown's emphasis.
-    marked <- holding(found, "_")
-    found[marked] <- stringi::stri_trim_both(found[marked], "[^_]")
-    found[!stringi::stri_detect_regex(found, "[\\p{L}\\p{N}]")] <- NA
-  }
-  words[odd] <- split_by(found, piece, length(odd))
+  words[odd] <- split_by(reader$steps$trim_words(found), piece, length(odd))
   words
+}
+
+# For each piece, its words and the punctuation between them.
+match_words <- function(pieces) {
+  stringi::stri_extract_all_regex(pieces, paste0(word_pattern, "|", inner_marks), omit_no_match = TRUE)
+}
+
+# Takes off the underscores of Markdown, and turns punctuation into `NA`.
+trim_words <- function(words) {
+  marked <- holding(words, "_")
+  words[marked] <- stringi::stri_trim_both(words[marked], "[^_]")
+  replace(words, !stringi::stri_detect_regex(words, "[\\p{L}\\p{N}]"), NA)
 }
 
 tidy_pieces <- function(pieces, reader) {
@@ -144,23 +149,6 @@ icu_words <- function(text) {
   stringi::stri_split_boundaries(text, type = "word", skip_word_none = TRUE, locale = "en")
 }
 
-# The rules of format 1, which its models keep.
-read_words_by_icu <- function(text) {
-  words <- character()
-  # In pieces, to bound the memory and to let R see an interrupt.
-  bytes <- cumsum(as.double(nchar(text, "bytes")))
-  pieces <- split(seq_along(text), as.integer(bytes %/% 2e6))
-  ids <- sizes <- vector("list", length(pieces))
-  for (i in seq_along(pieces)) {
-    found <- icu_words(text[pieces[[i]]])
-    sizes[[i]] <- lengths(found)
-    found <- unlist(found, use.names = FALSE)
-    words <- unique(c(words, found))
-    ids[[i]] <- match(found, words)
-  }
-  list(terms = words, ids = as.integer(unlist(ids)), lengths = as.integer(unlist(sizes)))
-}
-
 # One form for all spellings of a word.
 normalize_words <- function(words, reader, lowercase = reader$lowercase) {
   if (lowercase) {
@@ -175,13 +163,20 @@ stem_words <- function(words, reader) {
   if (!reader$stem || !reader$language %in% SnowballC::getStemLanguages()) {
     return(words)
   }
+  reader$steps$stem(words, reader$language)
+}
+
+# A name such as "U.S." or "S&P" only loses a possessive.
+stem_all_but_names <- function(words, language) {
+  is_name <- seq_along(words) %in% holding(words, ".", "&")
+  words[is_name] <- stringi::stri_replace_first_regex(words[is_name], "'s$", "")
+  words[!is_name] <- snowball_stems(words[!is_name], language)
+  words
+}
+
+snowball_stems <- function(words, language) {
   # Snowball refuses very long words, which have nothing to stem anyway.
-  stemmed <- nchar(words, "bytes") < 250
-  if (reader$rules > 1) {
-    is_name <- seq_along(words) %in% holding(words, ".", "&")
-    words[is_name] <- stringi::stri_replace_first_regex(words[is_name], "'s$", "")
-    stemmed <- stemmed & !is_name
-  }
-  words[stemmed] <- as_text(SnowballC::wordStem(words[stemmed], reader$language), "words")
+  is_short <- nchar(words, "bytes") < 250
+  words[is_short] <- as_text(SnowballC::wordStem(words[is_short], language), "words")
   words
 }

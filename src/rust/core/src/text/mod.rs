@@ -5,14 +5,9 @@ pub mod association;
 mod markup;
 pub mod passages;
 pub mod patterns;
+mod rules;
 pub mod scan;
 mod stream;
 
+pub use rules::Rules;
 pub use stream::{Stream, PAUSE, STOP};
-
-/// The version of the rules by which text is split. A model reads new text by those of its fit.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Rules {
-    Second,
-    Third,
-}

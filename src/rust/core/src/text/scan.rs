@@ -12,12 +12,6 @@ use std::ops::Range;
 
 /// The text that a thread takes at a time.
 const PART_BYTES: usize = 1 << 20;
-/// The punctuation of scripts without spaces.
-const WIDE_STOPS: [char; 3] = ['。', '！', '？'];
-const WIDE_PAUSES: [char; 4] = ['、', '，', '；', '：'];
-/// Of Hindi, Arabic, Urdu, Armenian, Amharic, Burmese and Khmer, and in wide or narrow print.
-const OTHER_STOPS: [char; 10] = ['।', '॥', '؟', '۔', '։', '።', '፧', '။', '។', '｡'];
-const OTHER_PAUSES: [char; 6] = ['،', '؛', '፣', '፤', '၊', '､'];
 const HYPHENS: [char; 3] = ['-', '\u{ad}', '\u{2010}'];
 
 #[derive(Debug, Clone, Copy)]
@@ -175,7 +169,7 @@ impl<'t> Cursor<'t> {
         let mut piece = Cow::Borrowed(self.take_fragment());
         while self.text[self.at..].starts_with(['<', '&'])
             && !piece.ends_with(['.', '!', '?'])
-            && !piece.ends_with(|last| script_mark(last, self.rules).is_some())
+            && !piece.ends_with(|last| self.rules.script_mark(last).is_some())
             && self.skip_inline_tags()
         {
             piece.to_mut().push_str(self.take_fragment());
@@ -209,7 +203,7 @@ impl<'t> Cursor<'t> {
                 break;
             }
             self.at += next.len_utf8();
-            if script_mark(next, self.rules).is_some() {
+            if self.rules.script_mark(next).is_some() {
                 break;
             }
         }
@@ -230,29 +224,14 @@ fn bare_word(piece: &str) -> Option<&str> {
     (!word.is_empty() && word.bytes().all(|byte| byte.is_ascii_alphabetic())).then_some(word)
 }
 
-/// The mark of a character that needs no space after it.
-fn script_mark(character: char, rules: Rules) -> Option<i32> {
-    if character.is_ascii() {
-        return None;
-    }
-    let is_among = |wide: &[char], other: &[char]| {
-        wide.contains(&character) || (rules > Rules::Second && other.contains(&character))
-    };
-    if is_among(&WIDE_STOPS, &OTHER_STOPS) {
-        return Some(STOP);
-    }
-    is_among(&WIDE_PAUSES, &OTHER_PAUSES).then_some(PAUSE)
-}
-
 fn closing_mark(piece: &str, rules: Rules) -> Option<i32> {
     let mut letters = piece.trim_end_matches(['"', '\'', '”', '’', '»', ')', ']']).chars();
     match letters.next_back()? {
-        // An answer, or a number's label. Either way it negates nothing that follows.
-        '.' if rules > Rules::Second && letters.as_str() == "No" => Some(STOP),
+        '.' if rules.ends_sentence(letters.as_str()) => Some(STOP),
         '.' if is_abbreviation(letters.as_str()) => None,
         '.' | '!' | '?' => Some(STOP),
         ',' | ';' | ':' => Some(PAUSE),
-        last => script_mark(last, rules).or(piece.ends_with(')').then_some(PAUSE)),
+        last => rules.script_mark(last).or(piece.ends_with(')').then_some(PAUSE)),
     }
 }
 

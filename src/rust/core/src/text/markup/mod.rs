@@ -2,7 +2,7 @@
 
 mod elements;
 mod entities;
-mod second;
+mod legacy;
 mod tags;
 
 use super::Rules;
@@ -27,7 +27,7 @@ pub struct Tag {
 
 /// Reads the markup of one document, from first to last.
 pub enum Markup {
-    Second(second::Tags),
+    Second(legacy::Tags),
     Third(tags::Tags),
 }
 
