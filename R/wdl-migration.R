@@ -1,11 +1,13 @@
-# Saved models of earlier formats gain the settings under which today's code does what they did.
+# Translates a saved model of an earlier format into today's, once, as `check_model()` lets it in. It gains the
+# fields and settings under which today's code does what it did. Rules that no setting can express are in the
+# legacy-*.R files.
 
 migrate <- function(x, format, arg) {
   if (inherits(x, "wig")) {
     x$wdl_model <- check_model(x$wdl_model, "wdl", arg)
   }
   steps <- if (inherits(x, "wig")) {
-    list(index_from_1, index_from_2, identity)
+    list(index_from_1, index_from_2, index_from_3)
   } else {
     list(model_from_1, model_from_2, model_from_3)
   }
@@ -55,5 +57,13 @@ index_from_1 <- function(x) {
 index_from_2 <- function(x) {
   x$wig_control[c("match", "negation", "base")] <- list("stems", FALSE, NULL)
   x[c("sources", "scorer")] <- list(NULL)
+  x
+}
+
+index_from_3 <- function(x) {
+  # One that began in format 1 takes all times as they are written.
+  if (!is.null(x$wig_control$dated_by)) {
+    x$wig_control$in_utc <- FALSE
+  }
   x
 }

@@ -27,12 +27,11 @@ parse_dates <- function(text, arg, language, control) {
   structure(times, in_utc = if (in_utc) TRUE, order = if (length(orders) == 1) orders)
 }
 
-# Offsets an hour apart are one place's summer and winter, whose own dates are the ones meant. An
-# index of format 1 took all times as they were written.
+# Offsets an hour apart are one place's summer and winter, whose own dates are the ones meant.
 is_in_utc <- function(offsets, control) {
   offsets <- offsets[!is.na(offsets)]
   is_mixed <- length(offsets) > 0 && diff(range(offsets)) > 3600
-  isTRUE(control$in_utc) || (is_mixed && is.null(control$dated_by))
+  control$in_utc %||% is_mixed
 }
 
 refuse_date <- function(string, place, arg, language) {

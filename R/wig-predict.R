@@ -90,8 +90,8 @@ score_new_documents <- function(x, rows, by_topic, is_kept = FALSE) {
   scorer <- if (is.null(x$scorer)) model else place(x$scorer, TRUE)
   if (needs_terms(x)) {
     warn_unusable(which(!has_weights(scorer$weights)))
-  } else if (x$measure$kind %in% word_kinds && x$wig_control$match != "stems") {
-    warn_blank(countable_documents(rows$docs))
+  } else if (x$measure$kind %in% word_kinds) {
+    warn_blank(countable_documents(rows$docs), x$wig_control)
   }
   x <- score_documents(x, scorer, rows)
   x$wdl_model <- model

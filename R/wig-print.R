@@ -73,9 +73,8 @@ word_lines <- function(measure, control) {
   )
   hits <- measure$hits[measure$hits$count > 0, ]
   negated <- if (!is.null(hits$negated)) sprintf(", %d negated", sum(hits$negated))
-  how <- if (control$match != "stems") paste0(", match = \"", control$match, "\"")
   c(
-    paste0("Measure: ", what[[measure$kind]], how),
+    paste0("Measure: ", what[[measure$kind]], word_matching(control)$label),
     paste0(sprintf(
       "Hits: %d, from %d of %d entries", sum(hits$count), length(unique(hits$entry)),
       length(unique(measure$entries))

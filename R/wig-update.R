@@ -58,9 +58,7 @@ remake_index <- function(object, measure, score, changes) {
   } else {
     measure <- object$measure
     score <- object$documents$score
-    if (control$match == "stems" && !isFALSE(control$negation)) {
-      control$match <- "exact"
-    }
+    control <- without_negated_stems(control)
   }
   control <- check_index_control(control, measure, model$tokenizer_control$language)
   warn_idle_negation(changes$negation, measure)
@@ -89,22 +87,4 @@ changed_control <- function(control, changes, dates) {
     check_regrouping(dates, control)
   }
   control
-}
-
-# An index of format 1 knows its documents' periods only, which can be joined but not split.
-check_regrouping <- function(dates, control) {
-  if (is.null(control$dated_by)) {
-    return(invisible())
-  }
-  times <- seq(
-    min(dates, na.rm = TRUE), by = if (inherits(dates, "Date")) "day" else "min", length.out = 3000
-  )
-  kept <- period_of(times, list(group_unit = control$dated_by, week_start = control$week_start))
-  if (any(period_of(kept, control) != period_of(times, control))) {
-    fail("format", c(
-      "This index was saved with periods of a {control$dated_by} in place of its dates.",
-      x = "Those do not add up to `group_unit` \"{control$group_unit}\".",
-      i = "Fit it again with `wig()`."
-    ))
-  }
 }

@@ -4,7 +4,7 @@
 check_counted_documents <- function(docs, measure, control) {
   docs <- countable_documents(docs)
   check_counted_words(measure, control, !is.list(docs))
-  warn_blank(docs)
+  warn_blank(docs, control)
 }
 
 countable_documents <- function(docs) {
@@ -15,16 +15,19 @@ countable_documents <- function(docs) {
   docs
 }
 
+# How an index finds its `hits`, which documents have no score, and how `print()` names that.
+word_matching <- function(control) {
+  label <- sprintf(", match = \"%s\"", control$match)
+  switch(control$match, stems = stem_matching(), list(hits = spelt_hits, is_blank = is_blank, label = label))
+}
+
 # The text is read again, so that stop words and rare words count too.
 word_parts <- function(model, measure, control) {
   docs <- countable_documents(model$docs)
   reader <- model_reader(model)
   tokens <- read_tokens(docs, reader, "docs")
-  hits <- if (control$match == "stems") {
-    stem_hits(tokens, measure, reader)
-  } else {
-    spelt_hits(tokens, measure, control, reader)
-  }
+  matching <- word_matching(control)
+  hits <- matching$hits(tokens, measure, control, reader)
   passages <- tokens$passages
   hits$passage <- run_of(hits$position, tokens$stream$lengths)
   parts <- switch(measure$kind,
@@ -32,9 +35,7 @@ word_parts <- function(model, measure, control) {
     lexicon = lexicon_parts(hits, measure$values, passages),
     groups = group_parts(hits, measure$groups, passages)
   )
-  if (control$match != "stems") {
-    parts[passages$document %in% which(is_blank(docs))] <- NA
-  }
+  parts[passages$document %in% which(matching$is_blank(docs))] <- NA
   list(
     parts = parts, lengths = sum_by(passages$length, passages$document, length(docs)),
     hits = tally_hits(hits, measure$entries), absent = measure$entries[attr(hits, "absent")],
@@ -111,8 +112,8 @@ warn_absent_words <- function(absent, entries) {
   }
 }
 
-warn_blank <- function(docs) {
-  documents <- which(is_blank(docs))
+warn_blank <- function(docs, control) {
+  documents <- which(word_matching(control)$is_blank(docs))
   if (length(documents) > 0) {
     caution(c("missing_text", "empty_documents"), paste(
       "{length(documents)} document{?s} {?has/have} no text, and {?is/are} left out:",

@@ -1,9 +1,20 @@
-# The matching of format 2, which its indices keep: a word matches all that share its stem, and hits may
-# overlap.
+# The rules that saved indices of earlier releases keep.
+
+# Those of format 2 have `match = "stems"`: a word matches all that share its stem, hits may overlap, and a
+# document without text scores zero. This is their form of `word_matching()`.
+stem_matching <- function() list(hits = stem_hits, is_blank = \(docs) FALSE, label = NULL)
+
+# Stems cannot be negated, so an index that is asked for negation leaves them.
+without_negated_stems <- function(control) {
+  if (control$match == "stems" && !isFALSE(control$negation)) {
+    control$match <- "exact"
+  }
+  control
+}
 
 # Like `spelt_hits()`. In a lexicon a word takes one value: that of the longest phrase that it starts, and
 # then that of the very word.
-stem_hits <- function(tokens, measure, reader) {
+stem_hits <- function(tokens, measure, control, reader) {
   entries <- measure$entries
   words <- split_entries(stringi::stri_replace_all_fixed(entries, "*", wildcard), reader)
   words <- lapply(words, stringi::stri_replace_all_fixed, wildcard, "*")
@@ -50,4 +61,22 @@ match_stems <- function(words, lexicon, reader, kind) {
     which(stringi::stri_detect_regex(spelt, regex))
   })
   unname(matches)
+}
+
+# An index of format 1 knows its documents' periods only, which can be joined but not split.
+check_regrouping <- function(dates, control) {
+  if (is.null(control$dated_by)) {
+    return(invisible())
+  }
+  times <- seq(
+    min(dates, na.rm = TRUE), by = if (inherits(dates, "Date")) "day" else "min", length.out = 3000
+  )
+  kept <- period_of(times, list(group_unit = control$dated_by, week_start = control$week_start))
+  if (any(period_of(kept, control) != period_of(times, control))) {
+    fail("format", c(
+      "This index was saved with periods of a {control$dated_by} in place of its dates.",
+      x = "Those do not add up to `group_unit` \"{control$group_unit}\".",
+      i = "Fit it again with `wig()`."
+    ))
+  }
 }
