@@ -62,13 +62,13 @@ new_histogram_model <- function(trained, corpus, space, specs) {
     unbalanced = unique(c(Inf, trained$rho)), with_grad = FALSE
   )
   specs$barycenter_control[names(used)] <- used
-  specs$wig_control <- NULL
-  trained[c("approximation_error", "recipe")] <- list(0, "histograms")
+  specs[control_names] <- lapply(specs[control_names], plain_control)
+  trained$approximation_error <- 0
   reconstruction <- c(
     list(engine = "exact"), trained[c("steps", "precision", "starts", "spacing")], solver = "gauss-newton"
   )
   model_fields(
-    trained, corpus, space, topic_names(ncol(trained$topics)), reconstruction, lapply(specs, plain_control),
+    trained, corpus, space, topic_names(ncol(trained$topics)), reconstruction, specs,
     learnt = names(given)[vapply(given, is.null, TRUE)]
   )
 }

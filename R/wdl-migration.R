@@ -40,7 +40,7 @@ model_from_2 <- function(x) {
 }
 
 model_from_3 <- function(x) {
-  x["errors"] <- list(NULL)
+  x[c("errors", "learner")] <- list(NULL, names(recipes)[recipes == x$recipe])
   x
 }
 
@@ -63,7 +63,7 @@ index_from_2 <- function(x) {
 index_from_3 <- function(x) {
   # One that began in format 1 takes all times as they are written.
   if (!is.null(x$wig_control$dated_by)) {
-    x$wig_control$in_utc <- FALSE
+    x$wig_control$ignores_offsets <- TRUE
   }
   x
 }

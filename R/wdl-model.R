@@ -3,6 +3,11 @@
 # Raise this when the meaning of a stored field changes, and add a step to `migrate()`.
 model_format <- 4L
 
+control_names <- paste0(c("wdl", "tokenizer", "word2vec", "barycenter", "optimizer"), "_control")
+
+# The field `recipe` has older names for the learners, which users' scripts may read.
+recipes <- c(text = "linear", paper = "staged", histograms = "histograms")
+
 # The fields that depend on the passages' weights are still empty.
 new_model <- function(trained, corpus, space) {
   specs <- trained$specs
@@ -31,11 +36,12 @@ model_fields <- function(trained, corpus, space, topics, reconstruction, setting
       approximation_error = trained$approximation_error, reconstruction = reconstruction,
       diagonal_share = trained$diagonal_share
     ),
-    settings,
+    settings[control_names],
     list(
       words = pixel_names(space$cost) %||% usual_spellings(terms, corpus$lexicon), keywords = NULL,
-      reader = corpus$learnt, passages = NULL, recipe = trained$recipe,
-      prior = stored_prior(trained$prior, topics, terms), learnt_settings = learnt, errors = NULL
+      reader = corpus$learnt, passages = NULL, recipe = recipes[[settings$learner]],
+      prior = stored_prior(trained$prior, topics, terms), learnt_settings = learnt, errors = NULL,
+      learner = settings$learner
     )
   )
 }
@@ -52,7 +58,6 @@ native_prior <- function(model) {
 }
 
 settings_used <- function(specs, space, trained) {
-  specs$wig_control <- NULL
   specs$word2vec_control <- space$word2vec_control %||% specs$word2vec_control
   specs$wdl_control$batch_size <- trained$batch_size
   specs$wdl_control$precision <- trained$precision

@@ -3,7 +3,8 @@
 # What a model's fit started from, once its documents were read: the `corpus`, the `specs`, and any
 # `embeddings` or `cost`. The documents in `omit` take no part.
 refit_source <- function(model, omit = which(!has_weights(model$weights))) {
-  specs <- model[grep("_control$", names(model), value = TRUE)]
+  specs <- model[control_names]
+  specs$learner <- choose_learner(specs, model$docs, model$cost, model$keywords)
   specs$wdl_control[intersect(c("batch_size", "precision"), model$learnt_settings)] <- list(NULL)
   # The barycenters of histograms stay as they are, since topics under others could not be compared.
   if (!learns_histograms(model)) {

@@ -169,7 +169,7 @@ complete_specs <- function(specs) {
 settle_specs <- function(specs, num_topics, seed, keywords = NULL, docs = NULL, cost = NULL) {
   specs <- complete_specs(specs)
   is_count_given <- !is.null(num_topics) || !is_unset(specs$wdl_control, "num_topics")
-  is_histograms <- wants_histogram_learner(specs, docs, cost, keywords)
+  specs$learner <- choose_learner(specs, docs, cost, keywords)
   control <- specs$wdl_control
   control$num_topics <- check_count(num_topics %||% control$num_topics, "num_topics")
   control$seed <- check_seed(seed %||% control$seed %||% sample.int(2^31 - 1, 1), "seed")
@@ -179,27 +179,8 @@ settle_specs <- function(specs, num_topics, seed, keywords = NULL, docs = NULL, 
   check_stopwords(tokenizer$stopwords, "tokenizer_control$stopwords")
   check_stopwords(tokenizer$extra_stopwords, "tokenizer_control$extra_stopwords")
   specs$tokenizer_control$stopwords <- tokenizer$stopwords %||% default_stopwords(tokenizer$language)
-  specs <- if (is_histograms) settle_histogram_specs(specs) else settle_minibatch_specs(specs)
+  specs <- if (learns_histograms(specs)) settle_histogram_specs(specs) else settle_minibatch_specs(specs)
   if (is.null(keywords)) specs else admit_keywords(specs, keywords, is_count_given)
-}
-
-settle_minibatch_specs <- function(specs) {
-  lists <- c("wdl_control", "barycenter_control", "optimizer_control")
-  specs[lists] <- lapply(specs[lists], plain_control)
-  control <- specs$wdl_control
-  if (!is.null(control$epochs)) {
-    control$tolerance <- control$tolerance %||% 0
-  }
-  control$epochs <- control$epochs %||% 100L
-  if (specs$barycenter_control$method == "log") {
-    control$precision <- control$precision %||% "double"
-  }
-  specs$wdl_control <- control
-  # SGD's steps shrink with the gradient, and the quadratic loss's is tiny.
-  sgd_rate <- if (control$loss == "kl") 1 else 20
-  optimizer <- specs$optimizer_control
-  specs$optimizer_control$lr <- optimizer$lr %||% if (optimizer$optimizer == "sgd") sgd_rate else 0.05
-  specs
 }
 
 complete_wdl_control <- function(control) {

@@ -30,7 +30,7 @@ fit_corpus <- function(corpus, space, specs, progress = NULL) {
   structure(fit, class = "wdl")
 }
 
-# What the core returns, with the `specs`, `recipe`, `sample` and `blocks` that it was given. Only a fit that
+# What the core returns, with the `specs`, `sample` and `blocks` that it was given. Only a fit that
 # `is_checked` gets a reconstruction and its error.
 train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
   counts <- corpus$counts
@@ -38,8 +38,7 @@ train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
   prints <- fingerprints(counts)
   sample <- training_sample(training_order(corpus, specs$wdl_control, prints), specs$wdl_control)
   warn_few_distinct((prints / Matrix::colSums(counts))[sample], specs$wdl_control$num_topics)
-  recipe <- choose_recipe(specs$wdl_control, space)
-  specs$wdl_control <- training_defaults(specs$wdl_control, space, mean(diff(counts@p)[sample]))
+  specs$wdl_control <- training_defaults(specs$wdl_control, space$cost, mean(diff(counts@p)[sample]))
   if (!corpus$kind %in% c("text", "tokens")) {
     specs$wdl_control$passage_length <- Inf
   }
@@ -54,7 +53,7 @@ train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
     cost = native_cost(space), embeddings = as.list(space$guides),
     importance = term_importance(rownames(counts), blocks), keywords = as.list(space$keywords),
     hits = if (is.null(corpus$hits)) matrix(0, 0, 0) else as.matrix(select_columns(corpus$hits, sample)),
-    old_model = old_model_of(corpus$old, sample), recipe = recipe,
+    old_model = old_model_of(corpus$old, sample), recipe = recipes[[specs$learner]],
     trains_on_all = trains_on_all(specs$wdl_control),
     is_checked = is_checked, wdl_control = specs$wdl_control, barycenter_control = specs$barycenter_control,
     optimizer_control = specs$optimizer_control,
@@ -62,7 +61,7 @@ train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
   )
   trained$weights[, !has_terms(counts)] <- NA
   rownames(trained$weights) <- topic_names(specs$wdl_control$num_topics, names(space$keywords))
-  c(trained, list(specs = specs, recipe = recipe, sample = sample, blocks = blocks))
+  c(trained, list(specs = specs, sample = sample, blocks = blocks))
 }
 
 # For a model that grows: its weights of the `sample`, which of those are new, and how terms have grown.
@@ -83,31 +82,7 @@ training_sample <- function(passages, control) {
   passages[sort(with_fixed_seed(control$seed, sample.int(length(passages), control$max_docs)))]
 }
 
-# Text under the default settings is trained at degree one. All else goes through stages, until its
-# reconstruction is close. `Recipe` in the core says what else differs.
-choose_recipe <- function(control, space) {
-  if (is_usual_text(control, space) && control$engine == "auto") "linear" else "staged"
-}
-
-is_usual_text <- function(control, space) {
-  is.null(space$cost) && control$loss == "kl" && control$init == "kmeans"
-}
-
 trains_on_all <- function(control) !is.null(control$batch_size) || control$max_docs == .Machine$integer.max
-
-# The penalty is scaled to the KL loss on text under any engine, and would freeze a random start's weights.
-training_defaults <- function(control, space, terms_per_passage) {
-  defaults <- if (is_usual_text(control, space)) {
-    # Like a prior, the penalty counts for more where passages have few terms. The loss goes on falling
-    # after a few epochs, but the topics' terms and documents stay.
-    list(sparsity = min(0.2 + 2.5 / terms_per_passage, 0.6), tolerance = 0.3)
-  } else {
-    # The further the start is from the end, the longer training must go on.
-    list(sparsity = 0, tolerance = if (control$init == "kmeans") 0.03 else 0.003)
-  }
-  control[names(defaults)] <- Map(`%||%`, control[names(defaults)], defaults)
-  control
-}
 
 check_size <- function(corpus, space, control) {
   counts <- corpus$counts

@@ -129,6 +129,7 @@ grow_topics <- function(model, old, count, omit = integer()) {
   specs$wdl_control$num_topics <- ncol(model$topics) + count
   if (!learns_histograms(model)) {
     specs$wdl_control$init <- "kmeans"
+    specs$learner <- choose_learner(specs, model$docs, model$cost, model$keywords)
   }
   growth <- term_growth(corpus$counts, is_new)
   # A word that is common in the new text must not be pruned away for being rare in all.

@@ -74,9 +74,10 @@
 #'   \item{`reader`}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
 #'   \item{`passages`}{If any document was cut: each passage's `document`, its `length` in terms, its
 #'     histogram in `dist`, and its `weights`.}
-#'   \item{`recipe`}{`"linear"` for text under the default settings, which is trained at degree one,
-#'     `"histograms"` for their learner, and `"staged"` for all else.
-#'     `learnt_settings` names the settings that were left to the data.}
+#'   \item{`learner`}{Which method fitted it: `"text"` for text under the default settings, `"histograms"`
+#'     for a matrix with a `cost`, and `"paper"`, the minibatch training of Xie (2025), for all else. `recipe`
+#'     says the same as `"linear"`, `"histograms"` or `"staged"`.}
+#'   \item{`learnt_settings`}{The names of the settings that were left to the data.}
 #'   \item{`prior`}{With `keywords`, what a unit of weight on each topic takes off a passage's loss: `sizes`,
 #'     plus `keywords` (topics by terms) times its histogram.}
 #'   \item{`format`}{The version of this layout, 4. An older model keeps the tokeniser that it was

@@ -31,7 +31,7 @@ parse_dates <- function(text, arg, language, control) {
 is_in_utc <- function(offsets, control) {
   offsets <- offsets[!is.na(offsets)]
   is_mixed <- length(offsets) > 0 && diff(range(offsets)) > 3600
-  control$in_utc %||% is_mixed
+  isTRUE(control$in_utc) || (is_mixed && !isTRUE(control$ignores_offsets))
 }
 
 refuse_date <- function(string, place, arg, language) {

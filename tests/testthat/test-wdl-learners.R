@@ -1,4 +1,4 @@
-# The quick routes of a fit against the plain ones, and what a slow fit says of itself.
+# Which learner fits, its quick ways against the plain ones, and what a slow fit says of itself.
 
 test_that("Newton's weights are those of projected gradient steps", {
   expect_identical(news_fit$reconstruction$solver, "newton")
@@ -53,12 +53,12 @@ test_that("a small reg gets a message with the remedy, and the default none", {
   expect_silent(wdl(news$text, seed = 1))
 })
 
-test_that("the recipe is chosen once, and recorded", {
-  recipe <- \(...) quick_fit(news$text[1:60], list(epochs = 1, ...))[c("recipe", "wdl_control")]
-  expect_identical(recipe()$recipe, "linear")
-  expect_identical(recipe(init = "random")$wdl_control$sparsity, 0)
-  for (other in list(recipe(loss = "quadratic"), recipe(init = "random"), recipe(engine = "exact"))) {
-    expect_identical(other$recipe, "staged")
+test_that("the learner follows from the settings, and is recorded", {
+  fit_with <- \(...) quick_fit(news$text[1:60], list(epochs = 1, ...))
+  expect_identical(fit_with()[c("learner", "recipe")], list(learner = "text", recipe = "linear"))
+  expect_identical(fit_with(init = "random")$wdl_control$sparsity, 0)
+  for (other in list(fit_with(loss = "quadratic"), fit_with(init = "random"), fit_with(engine = "exact"))) {
+    expect_identical(other[c("learner", "recipe")], list(learner = "paper", recipe = "staged"))
   }
 })
 
