@@ -1,4 +1,11 @@
-//! The loss between a document `y` and its reconstruction `b = softmax(log b)`.
+//! The loss between a document `y` and its reconstruction `b`. Both sum to one.
+//!
+//! A loss is a sum over the bins, and [`Loss::at`] is the one place that says what a bin adds. Gradients are
+//! taken in `log b`, and allow for `b` being rescaled to sum to one: with the `slope` of each bin, they are
+//!
+//! ```text
+//! b * (slope - sum(b * slope))
+//! ```
 
 use crate::numeric::{vector, Real};
 
@@ -10,78 +17,75 @@ pub enum Loss {
     Quadratic,
 }
 
+/// What one bin adds to a loss.
+struct Summand<T> {
+    value: T,
+    /// The derivative in `b`. Adding one constant to all bins' slopes changes nothing.
+    slope: T,
+    /// The second derivative, or a positive stand-in for it. Only Gauss-Newton steps use it.
+    curvature: T,
+}
+
+/// Debiasing can empty a bin, and the logarithm there would outweigh all else. So such losses add this
+/// to each bin: a thousandth of an even spread.
+fn background<T: Real>(bins: usize) -> T {
+    T::of(1e-3 / bins as f64)
+}
+
 impl Loss {
-    /// Returns the loss, and replaces `log_b`, which need not be normalised, by the gradient in it.
+    #[inline(always)]
+    fn at<T: Real>(self, y: T, b: T, background: T) -> Summand<T> {
+        let two = T::of(2.0);
+        match self {
+            Self::KullbackLeibler => {
+                let (y, b) = (y + background, b + background);
+                // The exact `y / b^2` vanishes in an empty bin, so `y` gives way to the mean of `y` and `b`.
+                let curvature = (y + b) / (two * b * b);
+                Summand { value: y * (y / b).ln_fast(), slope: (b - y) / b, curvature }
+            }
+            Self::Quadratic => Summand { value: (b - y) * (b - y), slope: two * (b - y), curvature: two },
+        }
+    }
+
+    /// For a sparse `document`. Returns the loss, and replaces `log_b`, which need not be normalised, by the
+    /// gradient.
     pub fn differentiate<T: Real>(
         self,
         log_b: &mut [T],
         document: impl Iterator<Item = (usize, T)> + Clone,
     ) -> f64 {
-        match self {
-            Self::KullbackLeibler => {
-                let terms = document.clone().filter(|&(_, y)| y > T::ZERO);
-                let loss: f64 = terms.map(|(term, y)| (y * (y.ln() - log_b[term])).double()).sum();
-                let log_total = vector::softmax(log_b);
-                document.for_each(|(term, y)| log_b[term] -= y);
-                loss + log_total.double()
-            }
-            Self::Quadratic => {
-                let b = log_b;
-                vector::softmax(b);
-                let seen: Vec<_> = document.map(|(term, y)| (term, y, b[term])).collect();
-                let (squares, two) = (vector::dot(b, b), T::of(2.0));
-                let overlap: T = seen.iter().map(|&(_, y, b)| y * b).sum();
-                vector::update(b, move |b| two * b * (b - (squares - overlap)));
-                seen.iter().for_each(|&(term, y, share)| b[term] -= two * share * y);
-                squares.double() - 2.0 * overlap.double()
-                    + seen.iter().map(|&(_, y, _)| y.double().powi(2)).sum::<f64>()
-            }
+        if self == Self::KullbackLeibler {
+            return differentiate_kl(log_b, document);
         }
+        let mut y = vec![T::ZERO; log_b.len()];
+        document.for_each(|(term, share)| y[term] = share);
+        vector::softmax(log_b);
+        self.differentiate_dense(&y, log_b)
+    }
+
+    /// Returns the loss, and replaces `b` by the gradient.
+    pub fn differentiate_dense<T: Real>(self, y: &[T], b: &mut [T]) -> f64 {
+        let background = background(b.len());
+        let value = vector::sum2(y, b, #[inline(always)] move |y, b| self.at(y, b, background).value);
+        let mean = vector::sum2(y, b, #[inline(always)] move |y, b| b * self.at(y, b, background).slope);
+        vector::update_with(b, y, #[inline(always)] move |b, y| b * (self.at(y, b, background).slope - mean));
+        value.double()
+    }
+
+    /// Each bin's weight in the Gauss-Newton matrix for `log b`.
+    pub fn curvatures(self, y: &[f64], b: &[f64]) -> Vec<f64> {
+        let (background, mut curvatures) = (background(b.len()), b.to_vec());
+        vector::update_with(&mut curvatures, y, #[inline(always)] move |b, y| b * b * self.at(y, b, background).curvature);
+        curvatures
     }
 }
 
-/// The background of a bin: a thousandth of an even spread.
-fn background(bins: usize) -> f64 {
-    1e-3 / bins as f64
-}
-
-/// Returns the loss, and replaces `b` by the gradient in `log b`. Both histograms must sum to one.
-pub fn differentiate_dense(loss: Loss, y: &[f64], b: &mut [f64]) -> f64 {
-    let extra = background(b.len());
-    let (value, mean) = match loss {
-        Loss::KullbackLeibler => (
-            vector::sum2(
-                y,
-                b,
-                #[inline(always)]
-                move |y, b| (y + extra) * ((y + extra) / (b + extra)).ln_fast(),
-            ),
-            vector::sum2(y, b, move |y, b| b * (b - y) / (b + extra)),
-        ),
-        Loss::Quadratic => (
-            vector::sum2(y, b, |y, b| (b - y) * (b - y)),
-            vector::sum2(y, b, |y, b| 2.0 * b * (b - y)),
-        ),
-    };
-    // The slope in `b` counts less its mean, as `b` is rescaled to sum to one.
-    match loss {
-        Loss::KullbackLeibler => {
-            vector::update_with(b, y, move |b, y| b * ((b - y) / (b + extra) - mean))
-        }
-        Loss::Quadratic => vector::update_with(b, y, move |b, y| b * (2.0 * (b - y) - mean)),
-    }
-    value
-}
-
-/// Each bin's weight in the Gauss-Newton matrix for `log b`. For the KL loss, `y` would be exact where `b` is
-/// linear in the weights, and `b` where its logarithm is, so it takes their mean.
-pub fn curvatures(loss: Loss, y: &[f64], b: &[f64]) -> Vec<f64> {
-    let (extra, mut curvatures) = (background(b.len()), b.to_vec());
-    match loss {
-        Loss::KullbackLeibler => vector::update_with(&mut curvatures, y, move |b, y| {
-            (0.5 * (y + b) + extra) * (b / (b + extra)).powi(2)
-        }),
-        Loss::Quadratic => vector::update(&mut curvatures, |b| 2.0 * b * b),
-    }
-    curvatures
+/// The gradient is `b - y`, so only the document's own terms need a logarithm. It needs no background, as
+/// blurred barycenters have no empty bin.
+fn differentiate_kl<T: Real>(log_b: &mut [T], document: impl Iterator<Item = (usize, T)> + Clone) -> f64 {
+    let terms = document.clone().filter(|&(_, y)| y > T::ZERO);
+    let loss: f64 = terms.map(|(term, y)| (y * (y.ln() - log_b[term])).double()).sum();
+    let log_total = vector::softmax(log_b);
+    document.for_each(|(term, y)| log_b[term] -= y);
+    loss + log_total.double()
 }

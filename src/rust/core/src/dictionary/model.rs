@@ -1,7 +1,6 @@
 //! A fitted model at work, whichever learner made it: weights for new documents, their reconstructions,
 //! and what is measured on those.
 
-use super::loss::differentiate_dense;
 use super::reconstruction::unrolled::{self, l1_distance_to, BarycenterSettings, Rebuilder};
 use super::reconstruction::{Engine, Reconstructor};
 use super::weights::gauss_newton::WeightSolver;
@@ -158,7 +157,7 @@ impl<'a> Model<'a> {
             corpus.column(document).for_each(|(bin, share)| y[bin] = share);
             let [y, mut b] = [&y[..], b]
                 .map(|all| to_histograms(&from_fn(bins.len(), 1, |at, _| all[bins[at]])));
-            differentiate_dense(self.loss, y.values(), b.values_mut())
+            self.loss.differentiate_dense(y.values(), b.values_mut())
         })
     }
 

@@ -3,7 +3,6 @@
 //! The loss is not convex in the weights, so each histogram begins at the best of some `starts`. There are
 //! few weights, so finite differences give the Jacobian for less than adjoints would.
 
-use crate::dictionary::loss::{curvatures, differentiate_dense};
 use crate::dictionary::reconstruction::unrolled::{Barycenters, BLOCK};
 use crate::dictionary::Loss;
 use crate::numeric::products::{add_combinations, dots};
@@ -129,7 +128,7 @@ impl WeightSolver<'_> {
     /// The loss, and its gradient in `log b`.
     fn differentiate(&self, y: &[f64], b: &[f64]) -> (f64, Vec<f64>) {
         let mut gradient = b.to_vec();
-        (differentiate_dense(self.loss, y, &mut gradient), gradient)
+        (self.loss.differentiate_dense(y, &mut gradient), gradient)
     }
 
     /// Takes one step for each guess, and returns those that moved.
@@ -183,7 +182,7 @@ impl WeightSolver<'_> {
         let (mut gradient, mut hessian, mut weighted) =
             (vec![0.0; topics], zeros(topics, topics), jacobian.clone());
         dots(bins, jacobian.values(), &self.differentiate(y, b).1, &mut gradient);
-        let curvatures = curvatures(self.loss, y, b);
+        let curvatures = self.loss.curvatures(y, b);
         weighted
             .cols_mut()
             .for_each(|column| vector::update_with(column, &curvatures, |x, c| x * c));

@@ -3,7 +3,6 @@
 use super::kernel::{Kernel, Plain};
 
 use super::step::{Adjoints, Record, Scratch, Step, CHUNK};
-use crate::dictionary::loss::differentiate_dense;
 use crate::dictionary::{Loss, Precision};
 use crate::geometry::Cost;
 use crate::numeric::{lanes, vector, zeros, Aligned, Columns, Matrix, Real, Sparse};
@@ -254,7 +253,7 @@ impl<T: Plain> Barycenters for Lanes<T> {
                         read_lane(b, lane, &mut shares);
                         y.fill(0.0);
                         data.column(first + column).for_each(|(bin, share)| y[bin] = share);
-                        total.loss += differentiate_dense(loss, &y, &mut shares);
+                        total.loss += loss.differentiate_dense(&y, &mut shares);
                         let places = b_adjoint[lane..].iter_mut().step_by(lanes);
                         places.zip(&shares).for_each(|(place, &adjoint)| *place = T::of(adjoint));
                     }
