@@ -181,7 +181,7 @@ fn a_quadratic_is_minimised_over_the_simplex() {
         let value = |x: &[f64]| 0.5 * vector::dot(&gaps(x), &slopes(x));
         let first = vec![1.0 / size as f64; size];
         let mut x = first.clone();
-        let fall = minimize_quadratic(&mut x, slopes(&first), &hessian);
+        let fall = minimize_quadratic(&mut x, slopes(&first), &hessian, 0.0);
         assert_close(&[vector::sum(&x), fall], &[1.0, value(&first) - value(&x)], 1e-12);
         // At the minimum, every weight that is used has the least slope.
         let least = slopes(&x).into_iter().fold(f64::MAX, f64::min);

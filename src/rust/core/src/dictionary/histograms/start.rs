@@ -43,7 +43,7 @@ pub fn extremes(
     for (j, weights) in weights.cols_mut().enumerate() {
         let gradient =
             (0..topics).map(|s| vector::dot(hessian.col(s), weights) - inner(picked[s], j));
-        minimize_quadratic(weights, gradient.collect(), &hessian);
+        minimize_quadratic(weights, gradient.collect(), &hessian, 0.0);
     }
     let members = from_fn(topics, data.ncols(), |s, j| f64::from(picked[s] == j));
     Ok(doubted(data, &members, weights))

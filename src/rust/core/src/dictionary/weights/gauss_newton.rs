@@ -188,7 +188,7 @@ impl WeightSolver<'_> {
             .for_each(|column| vector::update_with(column, &curvatures, |x, c| x * c));
         dots(bins, jacobian.values(), weighted.values(), hessian.values_mut());
         let mut target = weights.clone();
-        let gain = minimize_quadratic(&mut target, gradient, &hessian);
+        let gain = minimize_quadratic(&mut target, gradient, &hessian, 0.0);
         (gain > TOLERANCE * loss && vector::l1_distance(&target, weights) > TOLERANCE)
             .then_some(target)
     }

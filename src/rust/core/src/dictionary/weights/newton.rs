@@ -15,6 +15,7 @@
 use super::coarse;
 use crate::dictionary::Prior;
 use crate::numeric::products::{dots, transposed_product};
+use crate::numeric::simplex::minimize_quadratic;
 use crate::numeric::{
     add_columns, cast, from_fn, try_zeros, vector, Columns, Matrix, Real, SparseView,
 };
@@ -155,7 +156,8 @@ impl<'a> Search<'a> {
         for _ in 0..2 {
             self.expect_of(&topics, &from);
             let slopes = topics.iter().map(|&topic| self.slope(topic)).collect();
-            let to = minimize_quadratic(&from, slopes, &hessian);
+            let mut to = from.clone();
+ minimize_quadratic(&mut to, slopes, &hessian, FLAT);
             topics.iter().zip(&to).for_each(|(&topic, &weight)| weights[topic] = weight);
             if is_within(&std::mem::replace(&mut from, to), &from, LAST_CORRECTION) {
                 return;
@@ -180,7 +182,8 @@ impl<'a> Search<'a> {
             let topics = self.working_set(weights, FLAT, NEWCOMERS);
             let from: Vec<f64> = topics.iter().map(|&topic| weights[topic]).collect();
             let slopes = topics.iter().map(|&topic| self.slope(topic)).collect();
-            let mut to = minimize_quadratic(&from, slopes, &self.hessian(&topics));
+            let mut to = from.clone();
+ minimize_quadratic(&mut to, slopes, &self.hessian(&topics), FLAT);
             // Halve the step until the loss falls.
             loop {
                 topics.iter().zip(&to).for_each(|(&topic, &weight)| weights[topic] = weight);
@@ -312,27 +315,4 @@ fn nonzero(topics: &[usize], weights: &[f64]) -> Vec<(usize, f32)> {
 
 fn is_within(from: &[f64], to: &[f64], step: f64) -> bool {
     from.iter().zip(to).all(|(from, to)| (from - to).abs() < step)
-}
-
-/// The least point on the simplex of the quadratic with these `slopes` at `start`. Weight moves
-/// from the steepest topic to the flattest, a pair at a time, which a singular Hessian allows.
-fn minimize_quadratic(start: &[f64], mut slopes: Vec<f64>, hessian: &Matrix<f64>) -> Vec<f64> {
-    let mut weights = start.to_vec();
-    for _ in 0..50 * weights.len() {
-        let by_slope = |a: &usize, b: &usize| slopes[*a].total_cmp(&slopes[*b]);
-        let to = (0..weights.len()).min_by(by_slope).unwrap_or(0);
-        let from = (0..weights.len()).filter(|&k| weights[k] > 0.0).max_by(by_slope).unwrap_or(to);
-        let gap = slopes[from] - slopes[to];
-        if gap.is_nan() || gap < FLAT {
-            break;
-        }
-        let curvature = hessian[[from, from]] + hessian[[to, to]] - 2.0 * hessian[[from, to]];
-        let moved = (gap / curvature.max(f64::MIN_POSITIVE)).min(weights[from]);
-        weights[from] -= moved;
-        weights[to] += moved;
-        for (k, slope) in slopes.iter_mut().enumerate() {
-            *slope += moved * (hessian[[k, to]] - hessian[[k, from]]);
-        }
-    }
-    weights
 }
