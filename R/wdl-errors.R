@@ -16,13 +16,9 @@ fit_errors <- function(model) {
 }
 
 affordable_documents <- function(model) {
-  terms <- as.double(nrow(model$topics))
-  engine <- model$reconstruction
-  if (identical(engine$degree, 1L)) {
-    return(max(5e6 %/% terms, 24))
-  }
-  product <- terms * if (inherits(model$cost, "grid_cost")) sum(model$cost$dim + 100) else terms + 100
-  min(max(3e10 %/% (2 * product * min(engine$steps, 50) * ncol(model$topics)), 8), max(5e6 %/% terms, 8))
+  each <- estimate_seconds(model, 100)$reconstructions / 100
+  # R holds their reconstructions densely.
+  max(min(1 %/% each, 5e6 %/% nrow(model$topics)), 8)
 }
 
 warn_worse_than_mean <- function(model) {

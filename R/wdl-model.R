@@ -109,6 +109,13 @@ model_call <- function(.routine, model, ...) {
   native(.routine, model = native_model(model), ..., threads = threads, subject = "The cost")
 }
 
+# The seconds that the `reconstructions` and the `weights` of so many documents would take, for each number of
+# `topics`. Barycenters that may take many steps mostly stop within fifty.
+estimate_seconds <- function(model, documents, topics = ncol(model$topics)) {
+  model$reconstruction$steps <- min(model$reconstruction$steps, 50L)
+  model_call("estimate_seconds", model, topics = topics, documents = documents)
+}
+
 # The model as Rust reads it.
 native_model <- function(model) {
   how <- model$reconstruction

@@ -1,7 +1,8 @@
-# What it costs the weights that they are solved at degree one, and not under the reported reconstruction.
+# The `weight_error` of `glance()`. The weights of text are solved at degree one. This solves a sample again
+# under the model's own reconstruction, and measures how far they move.
 
-# The multiply-adds that the check may take, about a second's, and the passages that it solves.
-weight_check <- c(work = 6e10, documents = 24, passages = 300)
+# The most documents and passages in that sample, and the seconds that it may take.
+weight_check <- c(documents = 24, passages = 300, seconds = 2)
 
 weight_error <- function(model) {
   if (learns_histograms(model)) {
@@ -44,20 +45,12 @@ mixed_sample <- function(model, documents) {
 # stands in for it, among the largest topics.
 affordable_check <- function(model, engine) {
   count <- ncol(model$topics)
-  steps <- min(engine$steps, 20L)
-  column <- 2 * as.double(nrow(model$topics))^2 * steps
-  # An exact barycenter is solved some ten times for a passage, forward and back.
-  columns <- if (engine$engine == "exact") {
-    20 * count * weight_check[["passages"]]
-  } else {
-    count * choose(count + engine$degree - 2, engine$degree - 1)
-  }
-  if (columns * column <= weight_check[["work"]]) {
+  seconds <- function(model, topics) estimate_seconds(model, weight_check[["passages"]], topics)$weights
+  if (seconds(model, count) <= weight_check[["seconds"]]) {
     return(list(engine = engine, topics = seq_len(count)))
   }
-  most <- min(max(floor(sqrt(1.5 * weight_check[["work"]] / column)), 3), 40)
-  list(
-    engine = list(engine = "interpolated", degree = 2L, steps = steps),
-    topics = sort(best(topic_shares(model), most))
-  )
+  engine <- list(engine = "interpolated", degree = 2L, steps = min(engine$steps, 20L))
+  model$reconstruction[names(engine)] <- engine
+  most <- max(sum(seconds(model, seq_len(count)) <= weight_check[["seconds"]]), 3)
+  list(engine = engine, topics = sort(best(topic_shares(model), most)))
 }

@@ -47,6 +47,7 @@ routines! {
     model::document_errors,
     model::document_losses,
     model::document_scores,
+    model::estimate_seconds,
     model::infer_weights,
     model::reconstruct,
     session::available_cores,

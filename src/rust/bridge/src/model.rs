@@ -5,6 +5,7 @@ use crate::cost::Described;
 use crate::results::{doubles, filled_matrix, matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
+use wigrs_core::dictionary::reconstruction::time::Times;
 use wigrs_core::dictionary::reconstruction::unrolled::BarycenterSettings;
 use wigrs_core::dictionary::weights::newton::{self, Vocabulary};
 use wigrs_core::dictionary::{
@@ -45,6 +46,8 @@ record! {
     pub struct SavedNewton { profiles: Matrix<f64>, vocabulary: Vocabulary }
 
     pub struct SavedPrior { sizes: Numbers, keywords: SparseSlots }
+
+    pub struct Estimate { model: Saved, topics: Whole, documents: usize }
 
     pub struct Infer { model: Saved, counts: SparseSlots, seen: Option<Numbers> }
 
@@ -188,4 +191,17 @@ pub fn document_scores(call: Scores, session: &Session) -> Outcome<Robj> {
         model.scores(weights, direction, runtime)
     })?;
     Ok(list!(direction = scored.direction, scores = doubles(&scored.scores)?).into())
+}
+
+/// For each number of `topics`: the seconds in which the model's engine would reconstruct so many
+/// `documents`, and solve their weights.
+pub fn estimate_seconds(call: Estimate, session: &Session) -> Outcome<Robj> {
+    let (cost, engine) = (call.model.cost.build(session)?, call.model.engine.engine()?);
+    let times = call.topics.counts().into_iter().map(|topics| Times::new(&*cost, topics));
+    let (reconstructions, weights): (Vec<f64>, Vec<f64>) = times
+        .map(|times| {
+            (times.reconstructions(engine, call.documents), times.weights(engine, call.documents))
+        })
+        .unzip();
+    Ok(list!(reconstructions = reconstructions, weights = weights).into())
 }

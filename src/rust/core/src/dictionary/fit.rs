@@ -1,8 +1,6 @@
 //! A whole fit: the start, training, the weights, and a reconstruction that is close enough.
 
-use super::reconstruction::{
-    self, step_work, Choice, Engine, LagrangeBasis, Reconstructor, ERROR_LIMIT,
-};
+use super::reconstruction::{self, Choice, Engine, Reconstructor, ERROR_LIMIT};
 use super::start::{self, sizes, Init, Knowledge, Smoothing, Training};
 use super::training::{self, Schedule, Trainer, TrainingSettings};
 use super::weights::{newton, projected};
@@ -13,9 +11,8 @@ use crate::numeric::{cast, to_histograms, Matrix, SparseView};
 use crate::{memory, Result, Runtime};
 use fastrand::Rng;
 
-/// Multiply-adds that take about half a second. Checking a reconstruction may cost this much, or as
-/// much as the weights did.
-const MOMENT: f64 = 3e10;
+/// Checking a reconstruction may take so many seconds, or as long as the weights did.
+const CHECK_SECONDS: f64 = 0.6;
 
 /// The linear recipe's epochs run over so many passages for each topic, and at least the second number.
 /// Its start has seen all, and more would change its few steps little.
@@ -167,7 +164,7 @@ impl Job<'_> {
             _ if !self.options.is_checked => {}
             Recipe::Linear => {
                 let choice = self.settle_reconstruction(reconstructor, &mut fit)?;
-                if self.is_worth_solving_on(&choice, reconstructor) {
+                if self.is_worth_solving_on(&choice) {
                     fit.solver = Solver::Projected(choice.engine);
                     self.solve_weights(reconstructor, &mut fit)?;
                     self.settle_reconstruction(reconstructor, &mut fit)?;
@@ -292,28 +289,16 @@ impl Job<'_> {
         Ok(choice)
     }
 
-    /// Newton's method takes about 400 multiply-adds for each term of the vocabulary.
     fn budget(&self) -> f64 {
-        MOMENT.max(400.0 * self.corpus.counts.nrows as f64 * self.corpus.counts.ncols() as f64)
+        CHECK_SECONDS.max(self.schedule.times.newton_weights(self.corpus.counts.ncols()))
     }
 
     /// Weights from degree one are about as far from the best as its reconstructions are. So they
     /// are solved again only where that is next to free, or where degree one is far off.
-    fn is_worth_solving_on<T: Precise>(
-        &self,
-        choice: &Choice,
-        reconstructor: &Reconstructor<T>,
-    ) -> bool {
-        let Engine::Interpolated { degree: degree @ 2.., steps } = choice.engine else {
-            return false;
-        };
-        let (basis, counts) =
-            (LagrangeBasis { topics: self.options.topics, degree }, &self.corpus.counts);
-        let interpolant = basis.columns() * steps as f64 * step_work(reconstructor.cost);
-        // Some twenty evaluations, each at a fifth of a matrix product's rate.
-        let solving =
-            100.0 * (counts.nrows * counts.ncols()) as f64 * (basis.topics as f64 + basis.nodes());
+    fn is_worth_solving_on(&self, choice: &Choice) -> bool {
         let is_far = choice.linear_error.is_some_and(|error| error > 3.0 * ERROR_LIMIT);
-        interpolant + solving <= if is_far { 10.0 * self.budget() } else { 0.1 * MOMENT }
+        let seconds = self.schedule.times.weights(choice.engine, self.corpus.counts.ncols());
+        matches!(choice.engine, Engine::Interpolated { degree: 2.., .. })
+            && seconds <= if is_far { 10.0 * self.budget() } else { 0.1 * CHECK_SECONDS }
     }
 }

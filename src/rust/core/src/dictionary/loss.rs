@@ -43,7 +43,9 @@ impl Loss {
                 let curvature = (y + b) / (two * b * b);
                 Summand { value: y * (y / b).ln_fast(), slope: (b - y) / b, curvature }
             }
-            Self::Quadratic => Summand { value: (b - y) * (b - y), slope: two * (b - y), curvature: two },
+            Self::Quadratic => {
+                Summand { value: (b - y) * (b - y), slope: two * (b - y), curvature: two }
+            }
         }
     }
 
@@ -66,23 +68,46 @@ impl Loss {
     /// Returns the loss, and replaces `b` by the gradient.
     pub fn differentiate_dense<T: Real>(self, y: &[T], b: &mut [T]) -> f64 {
         let background = background(b.len());
-        let value = vector::sum2(y, b, #[inline(always)] move |y, b| self.at(y, b, background).value);
-        let mean = vector::sum2(y, b, #[inline(always)] move |y, b| b * self.at(y, b, background).slope);
-        vector::update_with(b, y, #[inline(always)] move |b, y| b * (self.at(y, b, background).slope - mean));
+        let value = vector::sum2(
+            y,
+            b,
+            #[inline(always)]
+            move |y, b| self.at(y, b, background).value,
+        );
+        let mean = vector::sum2(
+            y,
+            b,
+            #[inline(always)]
+            move |y, b| b * self.at(y, b, background).slope,
+        );
+        vector::update_with(
+            b,
+            y,
+            #[inline(always)]
+            move |b, y| b * (self.at(y, b, background).slope - mean),
+        );
         value.double()
     }
 
     /// Each bin's weight in the Gauss-Newton matrix for `log b`.
     pub fn curvatures(self, y: &[f64], b: &[f64]) -> Vec<f64> {
         let (background, mut curvatures) = (background(b.len()), b.to_vec());
-        vector::update_with(&mut curvatures, y, #[inline(always)] move |b, y| b * b * self.at(y, b, background).curvature);
+        vector::update_with(
+            &mut curvatures,
+            y,
+            #[inline(always)]
+            move |b, y| b * b * self.at(y, b, background).curvature,
+        );
         curvatures
     }
 }
 
 /// The gradient is `b - y`, so only the document's own terms need a logarithm. It needs no background, as
 /// blurred barycenters have no empty bin.
-fn differentiate_kl<T: Real>(log_b: &mut [T], document: impl Iterator<Item = (usize, T)> + Clone) -> f64 {
+fn differentiate_kl<T: Real>(
+    log_b: &mut [T],
+    document: impl Iterator<Item = (usize, T)> + Clone,
+) -> f64 {
     let terms = document.clone().filter(|&(_, y)| y > T::ZERO);
     let loss: f64 = terms.map(|(term, y)| (y * (y.ln() - log_b[term])).double()).sum();
     let log_total = vector::softmax(log_b);

@@ -8,7 +8,12 @@ const SWEEPS: usize = 100;
 /// Moves `x` to the minimum of a convex quadratic, whose `gradient` at `x` is given, and returns by how much
 /// it fell. Each exchange moves weight from the steepest entry that has some to the least steep one, which a
 /// singular Hessian allows. It ends once their slopes differ by no more than `flat`.
-pub fn minimize_quadratic(x: &mut [f64], mut gradient: Vec<f64>, hessian: &Matrix<f64>, flat: f64) -> f64 {
+pub fn minimize_quadratic(
+    x: &mut [f64],
+    mut gradient: Vec<f64>,
+    hessian: &Matrix<f64>,
+    flat: f64,
+) -> f64 {
     let mut fall = 0.0;
     for _ in 0..SWEEPS * x.len() {
         let by_slope = |a: &usize, b: &usize| gradient[*a].total_cmp(&gradient[*b]);

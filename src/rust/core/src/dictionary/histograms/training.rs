@@ -3,6 +3,7 @@
 //! The variables are square roots of the shares. Logits would do too, but their gradient vanishes where a
 //! share is small, so that mass could not grow in a new place.
 
+use crate::dictionary::reconstruction::time::seconds;
 use crate::dictionary::reconstruction::unrolled::distances;
 use crate::dictionary::reconstruction::unrolled::{
     barycenters, BarycenterSettings, Barycenters, BLOCK, RECORD_BYTES,
@@ -24,8 +25,8 @@ const SEED_SHARE: f64 = 1e-4;
 /// Single precision serves while its barycenters are this close to the exact ones, in L1 distance.
 const SINGLE_ERROR: f64 = 2e-3;
 
-/// Training of more operations takes over half a minute, and the user is told so.
-const SLOW_WORK: f64 = 3e12;
+/// The user is told of training that may take longer.
+const SLOW_SECONDS: f64 = 60.0;
 
 /// What is to be learnt.
 #[derive(Clone, Copy)]
@@ -72,7 +73,7 @@ impl Stop {
     /// The epochs that take about a second, from the operations in one. Most of the gain comes in the first
     /// few rounds, but data that barycenters fit closely go on gaining for long.
     fn limit(&self, work: usize) -> usize {
-        self.epochs.unwrap_or(((5e10 / work as f64) as usize).clamp(5 * ROUND, 40 * ROUND))
+        self.epochs.unwrap_or((seconds(work as f64).recip() as usize).clamp(5 * ROUND, 40 * ROUND))
     }
 }
 
@@ -89,7 +90,7 @@ pub fn train(
     solver.set_topics(&start.topics);
     let mut exact = task.precision.is_none().then(|| under(Precision::Double)).transpose()?;
     let (limit, count) = (stop.limit(solver.work() * data.ncols()), data.ncols() as f64);
-    if limit as f64 * solver.work() as f64 * count > SLOW_WORK {
+    if seconds(limit as f64 * solver.work() as f64 * count) > SLOW_SECONDS {
         runtime.announce("slow_bins");
     }
     let (mut search, mut losses, mut is_done) = (None, Vec::new(), limit == 0);

@@ -1,8 +1,9 @@
 //! Measures how far a reconstruction is from the converged barycenter, on sampled documents.
 
 use super::barycenters::{nonzero, Atoms, Barycenters, SparseWeights, Steps};
-use super::engine::{step_work, Engine};
+use super::engine::Engine;
 use super::reconstructor::{PreparedTopics, Reconstructor};
+use super::time::Times;
 use crate::geometry::Precise;
 use crate::numeric::{cast, from_columns, try_zeros, vector, Columns, Matrix, Real};
 use crate::Result;
@@ -121,7 +122,8 @@ impl<T: Precise> Reference<T> {
         atoms: &Atoms<T>,
         weights: &Matrix<T>,
     ) -> Result<Self> {
-        let affordable = (2e7 / step_work(reconstructor.cost)) as usize;
+        let times = Times::new(reconstructor.cost, weights.nrows());
+        let affordable = times.barycenters(1.0, REFERENCE_STEPS).recip() as usize;
         let weights = stratified(weights, affordable.clamp(4, SAMPLE));
         let tolerance = STEP_ERROR / (atoms.a.nrows() as f64).sqrt();
         let engine = Engine::Accelerated(Steps { max: REFERENCE_STEPS, tolerance });

@@ -2,9 +2,10 @@
 
 use super::accuracy::{stratified, Reference, CLOSE_GOAL, REFERENCE_STEPS};
 use super::barycenters::{Atoms, Steps};
-use super::engine::{step_work, Engine};
-use super::lagrange::{LagrangeBasis, MAX_DEGREE};
+use super::engine::Engine;
+use super::lagrange::MAX_DEGREE;
 use super::reconstructor::Reconstructor;
+use super::time::Times;
 use crate::geometry::Precise;
 use crate::numeric::Matrix;
 use crate::Result;
@@ -12,8 +13,8 @@ use crate::Result;
 /// The steps that a reference is always given; twice what a `reg` from the data needs.
 const LEAST_PATIENCE: usize = 24;
 
-/// The multiply-adds of one step on the whole sample, and its least and largest size.
-const SAMPLE_WORK: f64 = 1e9;
+/// The seconds of one step on the whole sample, and its least and largest size.
+const SAMPLE_SECONDS: f64 = 0.02;
 const SAMPLE_SIZES: [usize; 2] = [4, 12];
 
 pub struct Choice {
@@ -23,7 +24,7 @@ pub struct Choice {
     pub linear_error: Option<f64>,
 }
 
-/// `limits` are the user's. Each trial of an engine may take `budget` multiply-adds.
+/// `limits` are the user's. Each trial of an engine may take `budget` seconds.
 pub fn choose<T: Precise>(
     reconstructor: &mut Reconstructor<T>,
     atoms: &Atoms<T>,
@@ -31,11 +32,11 @@ pub fn choose<T: Precise>(
     limits: Steps,
     budget: f64,
 ) -> Result<Choice> {
-    let work = step_work(reconstructor.cost);
+    let times = Times::new(reconstructor.cost, weights.nrows());
     let sources = weights.iter().filter(|&&weight| weight > T::ZERO).count() as f64;
-    let step_of_document = work * sources / weights.ncols() as f64;
+    let step_of_document = times.step * sources / weights.ncols() as f64;
     // Documents of many topics cost more, but their errors are much alike, so fewer will do.
-    let affordable = SAMPLE_WORK / step_of_document;
+    let affordable = SAMPLE_SECONDS / step_of_document;
     let sample = stratified(weights, (affordable as usize).clamp(SAMPLE_SIZES[0], SAMPLE_SIZES[1]));
     let patience = (budget / (step_of_document * sample.ncols() as f64)) as usize;
     let patience = patience.clamp(LEAST_PATIENCE, REFERENCE_STEPS);
@@ -61,10 +62,10 @@ pub fn choose<T: Precise>(
         return found(Engine::LINEAR, linear_error);
     }
     for degree in 2..=MAX_DEGREE {
-        let basis = LagrangeBasis { topics: weights.nrows(), degree };
+        let basis = times.basis(degree);
         let columns = basis.columns_touched(&reference.weights);
         let for_all = columns * weights.ncols() as f64 / reference.weights.ncols() as f64;
-        if columns * (steps - 1) as f64 * work > budget || for_all.min(basis.columns()) > sources {
+        if times.barycenters(columns, steps) > budget || for_all.min(basis.columns()) > sources {
             break;
         }
         let engine = Engine::Interpolated { degree, steps };

@@ -1,7 +1,6 @@
 //! The ways to reconstruct a document.
 
 use super::barycenters::Steps;
-use crate::geometry::{Cost, Side};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Engine {
@@ -15,9 +14,12 @@ pub enum Engine {
 
 impl Engine {
     pub const LINEAR: Self = Self::Interpolated { degree: 1, steps: 1 };
-}
 
-/// The multiply-adds of one step on one source: two products, with an `exp` and a `log` per term.
-pub fn step_work(cost: &dyn Cost) -> f64 {
-    2.0 * (cost.product_work() + 100.0 * cost.bins(Side::Source) as f64)
+    /// The most steps that a barycenter takes.
+    pub fn steps(self) -> usize {
+        match self {
+            Self::Interpolated { steps, .. } => steps,
+            Self::Exact(steps) | Self::Accelerated(steps) => steps.max,
+        }
+    }
 }

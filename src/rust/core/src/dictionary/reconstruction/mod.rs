@@ -8,13 +8,14 @@ mod engine;
 mod interpolated;
 mod lagrange;
 mod reconstructor;
+pub mod time;
 pub mod unrolled;
 
 pub use accuracy::{measure, Accuracy, CLOSE_GOAL, ERROR_GOAL, ERROR_LIMIT};
 pub use barycenters::Steps;
 pub use batch::Batch;
 pub use choice::{choose, Choice};
-pub use engine::{step_work, Engine};
+pub use engine::Engine;
 pub use interpolated::{Interpolant, Nodes, Scratch};
 pub use lagrange::{LagrangeBasis, MAX_DEGREE};
 pub use reconstructor::{Gradient, PreparedEngine, PreparedTopics, Reconstructor};

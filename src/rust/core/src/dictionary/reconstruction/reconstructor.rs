@@ -2,18 +2,18 @@
 
 use super::barycenters::{nonzero, AtomAdjoint, Atoms, Barycenters, SparseWeights, Steps};
 use super::batch::Batch;
-use super::engine::{step_work, Engine};
+use super::engine::Engine;
 use super::interpolated::{Interpolant, Nodes, Scratch};
-use super::lagrange::LagrangeBasis;
+use super::time::Times;
 use crate::geometry::{Cost, Geometry, Precise, Side};
 use crate::numeric::{from_columns, to_histograms, vector, zeros, Columns, Matrix};
 use crate::transport::barycenter::{self, Sources};
 use crate::transport::{Settings, Start};
 use crate::{Result, Runtime};
 
-/// Nodes that take fewer multiply-adds are all solved. That takes no time, and a document then has
-/// the same digits whichever others are asked for with it.
-const SMALL_BASIS: f64 = 3e9;
+/// Nodes that take fewer seconds are all solved. A document then has the same digits whichever others are
+/// asked for with it.
+const ALL_NODES_SECONDS: f64 = 0.05;
 
 /// A batch's total loss, and its gradients in the logits of the topics and of the weights.
 pub struct Gradient<T> {
@@ -65,8 +65,8 @@ impl<'a, T: Precise> Reconstructor<'a, T> {
         engine: Engine,
         weights: &Matrix<T>,
     ) -> Result<PreparedTopics<T>> {
-        let is_small = matches!(engine, Engine::Interpolated { degree, steps }
-            if LagrangeBasis { topics: weights.nrows(), degree }.columns() * steps as f64 * step_work(self.cost) < SMALL_BASIS);
+        let is_small =
+            Times::new(self.cost, weights.nrows()).reconstructions(engine, 0) < ALL_NODES_SECONDS;
         self.prepare_nodes(
             atoms,
             engine,

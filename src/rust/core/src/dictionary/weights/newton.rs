@@ -157,7 +157,7 @@ impl<'a> Search<'a> {
             self.expect_of(&topics, &from);
             let slopes = topics.iter().map(|&topic| self.slope(topic)).collect();
             let mut to = from.clone();
- minimize_quadratic(&mut to, slopes, &hessian, FLAT);
+            minimize_quadratic(&mut to, slopes, &hessian, FLAT);
             topics.iter().zip(&to).for_each(|(&topic, &weight)| weights[topic] = weight);
             if is_within(&std::mem::replace(&mut from, to), &from, LAST_CORRECTION) {
                 return;
@@ -183,7 +183,7 @@ impl<'a> Search<'a> {
             let from: Vec<f64> = topics.iter().map(|&topic| weights[topic]).collect();
             let slopes = topics.iter().map(|&topic| self.slope(topic)).collect();
             let mut to = from.clone();
- minimize_quadratic(&mut to, slopes, &self.hessian(&topics), FLAT);
+            minimize_quadratic(&mut to, slopes, &self.hessian(&topics), FLAT);
             // Halve the step until the loss falls.
             loop {
                 topics.iter().zip(&to).for_each(|(&topic, &weight)| weights[topic] = weight);
