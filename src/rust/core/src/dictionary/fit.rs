@@ -188,14 +188,9 @@ impl Job<'_> {
         let (runtime, keywords) = (reconstructor.runtime, &known.keywords);
         let mut histograms = training.counts.histograms_of::<T>(training.documents, runtime)?;
         let mut start = match clusters {
-            Some(scores) => start::clustered(
-                reconstructor,
-                (training, &histograms),
-                &scores,
-                known,
-                smoothing,
-                &mut rng,
-            )?,
+            Some(scores) => {
+                start::clustered(reconstructor, (training, &histograms), &scores, known, smoothing)?
+            }
             None => start::random(&histograms, known, topics, &mut rng)?,
         };
         if training.trained.len() < training.documents.len() {

@@ -1,16 +1,13 @@
 //! Documents as clustering sees them.
 
 use super::Training;
-use crate::numeric::{cast, from_columns, from_fn, vector, Columns, Matrix, Sparse};
+use crate::numeric::{cast, from_columns, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
 /// Clusters are found on at most this many documents, and then all are assigned. It leaves thirty
 /// to a topic of a thousandth.
 const SAMPLE: usize = 30_000;
-/// The part of a distance that the user's embedding decides. It gets the larger one, as the
-/// refinement afterwards knows the corpus alone.
-const GIVEN_SHARE: f32 = 0.6;
 
 /// An embedding of unit vectors, and the sample's mean direction in it.
 struct View {
@@ -134,12 +131,9 @@ fn units(
     Ok(points)
 }
 
-/// The corpus's view above any of the user's, so that unit columns stay so.
+/// The corpus's view above any of the user's. Both count alike, and unit columns stay so.
 fn stack(mut views: Vec<Matrix<f32>>) -> Matrix<f32> {
     let [own, given] = &views[..] else { return views.remove(0) };
-    let (top, scales) = (own.nrows(), [1.0 - GIVEN_SHARE, GIVEN_SHARE].map(f32::sqrt));
-    from_fn(top + given.nrows(), own.ncols(), |row, j| match row.checked_sub(top) {
-        None => scales[0] * own[[row, j]],
-        Some(row) => scales[1] * given[[row, j]],
-    })
+    let columns = own.cols().zip(given.cols()).flat_map(|(own, given)| [own, given]);
+    from_columns(own.nrows() + given.nrows(), columns) * std::f32::consts::FRAC_1_SQRT_2
 }

@@ -31,10 +31,9 @@ pub fn scores(
 ) -> Result<Option<Matrix<f32>>> {
     let (counts, finer) = (&features.counts(&features.chosen, runtime)?, &mut finer.to_vec());
     refine(counts, finer, 2 * topics, runtime)?;
-    let Some(mut labels) = merge(&features.sample, finer, 2 * topics, topics, runtime)? else {
+    let Some(labels) = merge(&features.sample, finer, 2 * topics, topics, runtime)? else {
         return Ok(None);
     };
-    refine(counts, &mut labels, topics, runtime)?;
     let all = features.counts(&(0..features.all.ncols()).collect::<Vec<_>>(), runtime)?;
     Mixture::new(counts, &labels, topics)?.scores(&all, runtime).map(Some)
 }

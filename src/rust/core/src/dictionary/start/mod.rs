@@ -146,7 +146,6 @@ pub fn clustered<T: Precise>(
     scores: &Matrix<f32>,
     known: &Knowledge,
     smoothing: Smoothing,
-    rng: &mut Rng,
 ) -> Result<Initial<T>> {
     let (topics, runtime) = (scores.nrows(), reconstructor.runtime);
     let mut memberships: Matrix<T> = cast(scores);
@@ -158,8 +157,7 @@ pub fn clustered<T: Precise>(
     let (sizes, background): (Vec<T>, _) =
         (masses.cols().map(vector::sum).collect(), background(corpus));
     let profiles = from_fn(corpus.nrows, topics, |term, topic| {
-        // The jitter parts topics that k-means could not.
-        let share = smoothing.background * background[term] * (0.9 + 0.2 * rng.f64());
+        let share = smoothing.background * background[term];
         masses[[term, topic]] / sizes[topic].max(T::of(1e-3)) + T::of(share)
     });
     Ok(Initial {
