@@ -1,12 +1,11 @@
-//! Multinomial logistic regression with a ridge penalty, on documents' directions and their tf-idf.
+//! Multinomial logistic regression with a standard normal prior on its slopes. It sees documents'
+//! mean word vectors and their tf-idf.
 
 use crate::numeric::products::general;
 use crate::numeric::{from_vec, lbfgs, vector, zeros, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 
-const RIDGE: f32 = 0.3;
-/// Single terms count for less than the embedding, which they would else leave nothing to explain.
-const TERM_SCALE: f32 = 0.5;
+/// L-BFGS is close by then.
 const EVALUATIONS: usize = 25;
 
 #[derive(Clone, Copy)]
@@ -41,7 +40,7 @@ fn logits(x: &[f32], classes: usize, inputs: Inputs, runtime: Runtime) -> Result
     let of_terms = inputs.tf_idf.combine(&columns(sparse), runtime)?;
     let mut logits = zeros(classes, of_terms.ncols());
     general(runtime, columns(dense).mat(), inputs.points.mat(), logits.mat_mut())?;
-    vector::add_scaled(logits.values_mut(), TERM_SCALE, of_terms.values());
+    vector::add_scaled(logits.values_mut(), 1.0, of_terms.values());
     for logits in logits.cols_mut() {
         logits.iter_mut().zip(constants).for_each(|(logit, constant)| *logit += constant);
     }
@@ -58,7 +57,7 @@ fn loss(
     runtime.check()?;
     let classes = targets.nrows();
     let (mut errors, mut gradient) = (logits(x, classes, inputs, runtime)?, vec![0.0; classes]);
-    let mut loss = f64::from(0.5 * RIDGE * vector::dot(&x[classes..], &x[classes..]));
+    let mut loss = f64::from(0.5 * vector::dot(&x[classes..], &x[classes..]));
     for (errors, targets) in errors.cols_mut().zip(targets.cols()) {
         let (weight, fit) = (targets.iter().sum::<f32>(), vector::dot(errors, targets));
         loss += f64::from(weight * vector::softmax(errors) - fit);
@@ -70,8 +69,8 @@ fn loss(
     let mut dense = zeros(classes, inputs.points.nrows());
     general(runtime, errors.mat(), inputs.points.mat().transpose(), dense.mat_mut())?;
     gradient.extend(dense.values());
-    gradient.extend(by_term.combine(&errors, runtime)?.values().iter().map(|g| TERM_SCALE * g));
-    vector::add_scaled(&mut gradient[classes..], RIDGE, &x[classes..]);
+    gradient.extend(by_term.combine(&errors, runtime)?.values());
+    vector::add_scaled(&mut gradient[classes..], 1.0, &x[classes..]);
     Ok((loss, gradient))
 }
 

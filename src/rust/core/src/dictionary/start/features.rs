@@ -20,7 +20,9 @@ pub struct Features<'a> {
     importance: &'a [f64],
     /// Terms by all training documents: damped counts times inverse document frequency, of length one.
     pub all: Sparse<f32>,
-    /// The documents of the sample, in random order, and their columns of `all`.
+    /// Those documents in random order.
+    pub order: Vec<usize>,
+    /// The first of them, which clusters are found on, and their columns of `all`.
     pub chosen: Vec<usize>,
     pub sample: Sparse<f32>,
     /// The sample's directions in the embeddings.
@@ -53,13 +55,13 @@ impl<'a> Features<'a> {
             }
             vector::normalize(out);
         })?;
-        let mut chosen: Vec<usize> = (0..count).collect();
-        rng.shuffle(&mut chosen);
-        chosen.truncate(SAMPLE);
+        let mut order: Vec<usize> = (0..count).collect();
+        rng.shuffle(&mut order);
+        let chosen = order[..count.min(SAMPLE)].to_vec();
         let sample = all.select(&chosen);
         let seen = embeddings.iter().map(|vectors| View::new(vectors, &sample, runtime));
         let (views, points) = seen.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        Ok(Self { training, importance, all, chosen, sample, points: stack(points), views })
+        Ok(Self { training, importance, all, order, chosen, sample, points: stack(points), views })
     }
 
     /// The counts of some training `documents`, times each term's importance.

@@ -1,7 +1,7 @@
 //! Each document's first memberships of the steered topics and the free ones.
 
 use super::features::Features;
-use super::steering::{self, Keywords};
+use super::steering::{self, Themes};
 use super::{centres, consensus, mixture, Knowledge};
 use crate::numeric::{from_fn, try_zeros, vector, Columns, Matrix};
 use crate::{Result, Runtime};
@@ -15,26 +15,22 @@ pub fn logits(
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
-    let occurs = |&topic: &usize| {
-        topic < known.keywords.len()
-            && features.chosen.iter().any(|&j| known.hits[[topic, j]] > 0.0)
-    };
+    let occurs = |&topic: &usize| topic < known.keywords.len() && known.hits.row(topic).sum() > 0.0;
     let (steered, free): (Vec<usize>, Vec<usize>) = (0..topics).partition(occurs);
     if steered.is_empty() {
         return of_free_topics(&features, known, topics, rng, runtime);
     }
-    let chosen = &features.chosen;
     let hits =
-        from_fn(steered.len(), chosen.len(), |k, j| known.hits[[steered[k], chosen[j]]] as f32);
-    let keywords = Keywords { hits, terms: &known.keywords, topics, has_rest: !free.is_empty() };
-    let themes = steering::memberships(&features, &keywords, rng, runtime)?;
+        from_fn(steered.len(), known.hits.ncols(), |k, j| known.hits[[steered[k], j]] as f32);
+    let themes = Themes { hits, terms: &known.keywords, topics };
+    let themes = steering::memberships(&features, &themes, rng, runtime)?;
 
     let mut logits = try_zeros(topics, themes.ncols())?;
     let log = |share: f32| share.max(1e-20).ln();
     for (logits, shares) in logits.cols_mut().zip(themes.cols()) {
         steered.iter().zip(shares).for_each(|(&topic, &share)| logits[topic] = log(share));
     }
-    if keywords.has_rest {
+    if !free.is_empty() {
         let rest = |document: usize| themes[[steered.len(), document]];
         let rests: Vec<f64> = features.chosen.iter().map(|&j| f64::from(rest(j))).collect();
         let mut kept = vector::ranked(&rests);
