@@ -186,16 +186,16 @@ impl Job<'_> {
         let Self { training, known, ref schedule, smoothing, .. } = *self;
         let Options { recipe, topics, settings, .. } = *self.options;
         let (runtime, keywords) = (reconstructor.runtime, &known.keywords);
-        let mut histograms = training.counts.histograms_of::<T>(training.documents, runtime)?;
+        let histograms = training.counts.histograms_of::<f32>(training.documents, runtime)?;
         let mut start = match clusters {
             Some(scores) => {
                 start::clustered(reconstructor, (training, &histograms), &scores, known, smoothing)?
             }
             None => start::random(&histograms, known, topics, &mut rng)?,
         };
-        if training.trained.len() < training.documents.len() {
-            histograms = histograms.select(training.trained);
-        }
+        let columns: Vec<usize> =
+            training.trained.iter().map(|&at| training.documents[at]).collect();
+        let histograms = training.counts.histograms_of::<T>(&columns, runtime)?;
         // The prior is in the units of the KL loss.
         let themes = start.themes.take().filter(|_| settings.loss == Loss::KullbackLeibler);
         let mut trainer =

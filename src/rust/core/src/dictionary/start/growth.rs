@@ -35,9 +35,9 @@ pub fn logits(
     let (old, log) = (old_model.weights.nrows(), |share: f64| share.max(1e-10).ln() as f32);
     let mut logits = try_zeros(topics, features.all.ncols())?;
     for (logits, weights) in logits.cols_mut().zip(old_model.weights.cols()) {
-        // Weights are more mixed than the memberships that they came from.
-        logits.fill(3.0 * log(0.0));
-        logits.iter_mut().zip(weights).for_each(|(logit, &weight)| *logit = 2.0 * log(weight));
+        // A document that the old model cannot read goes to its topics, and not to the new ones.
+        logits.fill(2.0 * log(0.0));
+        logits.iter_mut().zip(weights).for_each(|(logit, &weight)| *logit = log(weight));
     }
     let novelty = |&document: &usize| {
         features

@@ -24,12 +24,8 @@ use fastrand::Rng;
 use features::Features;
 pub use growth::OldModel;
 
-/// The weight that a document starts with on other topics, so that it can still change sides.
-/// More would make the first steps sharpen the topics to make up for it.
-const DOUBT: f64 = 0.1;
-
 /// Memberships up to this add nothing to a topic.
-const NEGLIGIBLE: f64 = 1e-3;
+const NEGLIGIBLE: f32 = 1e-3;
 
 /// How clusters become topics.
 #[derive(Clone, Copy)]
@@ -43,7 +39,7 @@ pub struct Smoothing {
 
 impl Smoothing {
     /// As close to the clusters as the kernel allows.
-    pub const SHARP: Self = Self { background: 0.02, deblur_steps: 10, candidates: usize::MAX };
+    pub const SHARP: Self = Self { background: 0.1, deblur_steps: 10, candidates: usize::MAX };
     /// Sharp topics fit text about 1% better, but explain a passage's stray words by other topics:
     /// known shares then came out a tenth to a quarter further off. A passage seldom has weight in
     /// more than three, and an epoch's cost then does not grow with the number of topics.
@@ -95,28 +91,28 @@ pub struct Initial<T> {
 }
 
 /// The corpus's mean histogram, with a little mass on every term.
-fn background<T: Real>(corpus: &Sparse<T>) -> Vec<f64> {
+fn background(corpus: &Sparse<f32>) -> Vec<f64> {
     let share = |sum: &f64| sum / corpus.ncols() as f64 + 0.01 / corpus.nrows as f64;
     corpus.row_sums().iter().map(share).collect()
 }
 
 pub fn random<T: Real>(
-    corpus: &Sparse<T>,
+    corpus: &Sparse<f32>,
     known: &Knowledge,
     topics: usize,
     rng: &mut Rng,
 ) -> Result<Initial<T>> {
     let background = background(corpus);
     let mut weight_logits = try_zeros(topics, corpus.ncols())?;
-    weight_logits.values_mut().fill_with(|| T::of(0.2 * (rng.f64() - 0.5)));
-    let mut topic_logits = from_fn(corpus.nrows, topics, |term, _| {
-        T::of(background[term].ln() + 2.0 * (rng.f64() - 0.5))
-    });
-    for (logits, keywords) in topic_logits.cols_mut().zip(&known.keywords) {
+    weight_logits.values_mut().fill_with(|| T::of(((0.2 * (rng.f64() - 0.5)) as f32).into()));
+    let mut first =
+        from_fn(corpus.nrows, topics, |term, _| background[term] * (2.0 * rng.f64() - 1.0).exp());
+    for (topic, keywords) in first.cols_mut().zip(&known.keywords) {
         // Together, a topic's keywords get as much mass as all its other terms.
         let share: f64 = keywords.iter().map(|&term| background[term]).sum();
-        keywords.iter().for_each(|&term| logits[term] -= T::of(share.ln()));
+        keywords.iter().for_each(|&term| topic[term] /= share);
     }
+    let topic_logits = cast::<f64, T>(&first).mapv(T::ln);
     Ok(Initial { topic_logits, weight_logits, themes: None })
 }
 
@@ -142,23 +138,22 @@ pub fn clusters(
 /// Topics from the `scores` of [`clusters`]. `corpus` has the histograms of the training documents.
 pub fn clustered<T: Precise>(
     reconstructor: &mut Reconstructor<T>,
-    (training, corpus): (Training, &Sparse<T>),
+    (training, corpus): (Training, &Sparse<f32>),
     scores: &Matrix<f32>,
     known: &Knowledge,
     smoothing: Smoothing,
 ) -> Result<Initial<T>> {
     let (topics, runtime) = (scores.nrows(), reconstructor.runtime);
-    let mut memberships: Matrix<T> = cast(scores);
+    let mut memberships = scores.clone();
     memberships.cols_mut().for_each(|scores| _ = vector::softmax(scores));
-    let themes = (!known.keywords.is_empty()).then(|| {
-        from_fn(known.keywords.len(), corpus.ncols(), |k, j| memberships[[k, j]].double() as f32)
-    });
-    let masses = corpus.spread(memberships.mat(), T::of(NEGLIGIBLE), runtime)?;
-    let (sizes, background): (Vec<T>, _) =
+    let themes = (!known.keywords.is_empty())
+        .then(|| from_fn(known.keywords.len(), corpus.ncols(), |k, j| memberships[[k, j]]));
+    let masses = corpus.spread(memberships.mat(), NEGLIGIBLE, runtime)?;
+    let (sizes, background): (Vec<f32>, _) =
         (masses.cols().map(vector::sum).collect(), background(corpus));
     let profiles = from_fn(corpus.nrows, topics, |term, topic| {
         let share = smoothing.background * background[term];
-        masses[[term, topic]] / sizes[topic].max(T::of(1e-3)) + T::of(share)
+        T::of(f64::from(masses[[term, topic]] / sizes[topic].max(NEGLIGIBLE)) + share)
     });
     Ok(Initial {
         topic_logits: deblur(reconstructor, profiles, smoothing.deblur_steps)?,
@@ -174,13 +169,12 @@ fn first_logits<T: Real>(
 ) -> Matrix<T> {
     let mut logits =
         from_fn(scores.nrows(), documents.len(), |k, j| T::of(scores[[k, documents[j]]].into()));
-    let (doubt, mut sorted) = (T::of(DOUBT / candidates as f64), Vec::new());
+    let mut sorted = Vec::new();
     for (shares, scores) in logits.cols_mut().zip(documents.iter().map(|&j| scores.col(j))) {
-        vector::softmax(shares);
         scores.clone_into(&mut sorted);
         let least = *sorted.select_nth_unstable_by(candidates - 1, |a, b| b.total_cmp(a)).1;
         for (share, &score) in shares.iter_mut().zip(scores) {
-            *share = if score < least { T::neg_infinity() } else { (*share + doubt).ln() };
+            *share = if score < least { T::neg_infinity() } else { *share };
         }
     }
     logits

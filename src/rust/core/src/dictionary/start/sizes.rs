@@ -40,7 +40,7 @@ pub fn solve(
         .select(&chosen.iter().map(|&at| training.documents[at]).collect::<Vec<_>>());
     let steered = (0..keywords.len()).filter(|&topic| !keywords[topic].is_empty());
     let size_of =
-        |topic: usize| chosen.iter().map(|&at| f64::from(memberships[[topic, at]])).sum::<f64>();
+        |topic: usize| chosen.iter().map(|&at| memberships[[topic, at]]).sum::<f32>().into();
     let wanted: Vec<(usize, f64)> = steered.map(|topic| (topic, size_of(topic))).collect();
     for _ in 0..ROUNDS {
         let weights = newton::solve(
