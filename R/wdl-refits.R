@@ -62,7 +62,9 @@ weights_of_draw <- function(draw) {
   if (learns_histograms(draw$specs)) {
     return(without_warnings(train_histograms(draw$corpus, draw$space, draw$specs, NULL))$weights)
   }
-  trained <- without_warnings(train_topics(draw$corpus, draw$space, draw$specs, NULL, is_checked = FALSE))
+  trained <- without_warnings(
+    train_topics(draw$corpus, draw$space, draw$specs, NULL, is_for_weights_only = TRUE)
+  )
   document_weights(c(draw$corpus$passages, list(weights = trained$weights)), draw$corpus$size)
 }
 

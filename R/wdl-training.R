@@ -30,9 +30,9 @@ fit_corpus <- function(corpus, space, specs, progress = NULL) {
   structure(fit, class = "wdl")
 }
 
-# What the core returns, with the `specs`, `sample` and `blocks` that it was given. Only a fit that
-# `is_checked` gets a reconstruction and its error.
-train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
+# What the core returns, with the `specs`, `sample` and `blocks` that it was given. A fit that
+# `is_for_weights_only` gets no reconstruction, and no error of that.
+train_topics <- function(corpus, space, specs, progress, is_for_weights_only = FALSE) {
   counts <- corpus$counts
   check_size(corpus, space, specs$wdl_control)
   prints <- fingerprints(counts)
@@ -48,15 +48,14 @@ train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
   documents <- select_columns(documents, which(has_terms(documents)))
   free_garbage(counts)
   trained <- native(
-    "fit_dictionary",
-    counts = sparse_slots(counts), sample = sample, documents = sparse_slots(documents),
-    cost = native_cost(space), embeddings = as.list(space$guides),
-    importance = term_importance(rownames(counts), blocks), keywords = as.list(space$keywords),
-    hits = if (is.null(corpus$hits)) matrix(0, 0, 0) else as.matrix(select_columns(corpus$hits, sample)),
-    old_model = old_model_of(corpus$old, sample), recipe = recipes[[specs$learner]],
-    trains_on_all = trains_on_all(specs$wdl_control),
-    is_checked = is_checked, wdl_control = specs$wdl_control, barycenter_control = specs$barycenter_control,
-    optimizer_control = specs$optimizer_control,
+    paste0("fit_", specs$learner),
+    corpus = list(counts = sparse_slots(counts), sample = sample, documents = sparse_slots(documents)),
+    space = list(
+      cost = native_cost(space), embeddings = as.list(space$guides),
+      importance = term_importance(rownames(counts), blocks)
+    ),
+    keywords = native_keywords(space$keywords, corpus$hits, sample),
+    old_model = native_old_model(corpus$old, sample), specs = specs, is_for_weights_only = is_for_weights_only,
     progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
   )
   trained$weights[, !has_terms(counts)] <- NA
@@ -64,8 +63,12 @@ train_topics <- function(corpus, space, specs, progress, is_checked = TRUE) {
   c(trained, list(specs = specs, sample = sample, blocks = blocks))
 }
 
+native_keywords <- function(terms, hits, sample) {
+  if (length(terms) > 0) list(terms = terms, hits = as.matrix(select_columns(hits, sample)))
+}
+
 # For a model that grows: its weights of the `sample`, which of those are new, and how terms have grown.
-old_model_of <- function(old, sample) {
+native_old_model <- function(old, sample) {
   if (!is.null(old)) {
     list(
       weights = old$weights[, sample, drop = FALSE], new_documents = which(old$is_new[sample]),
@@ -81,8 +84,6 @@ training_sample <- function(passages, control) {
   }
   passages[sort(with_fixed_seed(control$seed, sample.int(length(passages), control$max_docs)))]
 }
-
-trains_on_all <- function(control) !is.null(control$batch_size) || control$max_docs == .Machine$integer.max
 
 check_size <- function(corpus, space, control) {
   counts <- corpus$counts

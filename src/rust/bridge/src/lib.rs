@@ -3,9 +3,9 @@
 
 mod arguments;
 mod cost;
-mod dictionary;
 mod embedding;
 mod histograms;
+mod learners;
 mod model;
 mod results;
 mod session;
@@ -38,12 +38,13 @@ macro_rules! routines {
 routines! {
     cost::cost_matrix,
     cost::grid_matrix,
-    dictionary::fit_dictionary,
     embedding::embed_ppmi,
     embedding::embed_word2vec,
     embedding::prune_terms,
     embedding::read_embeddings,
     histograms::fit_histograms,
+    learners::fit_paper,
+    learners::fit_text,
     model::document_errors,
     model::document_losses,
     model::document_scores,

@@ -1,29 +1,36 @@
-//! Wasserstein dictionary learning (Schmitz et al. 2018): find topics, and weights for each
-//! document, so that each document is close to the barycenter of the topics under its weights.
+//! Wasserstein dictionary learning (Schmitz et al. 2018): find topics, and weights for each document, so that
+//! each document is close to the barycenter of the topics under its weights.
 //!
-//! Matrices are terms by topics, topics by documents, or terms by documents. A "document" here is
-//! any column of counts, which for text is a passage.
+//! There are three learners, and the `mod.rs` of each reads from top to bottom. R's `choose_learner()` picks one.
 //!
-//! Each module uses only those before it: `loss`, `prior`, [`reconstruction`], [`weights`], `start`,
-//! `sizes`, `training`, `model`, `fit`.
+//! * [`paper`]: the minibatch algorithm of Xie (2025).
+//! * [`text`]: clusters of passages, and a few of those epochs.
+//! * [`histograms`]: L-BFGS on debiased barycenters.
+//!
+//! They share the [`Loss`], the [`reconstruction`] of a document from its weights, the solvers of [`weights`],
+//! and the [`Model`] that puts a fit to work. The first two also share their [`Problem`] and their `start`.
+//!
+//! Matrices are terms by topics, topics by documents, or terms by documents. A "document" here is any column of
+//! counts, which for text is a passage.
 
-mod fit;
 pub mod histograms;
 mod loss;
 mod model;
+pub mod paper;
 mod precision;
 mod prior;
+mod problem;
 pub mod reconstruction;
-pub mod regularization;
+mod regularization;
+mod settings;
 mod start;
-mod training;
+pub mod text;
 pub mod weights;
 
-pub use fit::{fit, Corpus, Fit, Options, Recipe};
 pub use loss::Loss;
 pub use model::{DocumentScores, Model, Reconstruction, Solver};
 pub use precision::Precision;
 pub use prior::Prior;
+pub use problem::{Corpus, Fit, Keywords, OldModel, Problem};
 pub use reconstruction::{Engine, Steps, ERROR_LIMIT};
-pub use start::{Init, Knowledge, OldModel};
-pub use training::{EngineChoice, Optimizer, Rule, TrainingSettings};
+pub use settings::{EngineChoice, Init, Optimizer, Rule, Settings};

@@ -105,15 +105,7 @@ impl<'a> Model<'a> {
         runtime: Runtime<'a>,
     ) -> Result<Matrix<f64>> {
         let reconstructor = &mut Reconstructor::<T>::new(self.cost, reg, runtime)?;
-        let prepared = reconstructor.prepare(cast(self.topics), engine)?;
-        let corpus = counts.histograms(runtime)?;
-        Ok(to_histograms(&projected::solve(
-            reconstructor,
-            &prepared,
-            &corpus,
-            self.loss,
-            self.prior,
-        )?))
+        projected::solve_counts(reconstructor, (self.topics, engine), counts, self.loss, self.prior)
     }
 
     pub fn reconstruct(

@@ -9,6 +9,14 @@ pub enum Precision {
 }
 
 impl Precision {
+    pub fn of<T>() -> Self {
+        if size_of::<T>() == size_of::<f32>() {
+            Self::Single
+        } else {
+            Self::Double
+        }
+    }
+
     /// Single precision is twice as fast, as long as its range holds the kernel.
     pub fn for_kernel(cost: &dyn Cost, reg: f64) -> Self {
         if cost.spread() / reg <= 50.0 {

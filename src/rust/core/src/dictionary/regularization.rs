@@ -8,23 +8,49 @@ use crate::numeric::{vector, Real};
 use crate::{memory, Result, Runtime};
 
 /// A term then keeps a third of its mass, and lends the rest to terms near it.
-pub const TARGET_SHARE: f64 = 0.32;
+const TARGET_SHARE: f64 = 0.32;
 /// The far terms keep at least about `exp(-FAR_MARGIN)` of the diagonal's weight.
 const FAR_MARGIN: f64 = 3.0;
 /// Past this share, barycenters take hundreds of steps.
-pub const ISOLATED_SHARE: f64 = 0.9;
+const ISOLATED_SHARE: f64 = 0.9;
 /// Enough for the share to two digits.
 const SAMPLED_TERMS: usize = 256;
 
+/// How far the kernel spreads a term's mass.
+#[derive(Debug, Clone, Copy)]
+pub struct Blur {
+    pub reg: f64,
+    /// The share of a kernel row's mass that stays on its own term: the mean and the median over terms.
+    pub diagonal_share: f64,
+    pub median_share: f64,
+}
+
+impl Blur {
+    /// Chooses `reg` unless it is `given`, and reports a given one that will be slow.
+    pub fn choose(cost: &dyn Cost, given: Option<f64>, runtime: Runtime) -> Result<Self> {
+        let sample = Sample::new(cost, runtime)?;
+        let blur = sample.blur(given.map_or_else(|| sample.choose_reg(), Ok)?)?;
+        if given.is_some() && blur.diagonal_share > ISOLATED_SHARE {
+            runtime.report("slow_reg", 0, 0, sample.choose_reg()?);
+        }
+        Ok(blur)
+    }
+
+    /// Whether most terms are blurred far more than usual, as under word vectors of very uneven length.
+    pub fn is_heavy(&self) -> bool {
+        self.median_share < 0.5 * TARGET_SHARE
+    }
+}
+
 /// A term's costs to all others, less the least.
-struct Line {
+struct Row {
     costs: Vec<f64>,
     least: f64,
     /// The terms at no distance from it, which count as one.
     same: f64,
 }
 
-impl Line {
+impl Row {
     fn new(cost: &dyn Cost, term: usize) -> Self {
         let mut costs = cost.lines(Side::Target, term..term + 1, &mut Vec::new()).to_vec();
         let (least, spread) = (-vector::max2(&costs, &costs, move |c, _| -c), cost.spread());
@@ -49,8 +75,8 @@ impl Line {
 pub struct Sample<'a> {
     cost: &'a dyn Cost,
     terms: Vec<usize>,
-    /// Their lines, if `reg` may be searched for. A cost with a scale of its own can be too large for that.
-    lines: Vec<Line>,
+    /// Their rows, if `reg` may be searched for. A cost with a scale of its own can be too large for that.
+    rows: Vec<Row>,
     runtime: Runtime<'a>,
 }
 
@@ -61,24 +87,24 @@ impl<'a> Sample<'a> {
         let terms: Vec<usize> = (0..count).step_by((count / SAMPLED_TERMS) | 1).collect();
         let kept = if cost.natural_reg().is_none() { &terms[..] } else { &[] };
         memory::ensure_values::<f64>((kept.len() * count) as f64)?;
-        let lines = runtime.map(kept.len() * count, kept, |&term| Line::new(cost, term))?;
-        Ok(Self { cost, terms, lines, runtime })
+        let rows = runtime.map(kept.len() * count, kept, |&term| Row::new(cost, term))?;
+        Ok(Self { cost, terms, rows, runtime })
     }
 
     fn shares(&self, reg: f64) -> Result<Vec<f64>> {
         let work = 8 * SAMPLED_TERMS * self.cost.bins(Side::Target);
         self.runtime.map(work, self.terms.iter().enumerate(), |(at, &term)| {
-            match self.lines.get(at) {
-                Some(line) => line.own_share(reg),
-                None => Line::new(self.cost, term).own_share(reg),
+            match self.rows.get(at) {
+                Some(row) => row.own_share(reg),
+                None => Row::new(self.cost, term).own_share(reg),
             }
         })
     }
 
-    /// The mean and the median.
-    pub fn diagonal_shares(&self, reg: f64) -> Result<(f64, f64)> {
+    pub fn blur(&self, reg: f64) -> Result<Blur> {
         let shares = self.shares(reg)?;
-        Ok((mean(&shares), shares[vector::ranked(&shares)[shares.len() / 2]]))
+        let median_share = shares[vector::ranked(&shares)[shares.len() / 2]];
+        Ok(Blur { reg, diagonal_share: mean(&shares), median_share })
     }
 
     pub fn choose_reg(&self) -> Result<f64> {
@@ -91,9 +117,9 @@ impl<'a> Sample<'a> {
         }
         // Where terms lie in tight clusters, the share would pick a `reg` on the clusters' own scale,
         // and mass could hardly pass between them. So the far terms together must keep some weight.
-        let above_floor = |line: &Line| mean(&line.costs) + (line.least - cost.floor());
+        let above_floor = |row: &Row| mean(&row.costs) + (row.least - cost.floor());
         let typical =
-            mean(&self.lines.iter().map(above_floor).collect::<Vec<_>>()).max(1e-6 * spread);
+            mean(&self.rows.iter().map(above_floor).collect::<Vec<_>>()).max(1e-6 * spread);
         let terms = cost.bins(Side::Target) as f64;
         let (mut low, mut high) = (typical / (terms.ln() + FAR_MARGIN), 0.4 * typical);
         for _ in 0..9 {

@@ -1,5 +1,6 @@
 use crate::{assert_close, differences, histograms, sparse, uniform};
 use serde_json::Value;
+use wigrs_core::dictionary::paper::algorithm;
 use wigrs_core::dictionary::reconstruction::{Batch, Gradient, Reconstructor};
 use wigrs_core::dictionary::weights::newton::{self, Vocabulary};
 use wigrs_core::dictionary::{Engine, Loss, Steps};
@@ -56,7 +57,7 @@ impl Problem {
             loss,
         };
         let mut reconstructor = Reconstructor::new(&cost, self.reg, Runtime::default()).unwrap();
-        reconstructor.gradient(cast(&softmax(alpha)), engine, batch).unwrap()
+        algorithm::gradient(&mut reconstructor, &cast(&softmax(alpha)), engine, batch).unwrap()
     }
 
     fn reconstruct(

@@ -88,7 +88,7 @@ pub fn fit(
     let Dictionary { topics, weights } =
         in_order_of_use(&dictionary, old.map_or(0, |old| old.model.topics.ncols()));
     let diagonal_share =
-        regularization::Sample::new(cost, runtime)?.diagonal_shares(settings.reg)?.0;
+        regularization::Sample::new(cost, runtime)?.blur(settings.reg)?.diagonal_share;
     Ok(Fit {
         topics,
         starts: starts_among(&weights),

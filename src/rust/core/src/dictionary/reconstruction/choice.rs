@@ -1,13 +1,13 @@
 //! Finds the cheapest reconstruction of given documents that is close to their barycenters.
 
 use super::accuracy::{stratified, Reference, CLOSE_GOAL, REFERENCE_STEPS};
-use super::barycenters::{Atoms, Steps};
+use super::barycenters::Steps;
 use super::engine::Engine;
 use super::lagrange::MAX_DEGREE;
 use super::reconstructor::Reconstructor;
 use super::time::Times;
 use crate::geometry::Precise;
-use crate::numeric::Matrix;
+use crate::numeric::{cast, Matrix};
 use crate::Result;
 
 /// The steps that a reference is always given; twice what a `reg` from the data needs.
@@ -24,15 +24,17 @@ pub struct Choice {
     pub linear_error: Option<f64>,
 }
 
-/// `limits` are the user's. Each trial of an engine may take `budget` seconds.
+/// `limits` are the user's. The more `passages` a fit has, the longer this may take.
 pub fn choose<T: Precise>(
     reconstructor: &mut Reconstructor<T>,
-    atoms: &Atoms<T>,
+    topics: &Matrix<f64>,
     weights: &Matrix<T>,
     limits: Steps,
-    budget: f64,
+    passages: usize,
 ) -> Result<Choice> {
+    reconstructor.runtime.announce("measure");
     let times = Times::new(reconstructor.cost, weights.nrows());
+    let (atoms, budget) = (&reconstructor.atoms(cast(topics))?, times.check_budget(passages));
     let sources = weights.iter().filter(|&&weight| weight > T::ZERO).count() as f64;
     let step_of_document = times.step * sources / weights.ncols() as f64;
     // Documents of many topics cost more, but their errors are much alike, so fewer will do.

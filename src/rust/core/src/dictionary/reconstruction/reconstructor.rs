@@ -6,7 +6,7 @@ use super::engine::Engine;
 use super::interpolated::{Interpolant, Nodes, Scratch};
 use super::time::Times;
 use crate::geometry::{Cost, Geometry, Precise, Side};
-use crate::numeric::{from_columns, to_histograms, vector, zeros, Columns, Matrix};
+use crate::numeric::{cast, from_columns, to_histograms, vector, zeros, Columns, Matrix};
 use crate::transport::barycenter::{self, Sources};
 use crate::transport::{Settings, Start};
 use crate::{Result, Runtime};
@@ -15,7 +15,7 @@ use crate::{Result, Runtime};
 /// asked for with it.
 const ALL_NODES_SECONDS: f64 = 0.05;
 
-/// A batch's total loss, and its gradients in the logits of the topics and of the weights.
+/// A batch's total loss, and its gradients in the topics and in the weights.
 pub struct Gradient<T> {
     pub loss: f64,
     pub topics: Matrix<T>,
@@ -51,6 +51,11 @@ impl<'a, T: Precise> Reconstructor<'a, T> {
 
     pub fn atoms(&mut self, topics: Matrix<T>) -> Result<Atoms<T>> {
         Atoms::new(&mut *self.geometry, topics, &self.log_k1)
+    }
+
+    /// Each topic's barycenter with itself alone.
+    pub fn profiles(&mut self, topics: &Matrix<f64>) -> Result<Matrix<f64>> {
+        Ok(to_histograms(&self.atoms(cast(topics))?.log_profiles().mapv(T::exp)))
     }
 
     pub fn prepare(&mut self, topics: Matrix<T>, engine: Engine) -> Result<PreparedTopics<T>> {
@@ -111,15 +116,7 @@ impl<'a, T: Precise> Reconstructor<'a, T> {
                     self.exact_backward(&atoms, steps, batch, weights.values_mut(), &mut total)?
                 }
             };
-        let mut topics = atoms.gradient(&mut *self.geometry, total)?;
-        for (gradient, histogram) in topics
-            .cols_mut()
-            .zip(atoms.a.cols())
-            .chain(weights.cols_mut().zip(batch.weights.cols()))
-        {
-            vector::softmax_pullback(histogram, gradient);
-        }
-        Ok(Gradient { loss, topics, weights })
+        Ok(Gradient { loss, topics: atoms.gradient(&mut *self.geometry, total)?, weights })
     }
 
     /// Returns a batch's total loss, writes the gradient in its weights, and adds to the topics'.

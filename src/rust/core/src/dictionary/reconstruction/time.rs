@@ -12,6 +12,9 @@ const PER_TERM: f64 = 100.0;
 /// The evaluations of the loss in which projected gradients solve a document's weights.
 const EVALUATIONS: f64 = 20.0;
 
+/// The user is told of an epoch that takes more seconds.
+pub const SLOW_EPOCH: f64 = 10.0;
+
 pub fn seconds(multiply_adds: f64) -> f64 {
     multiply_adds / MULTIPLY_ADDS
 }
@@ -66,8 +69,9 @@ impl Times {
         self.reconstructions(engine, 0) + seconds(5.0 * EVALUATIONS * columns * self.terms as f64)
     }
 
-    pub fn newton_weights(&self, documents: usize) -> f64 {
-        self.passes_over_terms(4.0 * documents as f64)
+    /// What checking a reconstruction may take: a moment, or as long as Newton's method did on the `passages`.
+    pub fn check_budget(&self, passages: usize) -> f64 {
+        self.passes_over_terms(4.0 * passages as f64).max(0.6)
     }
 
     fn passes_over_terms(&self, count: f64) -> f64 {

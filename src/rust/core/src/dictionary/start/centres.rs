@@ -160,8 +160,8 @@ fn for_columns<R: Send>(
 
 #[cfg(test)]
 mod tests {
-    use super::super::Training;
     use super::*;
+    use crate::dictionary::Corpus;
 
     #[test]
     fn clusters_from_given_vectors_are_refined_until_they_settle() {
@@ -171,12 +171,11 @@ mod tests {
         let mut counts = Sparse::new(terms);
         (0..count).for_each(|j| counts.push_column((j..j + width).map(|term| (term, 1.0))));
         let documents: Vec<usize> = (0..count).collect();
-        let training =
-            Training { counts: counts.view(), documents: &documents, trained: &documents };
+        let corpus = Corpus { counts: counts.view(), sample: documents, documents: counts.view() };
         let (vectors, importance) = (from_fn(1, terms, |_, _| 1.0), vec![1.0; terms]);
         let rng = &mut fastrand::Rng::with_seed(1);
         let features =
-            Features::new(training, &[&vectors, &vectors], &importance, rng, runtime).unwrap();
+            Features::new(&corpus, &[&vectors, &vectors], &importance, rng, runtime).unwrap();
         let labels: Vec<usize> = features.chosen.iter().map(|&j| usize::from(j >= 40)).collect();
         let scores = scores(&features, (&labels, 2), 2, runtime).unwrap();
         assert_eq!(scores.cols().filter(|two| two[0] > two[1]).count(), count / 2);

@@ -1,6 +1,6 @@
 //! Documents as clustering sees them.
 
-use super::Training;
+use crate::dictionary::Corpus;
 use crate::numeric::{cast, from_columns, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;
@@ -16,7 +16,7 @@ struct View {
 }
 
 pub struct Features<'a> {
-    training: Training<'a>,
+    corpus: &'a Corpus<'a>,
     importance: &'a [f64],
     /// Terms by all training documents: damped counts times inverse document frequency, of length one.
     pub all: Sparse<f32>,
@@ -32,21 +32,21 @@ pub struct Features<'a> {
 
 impl<'a> Features<'a> {
     pub fn new(
-        training: Training<'a>,
+        corpus: &'a Corpus<'a>,
         embeddings: &[&Matrix<f64>],
         importance: &'a [f64],
         rng: &mut Rng,
         runtime: Runtime,
     ) -> Result<Self> {
-        let (count, mut seen) = (training.documents.len(), vec![0usize; importance.len()]);
-        for &document in training.documents {
-            training.counts.column(document).for_each(|(term, _)| seen[term] += 1);
+        let (count, mut seen) = (corpus.sample.len(), vec![0usize; importance.len()]);
+        for &document in &corpus.sample {
+            corpus.counts.column(document).for_each(|(term, _)| seen[term] += 1);
         }
         let rarity = |(&seen, importance): (&usize, &f64)| {
             importance * ((count + 1) as f64 / seen.max(1) as f64).ln()
         };
         let rarities: Vec<f64> = seen.iter().zip(importance).map(rarity).collect();
-        let all = training.counts.convert(training.documents, runtime, &|terms, counts, out| {
+        let all = corpus.counts.convert(&corpus.sample, runtime, &|terms, counts, out| {
             // Counts may be too small for single precision, but not their ratios.
             let largest = counts.iter().copied().fold(0.0, f64::max).min(1.0);
             for ((out, &term), &count) in out.iter_mut().zip(terms).zip(counts) {
@@ -61,13 +61,13 @@ impl<'a> Features<'a> {
         let sample = all.select(&chosen);
         let seen = embeddings.iter().map(|vectors| View::new(vectors, &sample, runtime));
         let (views, points) = seen.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        Ok(Self { training, importance, all, order, chosen, sample, points: stack(points), views })
+        Ok(Self { corpus, importance, all, order, chosen, sample, points: stack(points), views })
     }
 
     /// The counts of some training `documents`, times each term's importance.
     pub fn counts(&self, documents: &[usize], runtime: Runtime) -> Result<Sparse<f32>> {
-        let columns: Vec<usize> = documents.iter().map(|&at| self.training.documents[at]).collect();
-        self.training.counts.convert(&columns, runtime, &|terms, counts, out| {
+        let columns: Vec<usize> = documents.iter().map(|&at| self.corpus.sample[at]).collect();
+        self.corpus.counts.convert(&columns, runtime, &|terms, counts, out| {
             for ((out, &term), count) in out.iter_mut().zip(terms).zip(counts) {
                 *out = (count * self.importance[term as usize]) as f32;
             }

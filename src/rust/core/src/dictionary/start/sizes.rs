@@ -1,10 +1,9 @@
 //! Solves the [`Prior`] under which steered topics have the mean weights that the start found for them.
 //! Without it, the error in their sizes is 0.23 for 0.09.
 
-use super::Training;
 use crate::dictionary::weights::newton;
-use crate::dictionary::Prior;
-use crate::numeric::{Matrix, Sparse};
+use crate::dictionary::{Prior, Problem};
+use crate::numeric::{from_columns, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
@@ -17,15 +16,15 @@ const ROUNDS: usize = 12;
 /// A topic's entry moves by this times the log of the factor by which its size is off.
 const STEP: f64 = 0.25;
 
-/// `memberships` are the first topics by the training documents. Topics without `keywords` are free.
+/// `memberships` are the start's logits. Topics without keywords are left free.
 pub fn solve(
+    problem: &Problem,
     profiles: &Matrix<f64>,
-    training: Training,
     memberships: &Matrix<f32>,
-    keywords: &[Vec<usize>],
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Prior> {
+    let (corpus, keywords) = (&problem.corpus, problem.keyword_terms());
     let mut by_topic = Sparse::new(profiles.nrows());
     for topic in 0..profiles.ncols() {
         let terms = keywords.get(topic).into_iter().flatten();
@@ -35,13 +34,14 @@ pub fn solve(
     let mut chosen: Vec<usize> = (0..memberships.ncols()).collect();
     rng.shuffle(&mut chosen);
     chosen.truncate(SAMPLE);
-    let sample = training
-        .counts
-        .select(&chosen.iter().map(|&at| training.documents[at]).collect::<Vec<_>>());
+    let sample =
+        corpus.counts.select(&chosen.iter().map(|&at| corpus.sample[at]).collect::<Vec<_>>());
+    let mut shares =
+        from_columns(memberships.nrows(), chosen.iter().map(|&at| memberships.col(at)));
+    shares.cols_mut().for_each(|logits| _ = vector::softmax(logits));
     let steered = (0..keywords.len()).filter(|&topic| !keywords[topic].is_empty());
-    let size_of =
-        |topic: usize| chosen.iter().map(|&at| memberships[[topic, at]]).sum::<f32>().into();
-    let wanted: Vec<(usize, f64)> = steered.map(|topic| (topic, size_of(topic))).collect();
+    let wanted: Vec<(usize, f64)> =
+        steered.map(|topic| (topic, shares.row(topic).sum().into())).collect();
     for _ in 0..ROUNDS {
         let weights = newton::solve(
             profiles,

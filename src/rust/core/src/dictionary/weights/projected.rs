@@ -1,16 +1,31 @@
 //! Weights by projected gradients, which serve any loss and any engine.
 
 use crate::dictionary::reconstruction::{
-    Batch, Interpolant, Nodes, PreparedEngine, PreparedTopics, Reconstructor, Scratch,
+    Batch, Engine, Interpolant, Nodes, PreparedEngine, PreparedTopics, Reconstructor, Scratch,
 };
 use crate::dictionary::{Loss, Prior};
 use crate::geometry::Precise;
 use crate::numeric::projected_gradient::minimize;
-use crate::numeric::{from_columns, try_zeros, vector, Columns, Matrix, Sparse};
+use crate::numeric::{
+    cast, from_columns, to_histograms, try_zeros, vector, Columns, Matrix, Sparse, SparseView,
+};
 use crate::Result;
 
 /// The documents that a thread takes at a time.
 const BLOCK: usize = 32;
+
+/// [`solve`] for the columns of `counts`, under some topics and an engine.
+pub fn solve_counts<T: Precise>(
+    reconstructor: &mut Reconstructor<T>,
+    (topics, engine): (&Matrix<f64>, Engine),
+    counts: SparseView<f64>,
+    loss: Loss,
+    prior: Option<&Prior>,
+) -> Result<Matrix<f64>> {
+    let (prepared, corpus) =
+        (reconstructor.prepare(cast(topics), engine)?, counts.histograms(reconstructor.runtime)?);
+    Ok(to_histograms(&solve(reconstructor, &prepared, &corpus, loss, prior)?))
+}
 
 /// Solves first under the linear reconstruction, which is cheap and lands close.
 pub fn solve<T: Precise>(

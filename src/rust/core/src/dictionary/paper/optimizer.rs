@@ -1,24 +1,8 @@
 //! SGD, Adam (Kingma and Ba 2015) and AdamW (Loshchilov and Hutter 2019), on columns of logits.
 
+use crate::dictionary::{Optimizer, Rule};
 use crate::numeric::{from_columns, try_zeros, vector, Columns, Matrix, Real};
 use crate::Result;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Rule {
-    Sgd,
-    Adam,
-    AdamW,
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Optimizer {
-    pub rule: Rule,
-    pub lr: f64,
-    pub decay: f64,
-    pub beta1: f64,
-    pub beta2: f64,
-    pub eps: f64,
-}
 
 /// Histograms as logits. Each column has its own moments and step count, and moves only when it is
 /// given a gradient.

@@ -1,18 +1,10 @@
-//! Training in stages: train on a reconstruction, measure its error, and go on with a better one
-//! while the error is too large.
+//! Training in stages. The exact engine is slow, so training begins under a cheap one, measures its error, and
+//! goes on under a better one while that error is too large.
 
-mod optimizer;
-mod schedule;
-mod settings;
-mod trainer;
-
-pub use optimizer::{Optimizer, Rule};
-pub use schedule::Schedule;
-pub use settings::{EngineChoice, TrainingSettings};
-pub use trainer::Trainer;
-
-use super::reconstruction::{self, Accuracy, Engine, Reconstructor};
-use super::weights::projected;
+use super::algorithm::Trainer;
+use super::schedule::Schedule;
+use crate::dictionary::reconstruction::{self, Accuracy, Engine, Reconstructor};
+use crate::dictionary::weights::projected;
 use crate::geometry::Precise;
 use crate::numeric::{cast, Sparse};
 use crate::Result;
@@ -21,7 +13,7 @@ use crate::Result;
 const PROBES: usize = 480;
 
 /// Returns the engine that training ended on, and its error.
-pub fn in_stages<T: Precise>(
+pub fn train<T: Precise>(
     trainer: &mut Trainer<T>,
     reconstructor: &mut Reconstructor<T>,
     schedule: &Schedule,

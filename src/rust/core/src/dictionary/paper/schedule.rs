@@ -1,10 +1,10 @@
-//! Decides which reconstruction to train on, from its cost and its measured error.
+//! Decides which engine to train under, from its time and its measured error.
 
-use super::settings::{EngineChoice, TrainingSettings};
-use crate::dictionary::reconstruction::time::Times;
+use crate::dictionary::reconstruction::time::{Times, SLOW_EPOCH};
 use crate::dictionary::reconstruction::{
     Accuracy, Engine, Steps, CLOSE_GOAL, ERROR_GOAL, MAX_DEGREE,
 };
+use crate::dictionary::{EngineChoice, Settings};
 use crate::geometry::Cost;
 
 /// One more degree divided the error by about this, on text and on images.
@@ -13,8 +13,6 @@ const GAIN_PER_DEGREE: f64 = 5.0;
 /// fewer: it needs more epochs, and solves documents one by one at the end.
 const INTERPOLATED_SECONDS: f64 = 40.0;
 const EXACT_SECONDS: f64 = 2.0;
-/// The user is told of an epoch that takes longer.
-pub const SLOW_SECONDS: f64 = 10.0;
 /// The steps assumed before any were measured: what a `reg` from the data needs.
 const USUAL_STEPS: usize = 6;
 
@@ -24,33 +22,25 @@ pub struct Schedule {
     pub documents: usize,
     pub steps: Steps,
     pub batch_size: Option<usize>,
-    pub stays_linear: bool,
 }
 
 impl Schedule {
-    pub fn new(
-        settings: &TrainingSettings,
-        cost: &dyn Cost,
-        topics: usize,
-        documents: usize,
-        stays_linear: bool,
-    ) -> Self {
-        let TrainingSettings { engine: choice, steps, batch_size, .. } = *settings;
+    pub fn new(settings: &Settings, cost: &dyn Cost, documents: usize) -> Self {
+        let Settings { topics, engine: choice, steps, batch_size, .. } = *settings;
         let times = Times::new(cost, topics);
-        Self { choice, times, documents, steps, batch_size, stays_linear }
+        Self { choice, times, documents, steps, batch_size }
     }
 
     /// The setting, if any, that makes an epoch take many seconds.
     pub fn slow_setting(&self) -> Option<&'static str> {
         let batches = self.documents.div_ceil(self.batch_size(Engine::LINEAR));
-        let degree = if self.stays_linear { 1 } else { 2 };
         match self.choice {
             EngineChoice::Exact => {
-                (self.exact_seconds(USUAL_STEPS) > SLOW_SECONDS).then_some("slow_engine")
+                (self.exact_seconds(USUAL_STEPS) > SLOW_EPOCH).then_some("slow_engine")
             }
-            _ if self.interpolated_seconds(degree, USUAL_STEPS) < SLOW_SECONDS => None,
+            _ if self.interpolated_seconds(2, USUAL_STEPS) < SLOW_EPOCH => None,
             _ if self.batch_size.is_some() && batches > 4 => Some("slow_batches"),
-            _ => Some(if self.stays_linear { "slow_terms" } else { "slow_pairs" }),
+            _ => Some("slow_pairs"),
         }
     }
 
@@ -108,13 +98,10 @@ impl Schedule {
         degree.map(|degree| Engine::Interpolated { degree, steps })
     }
 
-    /// Each batch solves all nodes again, so interpolation gets one batch an epoch. So does
-    /// a fit that stays linear: its start is close, and more steps cost products and change nothing.
+    /// Each batch solves all nodes again, so interpolation gets one batch an epoch.
     pub fn batch_size(&self, engine: Engine) -> usize {
-        let basis = matches!(engine, Engine::Interpolated { degree: 2.., .. });
-        self.batch_size.unwrap_or(
-            self.documents.div_ceil(if basis || self.stays_linear { 1 } else { 4 }).max(64),
-        )
+        let has_nodes = matches!(engine, Engine::Interpolated { degree: 2.., .. });
+        self.batch_size.unwrap_or(self.documents.div_ceil(if has_nodes { 1 } else { 4 }).max(64))
     }
 
     /// Twice the steps that reach the goal leave room for the topics to change.
@@ -150,7 +137,6 @@ mod tests {
 
                 steps: steps(20),
                 batch_size: None,
-                stays_linear: false,
             };
             schedule.next(current, &Accuracy { error, steps: 6, stalled: false })
         };

@@ -1,0 +1,142 @@
+//! The routines of the learners for text and of the paper.
+
+use crate::arguments::{choices, record, Each, Numbers, Seed, SparseSlots, Whole};
+use crate::cost::Described;
+use crate::model::{describe, work};
+use crate::results::{doubles, matrix, sparse, Outcome};
+use crate::session::Session;
+use extendr_api::prelude::*;
+use wigrs_core::dictionary::{
+    self, paper, text, Corpus, EngineChoice, Fit, Init, Keywords, Loss, OldModel, Optimizer,
+    Precision, Prior, Problem, Rule, Settings, Steps,
+};
+use wigrs_core::numeric::Matrix;
+use wigrs_core::{Result, Runtime};
+
+choices! {
+    Init { "kmeans" => KMeans, "random" => Random }
+    Rule { "sgd" => Sgd, "adam" => Adam, "adamw" => AdamW }
+}
+
+record! {
+    /// The core's [`Problem`] says what each part is.
+    pub struct Call {
+        corpus: GivenCorpus, space: Space, keywords: Option<GivenKeywords>,
+        old_model: Option<GivenOldModel>, specs: Specs, is_for_weights_only: bool,
+    }
+
+    pub struct GivenCorpus { counts: SparseSlots, sample: Whole, documents: SparseSlots }
+
+    pub struct Space { cost: Described, embeddings: Each<Matrix<f64>>, importance: Numbers }
+
+    pub struct GivenKeywords { terms: Each<Whole>, hits: Matrix<f64> }
+
+    pub struct GivenOldModel { weights: Matrix<f64>, new_documents: Whole, growth: Numbers }
+
+    pub struct Specs {
+        wdl_control: WdlControl, barycenter_control: BarycenterControl,
+        optimizer_control: OptimizerControl,
+    }
+
+    pub struct WdlControl {
+        num_topics: usize, loss: Loss, sparsity: f64, init: Init, engine: EngineChoice,
+        precision: Option<Precision>, batch_size: Option<usize>, epochs: usize, tolerance: f64,
+        shuffle: bool, max_docs: usize, seed: Seed,
+    }
+
+    pub struct BarycenterControl { reg: Option<f64>, max_iter: usize, zero_tol: f64 }
+
+    pub struct OptimizerControl {
+        optimizer: Rule, lr: f64, decay: f64, beta1: f64, beta2: f64, eps: f64,
+    }
+}
+
+pub fn fit_paper(call: Call, session: &Session) -> Outcome<Robj> {
+    run(paper::fit, call, session)
+}
+
+pub fn fit_text(call: Call, session: &Session) -> Outcome<Robj> {
+    run(text::fit, call, session)
+}
+
+fn run(
+    learner: fn(&Problem, Runtime) -> Result<Fit>,
+    call: Call,
+    session: &Session,
+) -> Outcome<Robj> {
+    let Call { corpus, space, keywords, old_model, specs, is_for_weights_only } = call;
+    let (counts, cost) = (corpus.counts.view(), &*space.cost.build(session)?);
+    let problem = Problem {
+        corpus: Corpus {
+            counts,
+            sample: corpus.sample.positions(),
+            documents: corpus.documents.view(),
+        },
+        cost,
+        embeddings: space.embeddings.0,
+        importance: space.importance.values().to_vec(),
+        keywords: keywords.map(|GivenKeywords { terms, hits }| Keywords {
+            terms: terms.0.iter().map(Whole::positions).collect(),
+            hits,
+        }),
+        old_model: old_model.map(|old| OldModel {
+            weights: old.weights,
+            new_documents: old.new_documents.positions(),
+            growth: old.growth.values().to_vec(),
+        }),
+        settings: specs.settings(is_for_weights_only),
+    };
+    let work = work(cost, counts.nrows, counts.ncols());
+    result(session.run(work, |runtime| learner(&problem, runtime))?)
+}
+
+impl Specs {
+    fn settings(&self, is_for_weights_only: bool) -> Settings {
+        let (wdl, barycenter) = (&self.wdl_control, &self.barycenter_control);
+        let OptimizerControl { optimizer, lr, decay, beta1, beta2, eps } = self.optimizer_control;
+        Settings {
+            topics: wdl.num_topics,
+            loss: wdl.loss,
+            init: wdl.init,
+            reg: barycenter.reg,
+            precision: wdl.precision,
+            engine: wdl.engine,
+            steps: Steps { max: barycenter.max_iter, tolerance: barycenter.zero_tol },
+            sparsity: wdl.sparsity,
+            optimizer: Optimizer { rule: optimizer, lr, decay, beta1, beta2, eps },
+            batch_size: wdl.batch_size,
+            shuffle: wdl.shuffle,
+            epochs: wdl.epochs,
+            tolerance: wdl.tolerance,
+            // R stores `max_docs = Inf` as its largest integer.
+            trains_on_all: wdl.batch_size.is_some() || wdl.max_docs == i32::MAX as usize,
+            is_for_weights_only,
+            seed: wdl.seed.0,
+        }
+    }
+}
+
+fn result(fit: Fit) -> Outcome<Robj> {
+    let prior: Robj = match &fit.prior {
+        Some(Prior { sizes, keywords }) => {
+            list!(sizes = doubles(sizes)?, keywords = sparse(vec![keywords.clone()])?).into()
+        }
+        None => ().into(),
+    };
+    Ok(list!(
+        prior = prior,
+        topics = matrix(&fit.topics)?,
+        profiles = matrix(&fit.profiles)?,
+        weights = matrix(&fit.weights)?,
+        losses = fit.losses,
+        engine = describe(fit.engine),
+        solver = fit.solved_under.map_or("newton".into(), describe),
+        precision = if fit.precision == Precision::Single { "single" } else { "double" },
+        batch_size = fit.batch_size as i32,
+        approximation_error = fit.approximation_error,
+        error_limit = dictionary::ERROR_LIMIT,
+        reg = fit.blur.reg,
+        diagonal_share = fit.blur.diagonal_share
+    )
+    .into())
+}

@@ -1,0 +1,78 @@
+//! What the learners `paper` and `text` are given, and what they return.
+
+use super::reconstruction::Engine;
+use super::regularization::Blur;
+use super::{Precision, Prior, Settings};
+use crate::geometry::Cost;
+use crate::numeric::{Matrix, SparseView};
+
+pub struct Problem<'a> {
+    pub corpus: Corpus<'a>,
+    pub cost: &'a dyn Cost,
+    /// The word vectors that documents are clustered by, with a column for each term: the corpus's own, and
+    /// any of the user's. Bins that are not words have none.
+    pub embeddings: Vec<Matrix<f64>>,
+    /// How much each term counts in clustering, up to one. Numbers and boilerplate count for less.
+    pub importance: Vec<f64>,
+    pub keywords: Option<Keywords>,
+    pub old_model: Option<OldModel>,
+    pub settings: Settings,
+}
+
+pub struct Corpus<'a> {
+    /// Terms by passages.
+    pub counts: SparseView<'a, f64>,
+    /// The passages to learn from, in order. None is empty.
+    pub sample: Vec<usize>,
+    /// Passages by whole documents: the shares in which their weights make a document's. None is empty.
+    pub documents: SparseView<'a, f64>,
+}
+
+/// What steers the first topics.
+pub struct Keywords {
+    /// The terms of each of those topics.
+    pub terms: Vec<Vec<usize>>,
+    /// Those topics by the sample: how often their keywords occur as they are spelt.
+    pub hits: Matrix<f64>,
+}
+
+/// A model that is to gain topics.
+pub struct OldModel {
+    /// Its topics by the documents of the training sample. A document that it cannot read has NaN.
+    pub weights: Matrix<f64>,
+    /// Positions in the training sample.
+    pub new_documents: Vec<usize>,
+    /// For each term, from zero to one: how far it is new, or far more frequent than it was.
+    pub growth: Vec<f64>,
+}
+
+impl Problem<'_> {
+    /// So many first topics keep their places. The others are put in order of their use.
+    pub fn fixed_topics(&self) -> usize {
+        self.old_model.as_ref().map_or(self.keyword_terms().len(), |old| old.weights.nrows())
+    }
+
+    pub fn keyword_terms(&self) -> &[Vec<usize>] {
+        self.keywords.as_ref().map_or(&[], |keywords| &keywords.terms)
+    }
+}
+
+pub struct Fit {
+    /// Terms by topics.
+    pub topics: Matrix<f64>,
+    /// Each topic's barycenter with itself alone.
+    pub profiles: Matrix<f64>,
+    /// Topics by passages.
+    pub weights: Matrix<f64>,
+    /// The engine under which projected gradients solved those, unless Newton's method did.
+    pub solved_under: Option<Engine>,
+    pub prior: Option<Prior>,
+    /// How documents are reconstructed, and how far that is from their barycenters, in L1 distance.
+    pub engine: Engine,
+    pub approximation_error: f64,
+    /// The mean loss of each epoch.
+    pub losses: Vec<f64>,
+    pub batch_size: usize,
+    pub precision: Precision,
+    pub blur: Blur,
+}
