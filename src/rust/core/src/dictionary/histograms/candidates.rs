@@ -16,10 +16,8 @@ use crate::Result;
 const REACHES: [(f64, usize); 5] =
     [(6.0, STEPS), (12.0, STEPS), (24.0, 18), (48.0, 30), (96.0, 60)];
 pub const STEPS: usize = 15;
-/// The penalty, in units of `reg`, under which mass moves a few bins and otherwise changes in place.
-const LOCAL_RHO: f64 = 9.0;
 
-/// The least penalty, in the same units. `barycenter()` takes no penalty of zero.
+/// The least penalty, in units of `reg`. `barycenter()` takes no penalty of zero.
 const LEAST_RHO: f64 = 1e-5;
 
 /// What the user has set.
@@ -56,8 +54,6 @@ pub struct Candidates {
     pub reaching: Vec<(BarycenterSettings, f64)>,
     /// One that blurs over about a bin, for data whose mass moves a little.
     pub sharp: BarycenterSettings,
-    /// The same, but with mass that may also change in place.
-    pub unbalanced: Option<BarycenterSettings>,
 }
 
 /// `moves` are the costs from the mean to the histograms. No `reg` is offered whose blur alone would cost as much
@@ -90,9 +86,7 @@ pub fn candidates(
         }
     }
     reaching.retain(|&(_, blur)| blur < linear_error);
-    let unbalanced =
-        given.rho.is_none().then_some(BarycenterSettings { rho: LOCAL_RHO * sharp.reg, ..sharp });
-    Ok(Candidates { reaching, sharp, unbalanced })
+    Ok(Candidates { reaching, sharp })
 }
 
 /// The mean L1 distance from a few histograms to their barycenters with themselves alone.

@@ -23,7 +23,7 @@ pub fn best<'d>(
     let size = (PER_TOPIC * topics).max(LEAST_VALUES / task.data.nrows).min(count);
     let few: Vec<usize> = (0..size).map(|at| at * count / size).collect();
     let on_few = Task { data: &task.data.select(&few), runtime: task.runtime.quiet(), ..task };
-    let tally = task.runtime.tally("try", candidates.reaching.len() + 3);
+    let tally = task.runtime.tally("try", candidates.reaching.len() + 2);
     let error_of = |settings: BarycenterSettings, start: &Dictionary| {
         let weights = from_columns(topics, few.iter().map(|&column| start.weights.col(column)));
         let epochs = stop.epochs.unwrap_or(ROUND).min(ROUND);
@@ -53,14 +53,12 @@ pub fn best<'d>(
             break;
         }
     }
-    // The others move mass a little, so they cannot win where the linear dictionary is far behind.
+    // The sharp one moves mass a little, so it cannot win where the linear dictionary is far behind.
     if least > 0.4 * linear.error {
-        let from_linear = [Some(candidates.sharp), candidates.unbalanced].into_iter().flatten();
-        let entrants = from_linear.map(|settings| (settings, &linear.dictionary));
-        for (settings, start) in [(candidates.sharp, transport_start)].into_iter().chain(entrants) {
-            let error = error_of(settings, start)?;
+        for start in [transport_start, &linear.dictionary] {
+            let error = error_of(candidates.sharp, start)?;
             if error < least {
-                (best, least) = ((settings, start), error);
+                (best, least) = ((candidates.sharp, start), error);
             }
         }
     }
