@@ -19,10 +19,14 @@ embedding_defaults <- function(control, corpus) {
   control
 }
 
-# For the `vocabulary`, from some `passages`: the `vectors` of the cost, and the `guide` of the start.
-learn_embeddings <- function(corpus, vocabulary, passages, control, specs, progress) {
+# The `vectors` of the `base` terms, which are positions in the `vocabulary`; the `fades` of their dimensions;
+# and, if some were pruned, the `shares` of all terms on them.
+learn_embeddings <- function(corpus, vocabulary, control, prune, specs, progress) {
   threads <- specs$barycenter_control$n_threads
   counts <- corpus$counts
+  prints <- fingerprints(counts, match(rownames(counts), vocabulary, 0))
+  # More passages than this sharpen the vectors little, and cost much memory.
+  passages <- evenly(training_order(corpus, specs$wdl_control, prints), 3e5)
   if (needs_order(control)) {
     stream <- rename_terms(keep_runs(corpus$stream, passages), corpus$stream$terms, vocabulary, threads)
   }
@@ -30,25 +34,17 @@ learn_embeddings <- function(corpus, vocabulary, passages, control, specs, progr
     counts <- count_runs(stream, control$window, threads)
     passages <- seq_len(ncol(counts))
   }
-  found <- if (control$type == "ppmi") {
-    native(
-      "embed_ppmi",
-      counts = sparse_slots(counts), terms = match(vocabulary, rownames(counts)), documents = passages,
-      dim = control$dim, seed = specs$wdl_control$seed, threads = threads
-    )
-  } else {
-    list(vectors = native(
-      "embed_word2vec",
-      stream = stream, terms = length(vocabulary), skip_gram = control$type == "skip-gram", control = control,
-      seed = specs$wdl_control$seed, threads = threads, progress = progress
-    ))
-  }
-  vectors <- label_matrix(t(found$vectors), vocabulary, NULL)
-  if (is.null(found$fades)) {
-    return(list(vectors = vectors, guide = vectors))
-  }
-  # Only a guide's directions count.
-  list(vectors = vectors, guide = label_matrix(t(found$vectors * found$fades), vocabulary, NULL))
+  native(
+    "embed_terms",
+    ppmi = if (control$type == "ppmi") {
+      terms <- match(vocabulary, rownames(counts))
+      list(counts = sparse_slots(counts), terms = terms, documents = passages, dim = control$dim)
+    },
+    word2vec = if (control$type != "ppmi") {
+      list(stream = stream, terms = length(vocabulary), skip_gram = control$type != "cbow", control = control)
+    },
+    prune = prune, seed = specs$wdl_control$seed, threads = threads, progress = progress
+  )
 }
 
 # Counts in consecutive runs of tokens, as if each run were a document.
@@ -129,16 +125,4 @@ report_coverage <- function(masses, found, verbose) {
   } else if (verbose) {
     notify("coverage", coverage)
   }
-}
-
-# Base terms by all terms: the share of each term's mass that goes to each base term. Those with
-# the largest `claims` are the first to be kept.
-prune_terms <- function(embeddings, claims, keep, seed, threads) {
-  pruned <- native(
-    "prune_terms",
-    embedding = t(embeddings), counts = claims, keep = keep, seed = seed,
-    threads = threads
-  )
-  terms <- rownames(embeddings)
-  `colnames<-`(from_slots(pruned$shares, terms[pruned$base]), terms)
 }

@@ -3,7 +3,8 @@
 #   pruning     base terms by vocabulary, if that was too large or some terms have no vector
 #   embeddings  one row per base term, or else
 #   cost        the user's
-#   guides      embeddings of the base terms for the start: the corpus's own, and the user's
+#   own_vectors, fades  what the start clusters by: the corpus's own vectors if `embeddings` are the user's,
+#               and a factor for each of their dimensions
 
 # The terms in `kept` are spared from `min_count` and from pruning.
 term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept = NULL) {
@@ -14,59 +15,48 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept 
     return(space_of_cost(cost, corpus))
   }
   announce(progress, "embed")
-  control <- specs$wdl_control
   masses <- frequent_terms(corpus, specs$word2vec_control$min_count, kept)
   vocabulary <- names(masses)
   check_vocabulary(vocabulary, corpus, specs)
-  learning <- if (is.null(embeddings)) embedding_defaults(specs$word2vec_control, corpus) else guide_control
-  prints <- fingerprints(corpus$counts, match(rownames(corpus$counts), vocabulary, 0))
-  # More passages than this sharpen the vectors little, and cost much memory.
-  passages <- evenly(training_order(corpus, control, prints), 3e5)
-  own <- learn_embeddings(corpus, vocabulary, passages, learning, specs, progress)
-  if (is.null(embeddings)) {
-    specs$word2vec_control <- learning
-    vectors <- own$vectors
-    guides <- list(own$guide)
-  } else {
-    vectors <- given_embeddings(embeddings, corpus, masses, specs, verbose)
-    guides <- list(own$guide, vectors)
+  given <- if (!is.null(embeddings)) given_embeddings(embeddings, corpus, masses, specs, verbose)
+  if (is.null(given)) {
+    specs$word2vec_control <- embedding_defaults(specs$word2vec_control, corpus)
   }
-  pruning <- choose_base_terms(guides, masses, kept, specs, verbose, progress)
-  on_base <- \(vectors) vectors[rownames(pruning) %||% vocabulary, , drop = FALSE]
+  learnt <- learn_embeddings(
+    corpus, vocabulary, if (is.null(given)) specs$word2vec_control else list(type = "ppmi", dim = 64L),
+    plan_pruning(masses, given, kept, specs$wdl_control$max_terms, verbose), specs, progress
+  )
+  base <- vocabulary[learnt$base]
   list(
-    vocabulary = vocabulary, pruning = pruning, embeddings = on_base(vectors),
-    guides = lapply(guides, \(guide) t(on_base(guide))), word2vec_control = specs$word2vec_control
+    vocabulary = vocabulary,
+    pruning = if (!is.null(learnt$shares)) `colnames<-`(from_slots(learnt$shares, base), vocabulary),
+    embeddings = if (is.null(given)) label_matrix(learnt$vectors, base, NULL) else given[base, , drop = FALSE],
+    own_vectors = if (!is.null(given)) learnt$vectors, fades = learnt$fades,
+    word2vec_control = specs$word2vec_control
   )
 }
 
-# `NULL` if all terms can be base terms. One without a vector in the last of the `guides` cannot.
-choose_base_terms <- function(guides, masses, kept, specs, verbose, progress) {
+# How many terms to `keep` as base terms, and the `counts` that decide which; or `NULL` if all can stay. A term
+# that lacks a `given` vector cannot.
+plan_pruning <- function(masses, given, kept, max_terms, verbose) {
   terms <- names(masses)
-  has_vector <- terms %in% rownames(guides[[length(guides)]])
+  has_vector <- is.null(given) | terms %in% rownames(given)
   is_kept <- has_vector & terms %in% kept
-  keep <- min(sum(has_vector), max(specs$wdl_control$max_terms, sum(is_kept)))
+  keep <- min(sum(has_vector), max(max_terms, sum(is_kept)))
   if (keep == length(terms)) {
     return(NULL)
   }
-  announce(progress, "prune")
   if (verbose && keep < sum(has_vector)) {
     notify("pruned", paste(
       "The {length(terms)} terms exceed `max_terms`, so {keep} base terms are kept and the others'",
       "mass moves to base terms near them."
     ))
   }
-  directions <- lapply(guides, function(guide) {
-    guide <- (guide / sqrt(rowSums(guide^2)))[match(terms, rownames(guide)), , drop = FALSE]
-    replace(guide, !is.finite(guide), 0)
-  })
-  claims <- ifelse(is_kept, Inf, ifelse(has_vector, masses, -Inf))
-  prune_terms(
-    label_matrix(do.call(cbind, directions), terms, NULL), claims, keep, specs$wdl_control$seed,
-    specs$barycenter_control$n_threads
+  list(
+    keep = keep, counts = ifelse(is_kept, Inf, ifelse(has_vector, masses, -Inf)),
+    given = if (!is.null(given)) rbind(given, 0)[match(terms, rownames(given), nrow(given) + 1), , drop = FALSE]
   )
 }
-
-guide_control <- list(type = "ppmi", dim = 64L)
 
 check_vocabulary <- function(vocabulary, corpus, specs) {
   if (length(corpus$counts@x) == 0) {
@@ -140,6 +130,5 @@ native_cost <- function(space) {
   if (is.null(space$embeddings)) {
     return(as_cost(space$cost, "cost"))
   }
-  points <- t(space$embeddings)
-  list(points = list(x = points, y = points, metric = space$word2vec_control$metric, storage = "stored"))
+  list(vectors = list(rows = space$embeddings, metric = space$word2vec_control$metric))
 }

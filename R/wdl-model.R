@@ -13,7 +13,8 @@ new_model <- function(trained, corpus, space) {
   specs <- trained$specs
   is_learnt <- c(
     batch_size = is.null(specs$wdl_control$batch_size), precision = is.null(specs$wdl_control$precision),
-    reg = is.null(specs$barycenter_control$reg), embeddings = length(space$guides) == 1
+    reg = is.null(specs$barycenter_control$reg),
+    embeddings = !is.null(space$embeddings) && is.null(space$own_vectors)
   )
   reconstruction <- c(trained$engine, trained[c("precision", "solver")], start = "coarse")
   model_fields(

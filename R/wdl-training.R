@@ -51,7 +51,7 @@ train_topics <- function(corpus, space, specs, progress, is_for_weights_only = F
     paste0("fit_", specs$learner),
     corpus = list(counts = sparse_slots(counts), sample = sample, documents = sparse_slots(documents)),
     space = list(
-      cost = native_cost(space), embeddings = as.list(space$guides),
+      cost = native_cost(space), own_vectors = space$own_vectors, fades = space$fades,
       importance = term_importance(rownames(counts), blocks)
     ),
     keywords = native_keywords(space$keywords, corpus$hits, sample),

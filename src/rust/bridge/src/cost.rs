@@ -5,6 +5,7 @@ use crate::results::{filled_matrix, Failure, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::geometry::{Axis, Cost, DenseCost, GridCost, Metric, PointCost, Side, Storage};
+use wigrs_core::numeric::{from_fn, Matrix};
 
 choices! {
     Metric {
@@ -15,18 +16,27 @@ choices! {
 }
 
 record! {
-    /// A matrix, points, or a grid. A grid may have a `spacing` and a `periodic` flag for each axis.
+    /// A matrix, points, word vectors, or a grid. A grid may have a `spacing` and a `periodic` flag for each axis.
     pub struct Described {
-        matrix: Option<Numbers>, points: Option<Points>,
+        matrix: Option<Numbers>, points: Option<Points>, vectors: Option<Vectors>,
         grid: Option<Whole>, spacing: Option<Numbers>, periodic: Option<Whole>,
     }
 
     /// One point per column.
     pub struct Points { x: Numbers, y: Numbers, metric: Metric, storage: Option<Storage> }
 
+    /// A term in each row, as a model stores them.
+    pub struct Vectors { rows: Matrix<f64>, metric: Metric }
+
     pub struct CostMatrix { points: Points, dimnames: Option<Robj> }
 
     pub struct GridMatrix { cost: Described }
+}
+
+impl Vectors {
+    pub fn columns(&self) -> Matrix<f64> {
+        from_fn(self.rows.ncols(), self.rows.nrows(), |k, term| self.rows[[term, k]])
+    }
 }
 
 impl Described {
@@ -49,6 +59,11 @@ impl Described {
             let (x, y) = (x.to_matrix()?, y.to_matrix()?);
             Box::new(session.run(x.ncols() as f64 * y.ncols() as f64, |runtime| {
                 PointCost::new(x, y, *metric, *storage, runtime)
+            })?)
+        } else if let Some(vectors) = &self.vectors {
+            let (x, metric) = (vectors.columns(), vectors.metric);
+            Box::new(session.run(0.0, |runtime| {
+                PointCost::new(x.clone(), x, metric, Some(Storage::Stored), runtime)
             })?)
         } else {
             return Err(Failure::Mismatch("has a cost of no known kind".into()));

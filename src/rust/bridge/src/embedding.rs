@@ -1,71 +1,94 @@
-//! Routines for vocabularies and their embeddings. An embedding has one column per term.
+//! Routines for vocabularies and their embeddings.
 
-use crate::arguments::{record, Numbers, Seed, SparseSlots, Texts, Whole};
-use crate::results::{filled_matrix, matrix, sparse, Outcome};
+use crate::arguments::{expected, record, Numbers, Seed, SparseSlots, Texts, Whole};
+use crate::results::{doubles, filled_matrix, integers, matrix, sparse, Outcome};
 use crate::session::Session;
 use crate::text::Tokens;
 use extendr_api::prelude::*;
 use wigrs_core::embedding::file::{self, Wanted};
-use wigrs_core::embedding::{ppmi, prune, word2vec};
-use wigrs_core::numeric::{cast, Matrix};
+use wigrs_core::embedding::prune::{self, Pruning};
+use wigrs_core::embedding::{ppmi, word2vec, Embedding};
+use wigrs_core::numeric::{from_fn, Matrix};
 use wigrs_core::{Error, Rng};
 
 record! {
-    pub struct Ppmi { counts: SparseSlots, terms: Whole, documents: Whole, dim: usize, seed: Seed }
-
-    pub struct Word2vec {
-        stream: Tokens, terms: usize, skip_gram: bool, control: Word2vecControl,
-        seed: Seed,
+    /// One of `ppmi` and `word2vec` is given.
+    pub struct Embed {
+        ppmi: Option<Ppmi>, word2vec: Option<Word2vec>, prune: Option<Prune>, seed: Seed,
     }
+
+    pub struct Ppmi { counts: SparseSlots, terms: Whole, documents: Whole, dim: usize }
+
+    pub struct Word2vec { stream: Tokens, terms: usize, skip_gram: bool, control: Word2vecControl }
 
     pub struct Word2vecControl {
         dim: usize, window: usize, iter: usize, lr: f64, negative: usize, sample: f64,
     }
 
-    pub struct Prune { embedding: Matrix<f64>, counts: Numbers, keep: usize, seed: Seed }
+    /// `given` has the user's vectors in rows, and zeros for a term without one.
+    pub struct Prune { counts: Numbers, keep: usize, given: Option<Matrix<f64>> }
 
     pub struct ReadFile { path: String, terms: Option<Texts>, any_case: bool }
 }
 
-pub fn embed_ppmi(call: Ppmi, session: &Session) -> Outcome<Robj> {
-    let (terms, documents) = (&call.terms.positions(), &call.documents.positions());
-    let source = ppmi::Source { counts: call.counts.view(), terms, documents };
-    let (dim, mut rng) = (call.dim, Rng::with_seed(call.seed.0));
-    let found = session.run((terms.len() as f64).powi(2), |runtime| {
-        ppmi::embed(&source, dim, &mut rng, runtime)
-    })?;
-    Ok(list!(vectors = matrix(&found.vectors)?, fades = found.fades).into())
-}
-
-pub fn embed_word2vec(call: Word2vec, session: &Session) -> Outcome<Robj> {
-    let Word2vecControl { dim, window, iter, lr, negative, sample } = call.control;
-    let options = word2vec::Options {
-        skip_gram: call.skip_gram,
-        dim,
-        window,
-        epochs: iter,
-        learning_rate: lr as f32,
-        negative,
-        sample,
+/// Learns the terms' vectors, and chooses the base terms by them. Only those terms' vectors go to R, in rows.
+pub fn embed_terms(call: Embed, session: &Session) -> Outcome<Robj> {
+    let rng = || Rng::with_seed(call.seed.0);
+    let embedding = match &call.ppmi {
+        Some(ppmi) => ppmi.embed(rng(), session)?,
+        None => expected(call.word2vec, "given a method")?.embed(rng(), session)?,
     };
-    let stream = call.stream.stream();
-    let (terms, mut rng) = (call.terms, Rng::with_seed(call.seed.0));
-    matrix(&session.run(stream.ids.len() as f64, |runtime| {
-        word2vec::embed(&stream, terms, &options, &mut rng, runtime)
-    })?)
-}
-
-pub fn prune_terms(call: Prune, session: &Session) -> Outcome<Robj> {
-    let (embedding, counts, keep) = (cast(&call.embedding), call.counts.values(), call.keep);
-    let mut rng = Rng::with_seed(call.seed.0);
-    let pruning = session.run((embedding.len() * keep) as f64, |runtime| {
-        prune::prune(&embedding, counts, keep, &mut rng, runtime)
-    })?;
+    let Embedding { vectors, fades } = &embedding;
+    let (base, shares) = match &call.prune {
+        Some(Prune { counts, keep, given }) => {
+            let (counts, given) = (counts.values(), given.as_ref());
+            let Pruning { base, shares } =
+                session.run((vectors.len() * keep) as f64, |runtime| {
+                    runtime.announce("prune");
+                    prune::prune(&embedding.directions(given), counts, *keep, &mut rng(), runtime)
+                })?;
+            (base, sparse(vec![shares])?)
+        }
+        None => ((0..vectors.ncols()).collect(), ().into()),
+    };
     Ok(list!(
-        base = pruning.base.iter().map(|&term| term as i32 + 1).collect::<Vec<_>>(),
-        shares = sparse(vec![pruning.shares])?
+        vectors = matrix(&from_fn(base.len(), vectors.nrows(), |at, k| vectors[[k, base[at]]]))?,
+        fades = doubles(fades)?,
+        base = integers(base.iter().map(|&term| term as i32 + 1))?,
+        shares = shares
     )
     .into())
+}
+
+impl Ppmi {
+    fn embed(&self, mut rng: Rng, session: &Session) -> Outcome<Embedding> {
+        let (terms, documents) = (&self.terms.positions(), &self.documents.positions());
+        let (source, dim) =
+            (ppmi::Source { counts: self.counts.view(), terms, documents }, self.dim);
+        session.run((terms.len() as f64).powi(2), |runtime| {
+            ppmi::embed(&source, dim, &mut rng, runtime)
+        })
+    }
+}
+
+impl Word2vec {
+    fn embed(&self, mut rng: Rng, session: &Session) -> Outcome<Embedding> {
+        let Word2vecControl { dim, window, iter, lr, negative, sample } = self.control;
+        let options = word2vec::Options {
+            skip_gram: self.skip_gram,
+            dim,
+            window,
+            epochs: iter,
+            learning_rate: lr as f32,
+            negative,
+            sample,
+        };
+        let (stream, terms) = (self.stream.stream(), self.terms);
+        let vectors = session.run(stream.ids.len() as f64, |runtime| {
+            word2vec::embed(&stream, terms, &options, &mut rng, runtime)
+        })?;
+        Ok(Embedding { vectors, fades: vec![1.0; dim] })
+    }
 }
 
 pub fn read_embeddings(call: ReadFile, session: &Session) -> Outcome<Robj> {

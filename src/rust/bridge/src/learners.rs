@@ -10,7 +10,7 @@ use wigrs_core::dictionary::{
     self, paper, text, Corpus, EngineChoice, Fit, Init, Keywords, Loss, OldModel, Optimizer,
     Precision, Prior, Problem, Rule, Settings, Steps,
 };
-use wigrs_core::numeric::Matrix;
+use wigrs_core::numeric::{from_fn, Matrix};
 use wigrs_core::{Result, Runtime};
 
 choices! {
@@ -27,7 +27,10 @@ record! {
 
     pub struct GivenCorpus { counts: SparseSlots, sample: Whole, documents: SparseSlots }
 
-    pub struct Space { cost: Described, embeddings: Each<Matrix<f64>>, importance: Numbers }
+    /// The corpus's own vectors are those of the `cost`, unless that has the user's.
+    pub struct Space {
+        cost: Described, own_vectors: Option<Matrix<f64>>, fades: Option<Numbers>, importance: Numbers,
+    }
 
     pub struct GivenKeywords { terms: Each<Whole>, hits: Matrix<f64> }
 
@@ -73,7 +76,7 @@ fn run(
             documents: corpus.documents.view(),
         },
         cost,
-        embeddings: space.embeddings.0,
+        embeddings: space.embeddings(),
         importance: space.importance.values().to_vec(),
         keywords: keywords.map(|GivenKeywords { terms, hits }| Keywords {
             terms: terms.0.iter().map(Whole::positions).collect(),
@@ -88,6 +91,18 @@ fn run(
     };
     let work = work(cost, counts.nrows, counts.ncols());
     result(session.run(work, |runtime| learner(&problem, runtime))?)
+}
+
+impl Space {
+    /// The corpus's faded vectors, and then any of the user's.
+    fn embeddings(&self) -> Vec<Matrix<f64>> {
+        let (Some(of_cost), Some(fades)) = (&self.cost.vectors, &self.fades) else {
+            return Vec::new();
+        };
+        let (own, fades) = (self.own_vectors.as_ref().unwrap_or(&of_cost.rows), fades.values());
+        let faded = from_fn(own.ncols(), own.nrows(), |k, term| fades[k] * own[[term, k]]);
+        [faded].into_iter().chain(self.own_vectors.is_some().then(|| of_cost.columns())).collect()
+    }
 }
 
 impl Specs {

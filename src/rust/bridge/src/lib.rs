@@ -38,9 +38,7 @@ macro_rules! routines {
 routines! {
     cost::cost_matrix,
     cost::grid_matrix,
-    embedding::embed_ppmi,
-    embedding::embed_word2vec,
-    embedding::prune_terms,
+    embedding::embed_terms,
     embedding::read_embeddings,
     histograms::fit_histograms,
     learners::fit_paper,

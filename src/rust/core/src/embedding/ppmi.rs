@@ -1,7 +1,7 @@
 //! Embeddings from the positive pointwise mutual information of terms that share documents:
 //! `M_ij = max(0, log(p_ij / (p_i p_j)))`, reduced by a truncated SVD (Levy and Goldberg 2014).
 
-use super::to_unit_length;
+use super::{to_unit_length, Embedding};
 use crate::numeric::{
     from_fn, prefetch, subspace, try_zeros, vector, Columns, Matrix, Real, Sparse, SparseView,
 };
@@ -24,14 +24,6 @@ pub struct Source<'a> {
     /// The terms that get a vector, the most frequent first.
     pub terms: &'a [usize],
     pub documents: &'a [usize],
-}
-
-pub struct Embedding {
-    /// `dim` rows, or fewer if the corpus has.
-    pub vectors: Matrix<f32>,
-    /// A factor for each row, which falls towards the last, as chance decides which of those are in.
-    /// Faded vectors cluster more steadily, but as a cost they would blur more.
-    pub fades: Vec<f64>,
 }
 
 pub fn embed(source: &Source, dim: usize, rng: &mut Rng, runtime: Runtime) -> Result<Embedding> {
