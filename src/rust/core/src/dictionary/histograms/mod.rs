@@ -3,9 +3,9 @@
 //! 1. Find the transport `maps` from the mean histogram, and take the extreme histograms as a `start`.
 //! 2. Train a linear dictionary, which is the best there is where mass changes in place.
 //! 3. Put some `candidates` for the barycenter's settings on `trial`, and train under the best.
-//! 4. Keep whichever of the two dictionaries is closer to the data. The `model` then solves all `weights`.
+//! 4. Keep whichever of the two dictionaries is closer to the data. The [`Model`] then solves all weights.
 //!
-//! `training` is L-BFGS on the gradients from `barycenters`, which repeats a `step` over a banded `kernel`.
+//! `training` is L-BFGS on the gradients of `reconstruction::unrolled`.
 
 mod candidates;
 mod maps;

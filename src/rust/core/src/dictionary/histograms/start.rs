@@ -13,7 +13,7 @@ use crate::{Result, Runtime};
 use fastrand::Rng;
 
 /// The share of a first topic that is the mean histogram, and the weight that is spread over all topics.
-const DOUBT: f64 = 0.02;
+const SMOOTHING: f64 = 0.02;
 
 /// The most extreme histograms as topics, and each histogram's place among them. They are found by successive
 /// projection (Araújo et al. 2001) among the leading principal components.
@@ -46,7 +46,7 @@ pub fn extremes(
         minimize_quadratic(weights, gradient.collect(), &hessian, 0.0);
     }
     let members = from_fn(topics, data.ncols(), |s, j| f64::from(picked[s] == j));
-    Ok(doubted(data, &members, weights))
+    Ok(smoothed(data, &members, weights))
 }
 
 /// The means of k-means clusters as topics.
@@ -60,7 +60,7 @@ pub fn clusters(
     let labels =
         kmeans(&cast(&principal_scores(coordinates, topics, runtime)?), topics, rng, runtime)?;
     let members = from_fn(topics, data.ncols(), |s, j| f64::from(labels[j] == s));
-    Ok(doubted(data, &members, members.clone()))
+    Ok(smoothed(data, &members, members.clone()))
 }
 
 pub fn random(data: &Sparse<f64>, topics: usize, rng: &mut Rng) -> Dictionary {
@@ -91,22 +91,22 @@ pub fn grown(
             *error = error.min(2.0 - 2.0 * shared);
         }
     }
-    from_columns(data.nrows, [old.values(), doubted(data, &members, zeros(0, 0)).topics.values()])
+    from_columns(data.nrows, [old.values(), smoothed(data, &members, zeros(0, 0)).topics.values()])
 }
 
 /// Topics that are the means of their `members`. A little of everything lets each share grow.
-fn doubted(data: &Sparse<f64>, members: &Matrix<f64>, weights: Matrix<f64>) -> Dictionary {
+fn smoothed(data: &Sparse<f64>, members: &Matrix<f64>, weights: Matrix<f64>) -> Dictionary {
     let (mean, count) = (mean_histogram(data), members.nrows());
-    let mut topics = from_fn(data.nrows, count, |bin, _| DOUBT * mean[bin]);
+    let mut topics = from_fn(data.nrows, count, |bin, _| SMOOTHING * mean[bin]);
     for (s, topic) in topics.cols_mut().enumerate() {
-        let share = (1.0 - DOUBT) / members.row(s).sum();
+        let share = (1.0 - SMOOTHING) / members.row(s).sum();
         for j in (0..data.ncols()).filter(|&j| members[[s, j]] > 0.0) {
             data.column(j).for_each(|(bin, mass)| topic[bin] += share * mass);
         }
     }
     Dictionary {
         topics: to_histograms(&topics),
-        weights: weights.mapv(|w| (1.0 - DOUBT) * w + DOUBT / count as f64),
+        weights: weights.mapv(|w| (1.0 - SMOOTHING) * w + SMOOTHING / count as f64),
     }
 }
 

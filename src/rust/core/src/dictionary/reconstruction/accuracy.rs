@@ -14,14 +14,14 @@ pub const ERROR_LIMIT: f64 = 0.05;
 pub const ERROR_GOAL: f64 = 0.8 * ERROR_LIMIT;
 /// The goal where a better reconstruction is cheap.
 pub const CLOSE_GOAL: f64 = 0.6 * ERROR_LIMIT;
-/// The part of the limit that is left to the barycenters' own iteration. A reference comes ten
-/// times closer than this, and has stalled if three times this of the mass is still unsent.
+/// The L1 error that barycenters may have from being iterated only so far. A reference goes on until it is
+/// within a tenth of this. It has stalled if its plans then still miss their sources by three times this.
 const STEP_ERROR: f64 = 0.01;
-/// So much of an error may come from stopping a reconstruction's steps early.
+/// A reconstruction gets as many steps as bring it this close to the reference.
 const CUT_SHORT: f64 = 0.015;
 /// The most documents that are solved exactly; more would take longer and tell little more.
 const SAMPLE: usize = 24;
-/// The iterates that a reference compares with its end.
+/// The errors after so many first steps are noted on the way, which saves solving those again.
 const EARLY_STEPS: usize = 6;
 /// A reference takes at most as many steps as `barycenter()` does by default.
 pub(super) const REFERENCE_STEPS: usize = 1000;
@@ -65,13 +65,13 @@ pub fn measure<T: Precise>(
 }
 
 impl<T: Precise> Reference<T> {
-    /// `None` if the steps end short of the limit, or promise to take more than `patience`. At a
+    /// `None` if the steps end short of the limit, or promise to take more than `most_steps`. At a
     /// small `reg`, a barycenter stands still until its potentials have grown enough to move mass.
     pub fn by_plain_steps(
         reconstructor: &mut Reconstructor<T>,
         atoms: &Atoms<T>,
         weights: Matrix<T>,
-        patience: usize,
+        most_steps: usize,
     ) -> Result<Option<Self>> {
         let mixtures: Vec<SparseWeights<T>> = weights.cols().map(nonzero).collect();
         let width = mixtures.iter().map(Vec::len).sum::<usize>().div_ceil(mixtures.len());
@@ -84,7 +84,7 @@ impl<T: Precise> Reference<T> {
             while remaining(&moves) > 0.1 * STEP_ERROR && moves.len() < REFERENCE_STEPS {
                 // Scalings near the end of their range must be repaired one by one, which is slow.
                 let is_strained = || barycenters.log_range() > T::of(0.75) * T::TRUSTED_EXPONENT;
-                if moves.len() >= patience || (patience < REFERENCE_STEPS && is_strained()) {
+                if moves.len() >= most_steps || (most_steps < REFERENCE_STEPS && is_strained()) {
                     return Ok(None);
                 }
                 reconstructor.runtime.check()?;

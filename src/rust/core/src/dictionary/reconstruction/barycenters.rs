@@ -21,7 +21,7 @@ pub struct Steps {
 /// The topics that enter a barycenter, with their weights.
 pub type SparseWeights<T> = Vec<(usize, T)>;
 
-/// The topics, and the first barycenter step of each.
+/// The topics, which Schmitz et al. call atoms, with the first barycenter step of each.
 #[derive(Clone)]
 pub struct Atoms<T> {
     pub a: Matrix<T>,

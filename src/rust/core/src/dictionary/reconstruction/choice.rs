@@ -11,7 +11,7 @@ use crate::numeric::{cast, Matrix};
 use crate::Result;
 
 /// The steps that a reference is always given; twice what a `reg` from the data needs.
-const LEAST_PATIENCE: usize = 24;
+const LEAST_STEPS: usize = 24;
 
 /// The seconds of one step on the whole sample, and its least and largest size.
 const SAMPLE_SECONDS: f64 = 0.02;
@@ -40,9 +40,9 @@ pub fn choose<T: Precise>(
     // Documents of many topics cost more, but their errors are much alike, so fewer will do.
     let affordable = SAMPLE_SECONDS / step_of_document;
     let sample = stratified(weights, (affordable as usize).clamp(SAMPLE_SIZES[0], SAMPLE_SIZES[1]));
-    let patience = (budget / (step_of_document * sample.ncols() as f64)) as usize;
-    let patience = patience.clamp(LEAST_PATIENCE, REFERENCE_STEPS);
-    let reference = match Reference::by_plain_steps(reconstructor, atoms, sample, patience)? {
+    let most_steps = (budget / (step_of_document * sample.ncols() as f64)) as usize;
+    let most_steps = most_steps.clamp(LEAST_STEPS, REFERENCE_STEPS);
+    let reference = match Reference::by_plain_steps(reconstructor, atoms, sample, most_steps)? {
         Some(reference) => reference,
         None if limits.max >= REFERENCE_STEPS => {
             return Ok(Choice {

@@ -9,7 +9,7 @@ use super::barycenters::SparseWeights;
 use crate::numeric::{Columns, Matrix, Real};
 use rustc_hash::FxHashMap;
 
-/// Past this, the basis has more nodes than most corpora have documents.
+/// Past this, there are more nodes than most corpora have documents.
 pub const MAX_DEGREE: usize = 4;
 
 #[derive(Debug, Clone, Copy)]

@@ -1,4 +1,8 @@
 //! From topics and weights to barycenters, with their gradients and their error.
+//!
+//! A [`Reconstructor`] gives the paper's barycenters by an [`Engine`]: one for each document (`barycenters.rs`), or
+//! interpolated between a few (`interpolated.rs`). `accuracy.rs` measures an engine's error, and `choice.rs` picks
+//! the cheapest that is close. Histograms have debiased barycenters, in [`unrolled`].
 
 mod accuracy;
 mod barycenters;

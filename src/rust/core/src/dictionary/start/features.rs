@@ -1,12 +1,12 @@
-//! Documents as clustering sees them.
+//! Documents as clustering sees them: their tf-idf, and the direction of their mean word vector from the corpus's.
 
 use crate::dictionary::Corpus;
 use crate::numeric::{cast, from_columns, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
-/// Clusters are found on at most this many documents, and then all are assigned. It leaves thirty
-/// to a topic of a thousandth.
+/// To bound the time, clusters are found on at most this many documents, and then all are assigned. A topic of
+/// a thousandth of the corpus still has thirty among them.
 const SAMPLE: usize = 30_000;
 
 /// An embedding of unit vectors, and the sample's mean direction in it.

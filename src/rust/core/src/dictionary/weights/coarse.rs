@@ -1,4 +1,4 @@
-//! A small vocabulary that stands for a large one in the sums over all terms.
+//! A sample of the vocabulary, on which Newton's method can take its first steps cheaply.
 //!
 //! Terms are drawn with chances in proportion to their mass in the topics, and each stands for the inverse
 //! of its chance. That factor is the same under every topic, so it goes into the profiles.

@@ -36,7 +36,8 @@ const LAST_CORRECTION: f64 = 0.03;
 const MARGIN: f64 = 0.1;
 const MAX_EVALUATIONS: usize = 50;
 
-/// Models keep the one that they were fitted with, as the last digits of their weights differ.
+/// The terms that the first steps sum over. Models of format 2 keep the whole vocabulary, as the last digits of
+/// their weights would change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Vocabulary {
     Whole,
