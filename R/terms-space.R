@@ -36,8 +36,8 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept 
   )
 }
 
-# How many terms to `keep` as base terms, and the `counts` that decide which; or `NULL` if all can stay. A term
-# that lacks a `given` vector cannot.
+# How many terms to `keep` as base terms, and the `counts` that decide which; or `NULL` if all can stay. A
+# term that lacks a `given` vector cannot.
 plan_pruning <- function(masses, given, kept, max_terms, verbose) {
   terms <- names(masses)
   has_vector <- is.null(given) | terms %in% rownames(given)
@@ -54,7 +54,9 @@ plan_pruning <- function(masses, given, kept, max_terms, verbose) {
   }
   list(
     keep = keep, counts = ifelse(is_kept, Inf, ifelse(has_vector, masses, -Inf)),
-    given = if (!is.null(given)) rbind(given, 0)[match(terms, rownames(given), nrow(given) + 1), , drop = FALSE]
+    given = if (!is.null(given)) rbind(given, 0)[match(
+      terms, rownames(given), nrow(given) + 1
+    ), , drop = FALSE]
   )
 }
 

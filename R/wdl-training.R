@@ -55,7 +55,8 @@ train_topics <- function(corpus, space, specs, progress, is_for_weights_only = F
       importance = term_importance(rownames(counts), blocks)
     ),
     keywords = native_keywords(space$keywords, corpus$hits, sample),
-    old_model = native_old_model(corpus$old, sample), specs = specs, is_for_weights_only = is_for_weights_only,
+    old_model = native_old_model(corpus$old, sample), specs = specs,
+    is_for_weights_only = is_for_weights_only,
     progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
   )
   trained$weights[, !has_terms(counts)] <- NA

@@ -42,6 +42,7 @@ reconstruction_error <- function(fit, documents) {
 
 # Runs `job` in a new R process that has the package attached.
 in_child <- function(job, ..., env = character(), start = callr::r) {
+  testthat::skip_on_cran()
   testthat::skip_if_not_installed("callr")
   environment(job) <- globalenv()
   attach_and_run <- function(job, arguments) {

@@ -1,4 +1,7 @@
-# What only another R process can show.
+# What only another R process can show. These tests depend on signals, clocks and memory arriving in time,
+# which a busy machine cannot promise, so CRAN's do not run them.
+
+skip_on_cran()
 
 test_that("an interrupt stops a long fit or solve, and the next call works", {
   skip_on_os("windows")
@@ -179,7 +182,6 @@ test_that("a thousand calls, failing ones among them, do not grow memory", {
 })
 
 test_that("results survive garbage collection at every allocation", {
-  skip_on_cran()
   expect_true(in_child(function() {
     path <- tempfile()
     writeLines(c("a 1 2", "b 3 4"), path)
@@ -194,7 +196,6 @@ test_that("results survive garbage collection at every allocation", {
 })
 
 test_that("the routines of an index and of barycenters survive it too", {
-  skip_on_cran()
   expect_true(in_child(function() {
     news <- simulate_corpus(40, seed = 1)
     work <- function() {

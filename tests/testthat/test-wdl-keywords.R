@@ -115,7 +115,7 @@ test_that("bad keywords get a clear error", {
   })
 })
 
-test_that("keywords that are strewn over the corpus claim no clusters", {
+test_that("keywords that are scattered over the corpus claim no clusters", {
   skip_if_not_installed("janeaustenr")
   lines <- janeaustenr::austen_books()$text
   chapters <- tapply(lines, cumsum(grepl("^(Chapter|CHAPTER) ", lines)), paste, collapse = " ")

@@ -63,6 +63,7 @@ test_that("a two-worker cluster gives the same results, and does the work", {
       predict(news_index, pieces, read = \(rows) archive[rows, ], type = "topics")
     )
   }
+  skip_on_cran()
   expected <- work()
   cluster <- parallel::makePSOCKcluster(2)
   withr::defer(parallel::stopCluster(cluster))

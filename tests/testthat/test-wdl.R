@@ -25,7 +25,9 @@ test_that("the loss falls under each optimiser and each loss", {
         )$history$loss
       })
       expect_identical(lengths(curves), rep(15L, 3))
-      expect_true(all(vapply(curves, \(curve) curve[15] < 0.99 * curve[1], TRUE)))
+      # Clusters start close to the end.
+      gains <- vapply(curves, \(curve) 1 - curve[15] / curve[1], 1)
+      expect_gt(min(gains), if (init == "random") 0.01 else 0.003)
       expect_identical(anyDuplicated(curves), 0L)
     }
   }
@@ -96,23 +98,19 @@ test_that("the order of the documents does not matter", {
   expect_identical(wdl(rev(news$text), seed = 1)$weights[, 480:1], news_fit$weights)
 })
 
-test_that("each setting has an effect, and is recorded", {
+test_that("each setting moves the topics by more than rounding, and is recorded", {
+  mixed <- simulate_corpus(300, purity = 0.6, seed = 1)$text
   changes <- list(
-    wdl_control = list(
-      batch_size = 16, epochs = 3, shuffle = FALSE, tolerance = 0.001, sparsity = 0,
-      precision = "double"
-    ),
-    word2vec_control = list(
-      type = "skip-gram", dim = 5, window = 2, metric = "euclidean", min_count = 60
-    ),
-    barycenter_control = list(reg = 0.5, method = "log"),
+    wdl_control = list(batch_size = 16, epochs = 3, shuffle = FALSE, tolerance = 0.001, sparsity = 0),
+    word2vec_control = list(type = "skip-gram", dim = 5, window = 2, metric = "euclidean"),
+    barycenter_control = list(reg = 0.5),
     optimizer_control = list(lr = 0.01, beta1 = 0.5, beta2 = 0.9, eps = 1e-3)
   )
   differs <- function(group, name, value, fixed = list()) {
-    fit_with <- \(control) wdl(news$text, setNames(list(control), group), FALSE, seed = 1)
+    fit_with <- \(control) wdl(mixed, setNames(list(control), group), FALSE, seed = 1)
     fit <- fit_with(c(fixed, setNames(list(value), name)))
     expect_equal(fit[[group]][[name]], value)
-    expect_false(identical(fit$topics, fit_with(fixed)$topics), label = name)
+    expect_gt(sum(abs(fit$topics - fit_with(fixed)$topics)), 1e-3, label = name)
   }
   for (group in names(changes)) {
     Map(differs, group, names(changes[[group]]), changes[[group]])
@@ -120,6 +118,24 @@ test_that("each setting has an effect, and is recorded", {
   differs("optimizer_control", "decay", 0.2, list(optimizer = "adamw"))
   settings <- list(iter = 3, lr = 0.02, negative = 2, sample = 0.1, window = 1)
   Map(differs, "word2vec_control", names(settings), settings, list(list(type = "cbow")))
+})
+
+test_that("double precision changes only the last digits, and `min_count` the vocabulary", {
+  for (specs in list(
+    wdl_specs(list(precision = "double")), list(barycenter_control = list(method = "log"))
+  )) {
+    fit <- wdl(news$text, specs, FALSE, seed = 1)
+    expect_identical(
+      c(news_fit$reconstruction$precision, fit$reconstruction$precision), c("single", "double")
+    )
+    expect_near(fit$topics, news_fit$topics, 1e-5)
+  }
+  counts <- colSums(count_matrix(corpus$tokens))
+  fit <- wdl(corpus$tokens, list(word2vec_control = list(min_count = 40)), FALSE, seed = 1)
+  expect_setequal(fit$vocabulary, names(which(counts >= 40)))
+})
+
+test_that("a default reg leaves a term a third of its mass", {
   expect_near(
     news_fit$diagonal_share,
     mean(1 / rowSums(exp(-wdl_cost(news_fit) / news_fit$barycenter_control$reg)))
