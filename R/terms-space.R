@@ -30,7 +30,7 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept 
   list(
     vocabulary = vocabulary,
     pruning = if (!is.null(learnt$shares)) `colnames<-`(from_slots(learnt$shares, base), vocabulary),
-    embeddings = if (is.null(given)) label_matrix(learnt$vectors, base, NULL) else given[base, , drop = FALSE],
+    embeddings = given[base, , drop = FALSE] %||% label_matrix(learnt$vectors, base, NULL),
     own_vectors = if (!is.null(given)) learnt$vectors, fades = learnt$fades,
     word2vec_control = specs$word2vec_control
   )

@@ -17,7 +17,8 @@
 #'   \item{`reg`, `debias`}{As for [barycenter()]. By default `reg` is chosen from the data, and barycenters
 #'     are debiased if the cost is symmetric.}
 #'   \item{`unbalanced`}{The penalty on the barycenter's side, which [barycenter()] takes as `c(Inf, rho)`.
-#'     `Inf` asks for transport, and 0 for a linear dictionary. By default it is chosen from the data.}
+#'     `Inf` asks for transport, and 0 for a linear dictionary. By default both are fitted, and the
+#'     closer is kept. Transport is given up early if it cannot catch up.}
 #'   \item{`max_iter`, `zero_tol`}{A barycenter takes a set number of steps, from 15 to 60, and at most
 #'     `max_iter`. With `zero_tol = 0` it takes exactly `max_iter`.}
 #' }

@@ -82,9 +82,10 @@ or your cost; and the kind of the input.}
 \item{\code{reader}}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
 \item{\code{passages}}{If any document was cut: each passage's \code{document}, its \code{length} in terms, its
 histogram in \code{dist}, and its \code{weights}.}
-\item{\code{recipe}}{\code{"linear"} for text under the default settings, which is trained at degree one,
-\code{"histograms"} for their learner, and \code{"staged"} for all else.
-\code{learnt_settings} names the settings that were left to the data.}
+\item{\code{learner}}{Which method fitted it: \code{"text"} for text under the default settings, \code{"histograms"}
+for a matrix with a \code{cost}, and \code{"paper"}, the minibatch training of Xie (2025), for all else. \code{recipe}
+says the same as \code{"linear"}, \code{"histograms"} or \code{"staged"}.}
+\item{\code{learnt_settings}}{The names of the settings that were left to the data.}
 \item{\code{prior}}{With \code{keywords}, what a unit of weight on each topic takes off a passage's loss: \code{sizes},
 plus \code{keywords} (topics by terms) times its histogram.}
 \item{\code{format}}{The version of this layout, 4. An older model keeps the tokeniser that it was

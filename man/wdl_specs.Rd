@@ -146,7 +146,8 @@ the more. If only \code{epochs} is given, all of them are run.}
 \item{\code{reg}, \code{debias}}{As for \code{\link[=barycenter]{barycenter()}}. By default \code{reg} is chosen from the data, and barycenters
 are debiased if the cost is symmetric.}
 \item{\code{unbalanced}}{The penalty on the barycenter's side, which \code{\link[=barycenter]{barycenter()}} takes as \code{c(Inf, rho)}.
-\code{Inf} asks for transport, and 0 for a linear dictionary. By default it is chosen from the data.}
+\code{Inf} asks for transport, and 0 for a linear dictionary. By default both are fitted, and the
+closer is kept. Transport is given up early if it cannot catch up.}
 \item{\code{max_iter}, \code{zero_tol}}{A barycenter takes a set number of steps, from 15 to 60, and at most
 \code{max_iter}. With \code{zero_tol = 0} it takes exactly \code{max_iter}.}
 }

@@ -1,4 +1,4 @@
-use crate::{assert_close, differences, histograms, sparse, uniform};
+use crate::{assert_close, differences, histograms, sparse, uniform, LOSSES};
 use serde_json::Value;
 use wigrs_core::dictionary::paper::algorithm;
 use wigrs_core::dictionary::reconstruction::{Batch, Gradient, Reconstructor};
@@ -112,8 +112,7 @@ fn the_interpolated_gradient_matches_finite_differences() {
     // Logits this far apart give weights below, inside and above the fade of small ones.
     let (alpha, lambda) = (uniform(11, 4, &mut rng) * 4.0, uniform(4, 15, &mut rng) * 7.0);
     assert!(softmax(&lambda).iter().any(|weight| (0.005..0.01).contains(weight)));
-    for (degree, loss) in
-        (1..=4).flat_map(|degree| [(degree, Loss::KullbackLeibler), (degree, Loss::Quadratic)])
+    for (degree, loss) in (1..=4).flat_map(|degree| LOSSES.iter().map(move |&loss| (degree, loss)))
     {
         let gradient = |alpha: &_, lambda: &_| {
             problem.gradient::<f64>(alpha, lambda, Engine::Interpolated { degree, steps: 4 }, loss)

@@ -1,4 +1,4 @@
-use crate::{assert_close, dense, differences, histograms, sparse, uniform};
+use crate::{assert_close, dense, differences, histograms, sparse, uniform, LOSSES};
 use wigrs_core::dictionary::reconstruction::unrolled::{
     barycenters, BarycenterSettings, Gradient, RECORD_BYTES,
 };
@@ -111,11 +111,8 @@ fn the_adjoint_matches_finite_differences_in_both_precisions_and_with_any_memory
         (GridCost::with_axes(vec![axis(4, false), axis(3, true)]), dense(&lopsided));
     let (topics, weights) = (histograms(12, 3, 0.0, &mut rng), histograms(3, 5, 0.0, &mut rng));
     let data = histograms(12, 5, 0.3, &mut rng);
-    for (cost, loss) in [
-        (&grid as &dyn Cost, Loss::KullbackLeibler),
-        (&grid, Loss::Quadratic),
-        (&matrix, Loss::KullbackLeibler),
-    ] {
+    let cases = LOSSES.iter().map(|&loss| (&grid as &dyn Cost, loss));
+    for (cost, loss) in cases.chain([(&matrix as &dyn Cost, Loss::KullbackLeibler)]) {
         for settings in variants(1.5, 7).filter(|settings| cost.is_symmetric() || !settings.debias)
         {
             let (problem, exactly) = ((cost, settings, loss), (Precision::Double, RECORD_BYTES));

@@ -11,9 +11,12 @@ mod runtime;
 mod text;
 mod transport;
 
+use wigrs_core::dictionary::Loss;
 use wigrs_core::geometry::DenseCost;
 use wigrs_core::numeric::{from_fn, vector, Columns, Matrix, Sparse};
 use wigrs_core::{Rng, Runtime};
+
+const LOSSES: &[Loss] = &[Loss::KullbackLeibler, Loss::Quadratic];
 
 fn dense(entries: &Matrix<f64>) -> DenseCost<'_> {
     DenseCost::new(entries.values(), entries.nrows(), Runtime::default()).unwrap()
