@@ -109,7 +109,15 @@ keyword_positions <- function(found, terms) {
       i = "Check the spelling, or use a wildcard: \"infla*\". With `embeddings`, a keyword needs a vector."
     ))
   }
-  lapply(found, \(entries) which(terms %in% unlist(entries)))
+  positions <- lapply(found, \(entries) which(terms %in% unlist(entries)))
+  twin <- which(duplicated(positions) & lengths(positions) > 0)[1]
+  if (!is.na(twin)) {
+    caution("keywords", c(
+      "The `keywords` of {.code {names(found)[positions %in% positions[twin]]}} match the very same terms.",
+      x = "Nothing tells these themes apart, so how they split their share means nothing."
+    ))
+  }
+  positions
 }
 
 # For topics whose keywords, at the positions `positions`, occur at all.

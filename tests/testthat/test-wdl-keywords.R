@@ -124,3 +124,11 @@ test_that("keywords that are scattered over the corpus claim no clusters", {
   # At most a tenth of the passages hold one.
   expect_near(mean(fit$weights["letters", ]), 0.07, 0.03)
 })
+
+test_that("themes with the same terms warn, and take no more than one of them would", {
+  expect_warning(
+    fit <- wdl(news$text, num_topics = 5, seed = 1, keywords = list(a = "bank", b = "banks")),
+    "`a` and `b` match the very same", class = "wigrs_warning_keywords"
+  )
+  expect_near(sum(topic_shares(fit)[1:2]), mean(news$topic == 1), 0.04)
+})

@@ -42,6 +42,8 @@ pub fn solve(
     let steered = (0..keywords.len()).filter(|&topic| !keywords[topic].is_empty());
     let wanted: Vec<(usize, f64)> =
         steered.map(|topic| (topic, shares.row(topic).sum().into())).collect();
+    // Two themes that are nearly alike outbid each other without end, so the best round is kept.
+    let mut best = (f64::INFINITY, prior.sizes.clone());
     for _ in 0..ROUNDS {
         let weights = newton::solve(
             profiles,
@@ -50,11 +52,16 @@ pub fn solve(
             newton::Vocabulary::Coarse,
             runtime.quiet(),
         )?;
+        let misplaced: f64 =
+            wanted.iter().map(|&(topic, wanted)| (wanted - weights.row(topic).sum()).abs()).sum();
+        if misplaced < best.0 {
+            best = (misplaced, prior.sizes.clone());
+        }
         for &(topic, wanted) in &wanted {
             // Half a document keeps the ratio finite for an empty topic.
             let ratio = (wanted + 0.5) / (weights.row(topic).sum() + 0.5);
             prior.sizes[topic] += (STEP * ratio.ln()).clamp(-1.0, 1.0);
         }
     }
-    Ok(prior)
+    Ok(Prior { sizes: best.1, ..prior })
 }
