@@ -81,6 +81,9 @@ given_embeddings <- function(embeddings, corpus, masses, specs, verbose) {
   vectors <- check_points(
     label_matrix(vectors, terms[found], NULL), "embeddings", specs$word2vec_control$metric
   )
+  if (nrow(vectors) > 1 && all(t(vectors) == vectors[1, ])) {
+    fail("argument", "`embeddings` gives all terms the same vector, so no topic could differ from another.")
+  }
   if (verbose && specs$word2vec_control$metric != "cosine") {
     report_uneven(sqrt(rowSums(vectors^2)))
   }

@@ -92,3 +92,12 @@ test_that("text keeps its penalty and its tolerance under any engine", {
   expect_gt(fit$wdl_control$sparsity, 0.2)
   expect_identical(fit$wdl_control$tolerance, 0.3)
 })
+
+test_that("one far vector does not blur all the others, and equal ones are refused", {
+  vectors <- news_fit$embeddings
+  vectors["rain", ] <- 1000
+  fit <- suppressWarnings(wdl(news$text, verbose = FALSE, embeddings = vectors, seed = 1))
+  expect_equal(fit$barycenter_control$reg, news_fit$barycenter_control$reg, tolerance = 0.1)
+  expect_gt(purity(fit$weights, news$topic), 0.98)
+  expect_refusal(wdl(news$text, embeddings = 0 * vectors, verbose = FALSE), "argument", "same vector")
+})

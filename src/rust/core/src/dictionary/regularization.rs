@@ -117,9 +117,12 @@ impl<'a> Sample<'a> {
         }
         // Where terms lie in tight clusters, the share would pick a `reg` on the clusters' own scale,
         // and mass could hardly pass between them. So the far terms together must keep some weight.
-        let above_floor = |row: &Row| mean(&row.costs) + (row.least - cost.floor());
-        let typical =
-            mean(&self.rows.iter().map(above_floor).collect::<Vec<_>>()).max(1e-6 * spread);
+        let above_floor = |of: fn(&[f64]) -> f64| -> Vec<f64> {
+            self.rows.iter().map(|row| of(&row.costs) + (row.least - cost.floor())).collect()
+        };
+        // One term that is far from all others must not set that scale.
+        let (usual, high) = (mean(&above_floor(mean)), ninth_decile(&above_floor(ninth_decile)));
+        let typical = if high > 0.0 { usual.min(high) } else { usual.max(1e-6 * spread) };
         let terms = cost.bins(Side::Target) as f64;
         let (mut low, mut high) = (typical / (terms.ln() + FAR_MARGIN), 0.4 * typical);
         for _ in 0..9 {
@@ -132,4 +135,9 @@ impl<'a> Sample<'a> {
 
 fn mean(values: &[f64]) -> f64 {
     vector::sum(values) / values.len() as f64
+}
+
+fn ninth_decile(values: &[f64]) -> f64 {
+    let rank = 9 * values.len() / 10;
+    *values.to_vec().select_nth_unstable_by(rank, f64::total_cmp).1
 }
