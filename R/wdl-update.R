@@ -7,6 +7,7 @@
 #' With `new_topics`, the vocabulary and the embedding are learnt again from all documents. The old topics
 #' start from their documents' weights, and keep their numbers, names and meaning. The new ones start among
 #' the new documents whose terms have grown most. All weights are solved again, so the old ones move a little.
+#' A model from a random start grows in this way too, and then records `init = "kmeans"`.
 #' Your own `embeddings` or `cost` cannot grow, so under those a new word only counts as its neighbours do.
 #' A model of histograms keeps its `barycenter_control`, and its new topics start at the new rows that it fits
 #' worst.
@@ -144,6 +145,7 @@ grow_topics <- function(model, old, count, omit = integer()) {
     growth = pmin(replace(growth, is.na(growth), 0), 1)
   )
   grown <- fit_corpus(based$corpus, based$space, specs, progress)
+  warn_unsteered(grown, based$space$keywords, based$corpus$hits)
   grown[c("docs", "keywords")] <- list(model$docs, model$keywords)
   added <- colnames(grown$topics)[-seq_len(ncol(model$topics))]
   taken <- unique(colnames(model$topics))
