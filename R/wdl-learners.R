@@ -70,6 +70,7 @@ settle_histogram_specs <- function(specs) {
   if (is_unset(control, "init")) {
     control$init <- "extremes"
   }
+  check_choice(control$init, "init", c("extremes", "kmeans", "random"))
   control$tolerance <- control$tolerance %||% if (is.null(control$epochs)) 0.003 else 0
   control[c("engine", "sparsity", "passage_length")] <- list("exact", 0, Inf)
   specs$wdl_control <- control
@@ -103,10 +104,10 @@ settle_minibatch_specs <- function(specs) {
   specs
 }
 
-# The penalty is scaled to the KL loss on text under any engine, and would freeze a random start's weights.
+# `sparsity` is scaled to the KL loss on text under any engine, and would freeze a random start's weights.
 training_defaults <- function(control, cost, terms_per_passage) {
   defaults <- if (is_usual_text(control, cost)) {
-    # Like a prior, the penalty counts for more where passages have few terms. The loss goes on falling
+    # Like a prior, it counts for more where passages have few terms. The loss goes on falling
     # after a few epochs, but the topics' terms and documents stay.
     list(sparsity = min(0.2 + 2.5 / terms_per_passage, 0.6), tolerance = 0.3)
   } else {

@@ -5,7 +5,7 @@ test_that("both engines separate four vocabularies from either start, in input o
     for (init in c("kmeans", "random")) {
       specs <- wdl_specs(list(engine = engine, init = init))
       fits <- lapply(
-        1:(if (init == "random") 3 else 1), \(seed) wdl(corpus$tokens, specs, FALSE, seed = seed)
+        1:(if (init == "kmeans") 1 else 3), \(seed) wdl(corpus$tokens, specs, FALSE, seed = seed)
       )
       fit <- fits[[which.min(vapply(fits, \(fit) glance(fit)$loss, 1))]]
       expect_gte(purity(fit$weights, corpus$label), 0.98)

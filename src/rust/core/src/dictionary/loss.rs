@@ -1,7 +1,8 @@
 //! The loss between a document `y` and its reconstruction `b`. Both sum to one.
 //!
-//! A loss is a sum over the bins, and [`Loss::at`] is the one place that says what a bin adds. Gradients are
-//! taken in `log b`, and allow for `b` being rescaled to sum to one: with the `slope` of each bin, they are
+//! A loss is a sum over the bins, and [`Loss::at`] says what a bin adds. Only the KL loss of sparse documents
+//! also has a shortcut. Gradients are taken in `log b`, and allow for `b` being rescaled to sum to one.
+//! With the `slope` of each bin, they are
 //!
 //! ```text
 //! b * (slope - sum(b * slope))
@@ -26,8 +27,8 @@ struct Summand<T> {
     curvature: T,
 }
 
-/// Debiasing can empty a bin, and the logarithm there would outweigh all else. So such losses add this
-/// to each bin: a thousandth of an even spread.
+/// Debiasing can empty a bin. A loss whose slope is infinite there, as under a logarithm or a root, adds this
+/// to each bin of `y` and `b`: a thousandth of an even spread.
 fn background<T: Real>(bins: usize) -> T {
     T::of(1e-3 / bins as f64)
 }

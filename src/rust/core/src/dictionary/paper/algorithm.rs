@@ -11,14 +11,19 @@
 //!  8          J_A and J_w, the Jacobians of softmax
 //!  9          add J_A' adjoint(A) to g_alpha, and J_w' adjoint(w) to g_lambda
 //! 10      end for
-//! 11      divide both by the size of the batch               Trainer::step
+//! 11      average the gradients over the batch               Trainer::step
 //! 12      update alpha and lambda by the optimiser
 //! 13      A = softmax(alpha), W = softmax(lambda)
 //! 14  end while
 //! ```
 //!
-//! There is one departure. The paper adds up `g_lambda` over a batch and gives that one vector to all
-//! documents, which then could not come to differ. Here each document's logits get its own gradient.
+//! It departs from the paper in these ways:
+//!
+//! * The paper averages `g_lambda` over a batch and gives that one vector to all documents, which then could not
+//!   come to differ. Here each document's logits get their own gradient, undivided and at a higher rate.
+//! * Under the `sparsity` setting, the loss gains the entropy of the weights.
+//! * The barycenters of line 7 are interpolated, unless the engine is the exact one.
+//! * Only `A` is returned. The learners solve `W` again with the topics fixed.
 
 use super::optimizer::Logits;
 use crate::dictionary::reconstruction::{Batch, Engine, Gradient, Reconstructor};

@@ -9,7 +9,8 @@ use crate::geometry::Precise;
 use crate::numeric::{cast, Sparse};
 use crate::Result;
 
-/// The documents whose weights are solved to measure an error: twenty for each that is sampled.
+/// To measure an error, so many documents get weights. The exact barycenters of a twentieth of them are then
+/// solved, from the least mixed to the most.
 const PROBES: usize = 480;
 
 /// Returns the engine that training ended on, and its error.

@@ -10,7 +10,7 @@
 //! A model that gains topics replaces steps 2 to 4 by [`growth`].
 
 use super::features::Features;
-use super::point::{background, Start};
+use super::point::{mean_histogram, Start};
 use super::steering::{self, Themes};
 use super::{centres, consensus, growth, mixture};
 use crate::dictionary::{Keywords, Problem};
@@ -21,7 +21,7 @@ use fastrand::Rng;
 
 /// The share of a first topic that is the corpus's histogram, so that no term starts at zero. With 0.02, the
 /// shares of themes in long documents are 0.003 further off.
-const BACKGROUND_SHARE: f64 = 0.1;
+const CORPUS_SHARE: f64 = 0.1;
 /// Smaller memberships add nothing to a topic, and are skipped to save time.
 const NEGLIGIBLE: f32 = 1e-3;
 
@@ -44,7 +44,7 @@ pub fn start(problem: &Problem, reg: f64, rng: &mut Rng, runtime: Runtime) -> Re
     Ok(Start {
         topics: means(problem, &memberships, runtime)?,
         memberships,
-        is_from_documents: true,
+        topics_are_means: true,
     })
 }
 
@@ -108,11 +108,10 @@ fn means(problem: &Problem, logits: &Matrix<f32>, runtime: Runtime) -> Result<Ma
     let mut memberships = logits.clone();
     memberships.cols_mut().for_each(|logits| _ = vector::softmax(logits));
     let masses = histograms.spread(memberships.mat(), NEGLIGIBLE, runtime)?;
-    let (sizes, background): (Vec<f32>, _) =
-        (masses.cols().map(vector::sum).collect(), background(&histograms));
+    let (sizes, mean): (Vec<f32>, _) =
+        (masses.cols().map(vector::sum).collect(), mean_histogram(&histograms));
     Ok(from_fn(masses.nrows(), masses.ncols(), |term, topic| {
-        f64::from(masses[[term, topic]] / sizes[topic].max(NEGLIGIBLE))
-            + BACKGROUND_SHARE * background[term]
+        f64::from(masses[[term, topic]] / sizes[topic].max(NEGLIGIBLE)) + CORPUS_SHARE * mean[term]
     }))
 }
 

@@ -15,11 +15,11 @@ pub struct Start {
     pub memberships: Matrix<f32>,
     /// Whether the topics are the means of their members. They are then what the topics' blurred profiles
     /// should be, and the memberships tell how large each is.
-    pub is_from_documents: bool,
+    pub topics_are_means: bool,
 }
 
 /// The mean of some histograms, with a little mass on every term.
-pub fn background(corpus: &Sparse<f32>) -> Vec<f64> {
+pub fn mean_histogram(corpus: &Sparse<f32>) -> Vec<f64> {
     let share = |sum: &f64| sum / corpus.ncols() as f64 + 0.01 / corpus.nrows as f64;
     corpus.row_sums().iter().map(share).collect()
 }
@@ -33,7 +33,7 @@ impl Start {
         deblurring: usize,
     ) -> Result<Matrix<T>> {
         let mut topics = cast(&self.topics);
-        for _ in 0..if self.is_from_documents { deblurring } else { 0 } {
+        for _ in 0..if self.topics_are_means { deblurring } else { 0 } {
             let atoms = reconstructor.atoms(topics)?;
             let mut adjoint = atoms.zero_adjoint();
             adjoint.log_profiles = cast(&self.topics);
@@ -70,7 +70,7 @@ impl Start {
         rng: &mut Rng,
         runtime: Runtime,
     ) -> Result<Option<Prior>> {
-        let has_sizes = self.is_from_documents && problem.keywords.is_some();
+        let has_sizes = self.topics_are_means && problem.keywords.is_some();
         (has_sizes && problem.settings.loss == Loss::KullbackLeibler)
             .then(|| sizes::solve(problem, profiles, &self.memberships, rng, runtime))
             .transpose()

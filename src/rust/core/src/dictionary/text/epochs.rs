@@ -60,8 +60,8 @@ impl Epochs {
         let Problem { corpus, settings, .. } = problem;
         let columns: Vec<usize> = self.passages.iter().map(|&at| corpus.sample[at]).collect();
         let histograms = corpus.counts.histograms_of(&columns, reconstructor.runtime)?;
-        // Sharp topics explain a passage's stray words by other topics, which puts the shares of themes 0.01
-        // further off. Only a heavy blur leaves them soft enough, and there sharpening adds 0.03 to the NMI.
+        // First topics are hardly sharpened. Sharp ones explain a passage's stray words by other topics, which
+        // puts the shares of themes 0.01 further off. Under a heavy blur they need it: it adds 0.03 to the NMI.
         let deblurring = if blur.is_heavy() { DEBLURRING } else { 1 };
         let logits = [
             start.topic_logits(reconstructor, deblurring)?,
