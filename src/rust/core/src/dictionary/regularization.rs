@@ -46,6 +46,8 @@ impl Blur {
 struct Row {
     costs: Vec<f64>,
     least: f64,
+    /// Nine costs in ten are below this.
+    high: f64,
     /// The terms at no distance from it, which count as one.
     same: f64,
 }
@@ -53,10 +55,11 @@ struct Row {
 impl Row {
     fn new(cost: &dyn Cost, term: usize) -> Self {
         let mut costs = cost.lines(Side::Target, term..term + 1, &mut Vec::new()).to_vec();
-        let (least, spread) = (-vector::max2(&costs, &costs, move |c, _| -c), cost.spread());
+        let least = -vector::max2(&costs, &costs, move |c, _| -c);
         vector::update(&mut costs, move |c| c - least);
-        let same = vector::sum2(&costs, &costs, move |c, _| f64::from(c <= 1e-6 * spread));
-        Self { costs, least, same }
+        let high = ninth_decile(&costs);
+        let same = vector::sum2(&costs, &costs, move |c, _| f64::from(c <= 1e-6 * high));
+        Self { costs, least, high, same }
     }
 
     fn own_share(&self, reg: f64) -> f64 {
@@ -117,11 +120,12 @@ impl<'a> Sample<'a> {
         }
         // Where terms lie in tight clusters, the share would pick a `reg` on the clusters' own scale,
         // and mass could hardly pass between them. So the far terms together must keep some weight.
-        let above_floor = |of: fn(&[f64]) -> f64| -> Vec<f64> {
-            self.rows.iter().map(|row| of(&row.costs) + (row.least - cost.floor())).collect()
+        let above_floor = |of: fn(&Row) -> f64| -> Vec<f64> {
+            self.rows.iter().map(|row| of(row) + (row.least - cost.floor())).collect()
         };
         // One term that is far from all others must not set that scale.
-        let (usual, high) = (mean(&above_floor(mean)), ninth_decile(&above_floor(ninth_decile)));
+        let usual = mean(&above_floor(|row| mean(&row.costs)));
+        let high = ninth_decile(&above_floor(|row| row.high));
         let typical = if high > 0.0 { usual.min(high) } else { usual.max(1e-6 * spread) };
         let terms = cost.bins(Side::Target) as f64;
         let (mut low, mut high) = (typical / (terms.ln() + FAR_MARGIN), 0.4 * typical);
@@ -137,7 +141,10 @@ fn mean(values: &[f64]) -> f64 {
     vector::sum(values) / values.len() as f64
 }
 
+/// From a sample of the `values`.
 fn ninth_decile(values: &[f64]) -> f64 {
-    let rank = 9 * values.len() / 10;
-    *values.to_vec().select_nth_unstable_by(rank, f64::total_cmp).1
+    let mut sample: Vec<f64> =
+        values.iter().copied().step_by((values.len() / SAMPLED_TERMS) | 1).collect();
+    let rank = 9 * sample.len() / 10;
+    *sample.select_nth_unstable_by(rank, f64::total_cmp).1
 }
