@@ -140,3 +140,17 @@ test_that("each plot is drawn for each kind of bins, and shows the model's own n
   expect_near(images$mass[images$panel == "row 8"], sliding[8, ])
   expect_identical(levels(images$panel)[c(1, 3)], c("row 1", "row 2"))
 })
+
+test_that("a held-out loss is taken on the bins that the weights did not see", {
+  bumps <- t(vapply(seq(6, 14, length.out = 8), stats::dnorm, numeric(20), x = 1:20, sd = 2))
+  fit <- wdl(
+    bumps, wdl_specs(list(loss = "quadratic")), FALSE, num_topics = 2, cost = grid_cost(20), seed = 1
+  )
+  judged <- c(5L, 9L, 10L, 14L)
+  found <- model_call(
+    "document_losses", fit, counts = sparse_slots(fit$docs_dist), weights = fit$weights[, 8:1],
+    judged = judged
+  )
+  shares <- \(x) proportions(x[judged, ], 2)
+  expect_near(found, colSums((shares(t(bumps)) - shares(fitted(fit, 8:1)))^2))
+})

@@ -101,3 +101,40 @@ test_that("one far vector does not blur all the others, and equal ones are refus
   expect_gt(purity(fit$weights, news$topic), 0.98)
   expect_refusal(wdl(news$text, embeddings = 0 * vectors, verbose = FALSE), "argument", "same vector")
 })
+
+test_that("first topics are sharpened, so that their profiles are the means of their documents", {
+  fit <- wdl(news$text, wdl_specs(list(epochs = 0, engine = "interpolated")), seed = 1)
+  means <- column_shares(as.matrix(fit$docs_dist %*% t(fit$weights)))
+  expect_lt(
+    sum(abs(fit$profiles - means)), 0.8 * sum(abs(fit$profiles - fit$topics) + abs(fit$topics - means))
+  )
+})
+
+test_that("topics are in order of their use, and training moves the weights", {
+  uneven <- news$text[stats::ave(news$topic, news$topic, FUN = seq_along) <= c(30, 120, 60, 90)[news$topic]]
+  expect_false(is.unsorted(-topic_shares(wdl(uneven, seed = 1))))
+  # With even weights, no topics could do better than the mean document.
+  fit <- wdl(news$text, wdl_specs(list(init = "random")), seed = 1)
+  documents <- as.matrix(fit$docs_dist)
+  of_mean <- sum(documents * log(documents / rowMeans(documents)), na.rm = TRUE) / ncol(documents)
+  expect_lt(glance(fit)$loss, 0.8 * of_mean)
+})
+
+test_that("where degree one is far off, the weights are solved under the model's own engine", {
+  mixed <- simulate_corpus(60, purity = 0.6, doc_length = 40, seed = 1)$text
+  fit <- quick_fit(mixed, barycenter_control = list(reg = 0.25), num_topics = 4)
+  expect_gt(fit$reconstruction$degree, 1)
+  expect_identical(fit$reconstruction$solver$degree, fit$reconstruction$degree)
+})
+
+test_that("the paper's learner reports the error of whole documents, and not of their passages", {
+  long <- tapply(news$text, rep(1:40, each = 12), paste, collapse = " ")
+  fit <- quick_fit(long, list(engine = "interpolated", passage_length = 8), num_topics = 4)
+  expect_equal(fit$approximation_error / reconstruction_error(fit, 1:40), 1, tolerance = 0.2)
+})
+
+test_that("projected gradients take the keywords' prior as Newton's method does", {
+  fit <- plain <- wdl(news$text, num_topics = 2, seed = 1, keywords = list(sport = c("goal", "team")))
+  plain$reconstruction$solver <- list(engine = "interpolated", degree = 1L, steps = 1L)
+  expect_near(predict(plain, news$text[1:80]), predict(fit, news$text[1:80]), 5e-3)
+})

@@ -139,3 +139,19 @@ fn stack(mut views: Vec<Matrix<f32>>) -> Matrix<f32> {
     let columns = own.cols().zip(given.cols()).flat_map(|(own, given)| [own, given]);
     from_columns(own.nrows() + given.nrows(), columns) * std::f32::consts::FRAC_1_SQRT_2
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::from_fn;
+
+    #[test]
+    fn a_term_counts_by_its_importance() {
+        let mut counts = Sparse::new(2);
+        counts.push_column([(0, 1.0), (1, 1.0)]);
+        let corpus = Corpus { counts: counts.view(), sample: vec![0], documents: counts.view() };
+        let (vectors, rng) = (from_fn(1, 2, |_, _| 1.0), &mut Rng::with_seed(1));
+        let features = Features::new(&corpus, &[&vectors], &[1.0, 0.75], rng, Runtime::default());
+        assert!(vector::l1_distance(&features.unwrap().all.values, &[0.8, 0.6]) < 1e-6);
+    }
+}
