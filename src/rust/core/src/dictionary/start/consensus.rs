@@ -4,8 +4,8 @@
 //! their clusters are grouped by how far they share their members, under Ward's rule. Each point then goes
 //! to the group that most runs put it in. Topics of two seeds correlate 0.90 with this, and 0.84 without.
 
-use crate::numeric::kmeans::{Cloud, Points};
-use crate::numeric::{vector, Matrix};
+use crate::numeric::kmeans::{means, Cloud, Points};
+use crate::numeric::{from_fn, vector, zeros, Columns, Matrix, Sparse};
 use crate::{memory, Result, Runtime};
 use fastrand::Rng;
 
@@ -17,6 +17,9 @@ const RUNS: [usize; 2] = [3, 16];
 const POINTS: [usize; 2] = [100, 600];
 /// Lloyd's steps on each of those samples.
 const STEPS: usize = 8;
+/// Rounds of k-means on the votes. With the last steps on the points, they add 0.04 to the seeds' agreement on
+/// headlines.
+const VOTES: usize = 4;
 
 /// Labels for `points`, which are in random order.
 pub fn labels(
@@ -37,15 +40,8 @@ pub fn labels(
     // Keeping the better half of twice as many runs adds 0.02 to the seeds' agreement.
     let count = (CENTRES / clusters).clamp(RUNS[0], RUNS[1]);
     let runs = runs(cloud, clusters, (count, 2 * count), rng, runtime)?;
-    let groups = groups(&runs, clusters, runtime)?;
-    let majority = |point: usize| {
-        let mut votes = vec![0.0f32; clusters];
-        for (labels, groups) in runs.iter().zip(groups.chunks(clusters)) {
-            votes[groups[labels[point]]] += 1.0;
-        }
-        vector::argmax(&votes)
-    };
-    Ok((0..points.ncols()).map(majority).collect())
+    let labels = vote(&runs, &groups(&runs, clusters, runtime)?, clusters, runtime)?;
+    Ok(cloud.lloyd(&mut means(points, &labels, clusters), 2 * STEPS)?.labels)
 }
 
 /// The labels of `count` runs, which are the most promising of those that were `begun`.
@@ -111,4 +107,41 @@ fn groups(runs: &[Vec<usize>], clusters: usize, runtime: Runtime) -> Result<Vec<
         members.iter().for_each(|&cluster| groups[cluster] = group);
     }
     Ok(groups)
+}
+
+/// A majority vote, and then k-means on the points' labels in all runs.
+fn vote(
+    runs: &[Vec<usize>],
+    groups: &[usize],
+    clusters: usize,
+    runtime: Runtime,
+) -> Result<Vec<usize>> {
+    let mut ballots = Sparse::new(groups.len());
+    for point in 0..runs[0].len() {
+        ballots.push_column((0..runs.len()).map(|run| (run * clusters + runs[run][point], 1.0f32)));
+    }
+    let tally = |centres: &Matrix<f32>, offsets: &[f32]| -> Result<Vec<usize>> {
+        let mut votes = ballots.combine(centres, runtime)?;
+        let choose = |votes: &mut [f32]| {
+            votes.iter_mut().zip(offsets).for_each(|(votes, offset)| *votes -= offset);
+            vector::argmax(votes)
+        };
+        Ok(votes.cols_mut().map(choose).collect())
+    };
+    let members = from_fn(clusters, groups.len(), |group, at| f32::from(groups[at] == group));
+    let mut labels = tally(&members, &vec![0.0; clusters])?;
+    for _ in 0..VOTES {
+        let (mut centres, mut sizes) = (zeros(clusters, groups.len()), vec![0.0f32; clusters]);
+        for (point, &label) in labels.iter().enumerate() {
+            sizes[label] += 1.0;
+            ballots.column(point).for_each(|(at, _)| centres[[label, at]] += 1.0);
+        }
+        let mut offsets = vec![0.0; clusters];
+        for centre in centres.cols_mut() {
+            vector::update_with(centre, &sizes, move |count: f32, size| count / size.max(1.0));
+            vector::update_with(&mut offsets, centre, move |sum, share| sum + 0.5 * share * share);
+        }
+        labels = tally(&centres, &offsets)?;
+    }
+    Ok(labels)
 }
