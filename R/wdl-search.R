@@ -52,7 +52,7 @@ wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRU
     on_base_terms(source$corpus, space, specs, source$found),
     with_fixed_seed(specs$wdl_control$seed, halve(held_out)),
     list(
-      specs = specs, keywords = keywords, progress = if (worker_count() == 1) progress,
+      specs = specs, keywords = keywords, progress = if (worker_count() == 0) progress,
       draws = lapply(refit_seeds(2, specs$wdl_control$seed), draw_documents, source, 0.5)
     )
   )

@@ -41,3 +41,22 @@ test_that("the option reaches future's workers", {
   job <- rlang::set_env(\(piece, shared) c(getOption("wigrs.threads"), Sys.getpid() != shared), baseenv())
   expect_equal(map_on_workers(1:2, job, Sys.getpid()), list(c(3, 1), c(3, 1)))
 })
+
+test_that("a node's cores under Slurm are a limit", {
+  withr::local_envvar(SLURM_CPUS_ON_NODE = "1")
+  expect_equal(thread_limit(), 1)
+})
+
+test_that("a plan with one worker is used, and a fit in the user's future takes its share", {
+  skip_if_not_installed("future")
+  skip_on_cran()
+  cluster <- parallel::makePSOCKcluster(1)
+  withr::defer(parallel::stopCluster(cluster))
+  before <- future::plan(future::cluster, workers = cluster)
+  withr::defer(future::plan(before))
+  job <- rlang::set_env(\(piece, shared) Sys.getpid() != shared, baseenv())
+  expect_identical(map_on_workers(1, job, Sys.getpid()), list(TRUE))
+  future::plan(future::multisession, workers = 2)
+  limit <- quote(asNamespace("wigrs")$thread_limit())
+  expect_equal(future::value(future::future(limit, substitute = FALSE, globals = FALSE)), 1)
+})
