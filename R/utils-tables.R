@@ -7,19 +7,19 @@ as_table <- function(...) {
 
 document_labels <- function(weights) colnames(weights) %||% seq_len(ncol(weights))
 
-add_columns <- function(data, columns, documents) {
-  data <- data %||% data.frame(document = documents)
-  check_document_rows(data, length(columns[[1]]))
+add_columns <- function(data, columns) {
   data <- as.data.frame(data)
   data[names(columns)] <- columns
   as_table(data)
 }
 
-check_document_rows <- function(data, rows) {
-  if (!is.data.frame(data)) {
-    must_be("data", "a data frame", data)
+# `data`, with the values in `columns` of each row's document. Those documents are `docs`, with these
+# `weights`.
+add_document_columns <- function(data, columns, weights, docs) {
+  if (is.null(data)) {
+    return(add_columns(data.frame(document = document_labels(weights)), columns))
   }
-  if (nrow(data) != rows) {
-    fail("argument", "`data` must have {rows} row{?s}, one for each document, not {nrow(data)}.")
-  }
+  data <- document_table(data)
+  documents <- documents_of_rows(data, ncol(weights), colnames(weights), docs)
+  add_columns(data, lapply(columns, `[`, documents))
 }

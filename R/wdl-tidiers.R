@@ -6,7 +6,8 @@
 #' @param x A model from [wdl()].
 #' @param matrix `"beta"` for terms in topics, or `"gamma"` for topics in documents.
 #' @param log Whether to give the logarithms of `beta` or `gamma`.
-#' @param data A data frame with one row per document, to add columns to.
+#' @param data A data frame with one row per document, or a quanteda object with docvars, to add columns to.
+#'   Rows are matched to documents as in [topic_effects()].
 #' @param newdata New documents, to use in place of the training documents. If `data` is given too,
 #'   its rows are these.
 #' @param ... Must be empty.
@@ -67,8 +68,11 @@ glance.wdl <- function(x, ...) {
 #' @export
 augment.wdl <- function(x, data = NULL, newdata = NULL, ...) {
   check_no_dots(...)
-  weights <- predict.wdl(x, newdata)
-  topic <- max.col(weights, "first")
-  added <- list(.topic = topic, .weight = weights[cbind(seq_along(topic), topic)])
-  add_columns(data, with_labels(added, topic_model(x), topic, ".label"), document_labels(t(weights)))
+  weights <- t(predict.wdl(x, newdata))
+  add_document_columns(data, heaviest_topics(topic_model(x), weights), weights, newdata %||% x$docs)
+}
+
+heaviest_topics <- function(model, weights) {
+  topic <- max.col(t(weights), "first")
+  with_labels(list(.topic = topic, .weight = weights[cbind(topic, seq_along(topic))]), model, topic, ".label")
 }

@@ -64,6 +64,7 @@ glance.wig <- function(x, ...) {
 #' @export
 augment.wig <- function(x, data = NULL, ...) {
   check_no_dots(...)
-  augmented <- augment.wdl(topic_model(x), data)
-  add_columns(augmented, list(.ref_date = x$documents$ref_date, .score = x$documents$score))
+  model <- topic_model(x)
+  scores <- list(.ref_date = x$documents$ref_date, .score = x$documents$score)
+  add_document_columns(data, c(heaviest_topics(model, model$weights), scores), model$weights, model$docs)
 }

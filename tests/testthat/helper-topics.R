@@ -51,3 +51,26 @@ in_child <- function(job, ..., env = character(), start = callr::r) {
   }
   start(attach_and_run, list(job, list(...)), env = c(callr::rcmd_safe_env(), env))
 }
+
+covariates <- data.frame(
+  date = news$date, desk = ifelse(news$topic == 1 | 1:480 %% 3 == 0, "money", "other"), x = sin(1:480),
+  author = 1:480 %% 30
+)
+
+share_of <- function(topics, fit = news_fit) colSums(fit$weights[topics, , drop = FALSE])
+
+# Without refits, and without the warning that simulated topics' intervals can pass their bounds.
+plain_effects <- function(formula, data = covariates, ..., fit = news_fit) {
+  suppressWarnings(
+    topic_effects(fit, formula, data, ..., refits = 0), classes = "wigrs_warning_wide_intervals"
+  )
+}
+
+first_topic <- function(table) as.data.frame(table[table$topic == 1, ])
+
+# The attributes that quanteda gives its objects.
+as_quanteda <- function(x, class, docvars, ...) {
+  names <- paste0("text", seq_len(nrow(docvars)))
+  docvars <- data.frame(docname_ = names, docid_ = factor(names), segid_ = 1L, docvars)
+  structure(x, names = names, class = class, docvars = docvars, ...)
+}
