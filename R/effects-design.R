@@ -1,144 +1,137 @@
-# The covariates of a regression of topics' shares, and all that can be wrong with them.
+# The design of a regression of topics' shares. `lm()` builds it, and this checks what can be wrong with it.
+#
+# With the weighted model matrix as `Q R`, all errors are computed for the coefficients of `Q`, whose columns
+# are orthonormal. In the terms of the formula they would lose all their digits to a covariate such as a year.
 
 # Fewer clusters than this make their errors unreliable.
 enough_clusters <- 20
 
-# The documents' `rows` that take part, their model `matrix` with its `qr`, and what builds it for others.
-effects_design <- function(model, formula, data, cluster) {
-  if (!rlang::is_formula(formula, lhs = FALSE)) {
-    fail("argument", c(
-      "`formula` must be one-sided, as in `~ party + date`.", i = "The topics' shares are the response."
-    ))
-  }
-  check_document_rows(data, ncol(model$weights))
+# A list with
+#   documents                 the numbers of those that take part
+#   data                      their covariates
+#   terms, levels, contrasts  what builds the model matrix of other rows
+#   q, r, root_weights        the decomposition, and the roots of the sampling weights
+#   aliases                   how the columns that `lm()` left out follow from the others
+#   cluster                   a data frame with a column for each way of clustering, or `NULL`
+effects_design <- function(model, formula, data, cluster, weights) {
+  documents <- documents_of_rows(data, ncol(model$weights), colnames(model$weights), model$docs)
   data <- as.data.frame(data)
-  cluster <- cluster_column(cluster, data)
-  terms <- stats::terms(formula, data = data)
-  data <- covariates_of(terms, data)
-  rows <- complete_rows(terms, data, cluster, has_weights(model$weights))
-  data <- droplevels(data[rows, , drop = FALSE])
-  frame <- with_formula_errors(stats::model.frame(terms, data, drop.unused.levels = TRUE))
-  full <- with_formula_errors(stats::model.matrix(attr(frame, "terms"), frame))
-  matrix <- independent_columns(full)
-  qr <- qr(matrix)
-  clusters <- if (!is.null(cluster)) count_clusters(cluster[rows])
+  formula <- check_effects_formula(formula, data)
+  cluster <- given_columns(cluster, data, "cluster")
+  weights <- sampling_weights(weights, data)
+  covariates <- covariates_of(formula, data)
+  is_given <- do.call(stats::complete.cases, c(list(weights), cluster))
+  has_shares <- has_weights(model$weights)[documents] %in% TRUE
+  fit <- fit_design(formula, data, covariates, weights, is_given & has_shares & weights > 0)
+  is_complete <- is_given & fit$is_complete
+  warn_left_out(is_complete, has_shares, c(covariates, cluster = cluster, list(weights = weights)))
+  rows <- which(is_complete & has_shares & weights > 0)
+  qr <- fit$qr
+  kept <- seq_len(qr$rank)
+  r <- qr.R(qr)[kept, , drop = FALSE]
+  terms <- with_fitted_summaries(
+    `environment<-`(stats::delete.response(fit$terms), environment(formula)), fit$data
+  )
   list(
-    rows = rows, matrix = matrix, qr = qr, terms = attr(frame, "terms"), data = data,
-    levels = stats::.getXlevels(terms, frame), contrasts = attr(full, "contrasts"),
-    cluster = if (!is.null(cluster)) match(cluster[rows], cluster[rows]), clusters = clusters,
-    freedom = if (is.null(cluster)) length(rows) - ncol(matrix) else clusters - 1,
-    has_lone_rows = warn_lone_rows(rows[stats::hat(qr) > 1 - 1e-8])
+    documents = documents[rows], data = droplevels(covariates[rows, , drop = FALSE]),
+    terms = terms, levels = fit$xlevels, contrasts = fit$contrasts,
+    unrepeatable = unrepeatable_variables(terms, fit$data),
+    q = qr.Q(qr)[, kept, drop = FALSE], r = r[, kept, drop = FALSE], root_weights = sqrt(weights[rows]),
+    aliases = find_aliases(r), cluster = cluster_table(cluster, rows)
   )
 }
 
-cluster_column <- function(cluster, data) {
-  value <- if (!rlang::quo_is_null(cluster)) with_formula_errors(rlang::eval_tidy(cluster, data), "cluster")
-  if (rlang::is_formula(value, lhs = FALSE)) {
-    value <- with_formula_errors(rlang::eval_tidy(rlang::as_quosure(value), data), "cluster")
-  } else if (rlang::is_string(value)) {
-    value <- data[[column_name(rlang::quo(!!value), data, "cluster", "data")]]
+# `lm()` on the rows that are `usable`, with the `data` that it evaluated and whether each row `is_complete`.
+fit_design <- function(formula, data, covariates, weights, usable) {
+  frame_of <- function(data) stats::model.frame(formula, data, na.action = stats::na.pass)
+  evaluated <- rep(TRUE, nrow(data))
+  frame <- tryCatch(frame_of(data), error = \(error) NULL)
+  if (is.null(frame)) {
+    # Some functions, such as `poly()`, refuse missing values.
+    evaluated <- if (ncol(covariates) > 0) stats::complete.cases(covariates) else evaluated
+    data <- `[<-`(data, names(covariates), value = covariates)[evaluated, , drop = FALSE]
+    frame <- with_formula_errors(frame_of(data))
   }
-  if (!is.null(value) && (!is.atomic(value) || length(value) != nrow(data))) {
-    must_be("cluster", sprintf("a column of `data`, or %d values", nrow(data)), value)
+  is_complete <- replace(evaluated, evaluated, if (ncol(frame) > 0) stats::complete.cases(frame) else TRUE)
+  # The design is the same for all topics, so any response will do.
+  given <- list(.share = ifelse(usable, 0, NA)[evaluated], .weights = weights[evaluated])
+  two_sided <- rlang::new_formula(quote(.share), formula[[2]], list2env(given, parent = environment(formula)))
+  count <- sum(is_complete & usable)
+  check_finite_terms(Filter(is.numeric, as.list(frame[usable[evaluated], , drop = FALSE])))
+  fit <- if (count > 0) {
+    with_formula_errors(rlang::inject(
+      stats::lm(!!two_sided, data, weights = !!quote(.weights), na.action = stats::na.omit)
+    ))
   }
-  value
+  if (!isTRUE(fit$rank > 0 && fit$rank < count)) {
+    fail(
+      "argument", "`formula` has {length(fit$coefficients)} coefficient{?s}, for {count} usable document{?s}."
+    )
+  }
+  c(unclass(fit), list(is_complete = is_complete, data = covariates[evaluated, , drop = FALSE]))
 }
 
-# The columns that the formula uses. As for `lm()`, one may also stand in the formula's environment.
-covariates_of <- function(terms, data) {
-  names <- all.vars(terms)
-  for (name in setdiff(names, names(data))) {
-    value <- get0(name, environment(terms))
-    if (!is.function(value) && NROW(value) == nrow(data)) {
-      data[[name]] <- value
-    } else if (is.null(value) || (is.function(value) && name %in% attr(terms, "term.labels"))) {
-      fail("argument", c(
-        "`formula` uses `{name}`, which is no column of `data`.",
-        i = "The columns are {first_few(quoted(names(data)), 10)}."
-      ))
-    }
+check_finite_terms <- function(variables) {
+  infinite <- names(Filter(\(values) any(is.infinite(values)), variables))
+  if (length(infinite) > 0) {
+    fail("argument", "The term `{infinite[1]}` of `formula` is not finite.")
   }
-  data[intersect(names, names(data))]
 }
 
-complete_rows <- function(terms, data, cluster, has_weights) {
-  frame <- function(rows) stats::model.frame(terms, data[rows, , drop = FALSE], na.action = stats::na.pass)
-  gaps <- vapply(c(data, if (!is.null(cluster)) list(cluster = cluster)), stats::complete.cases, has_weights)
-  is_complete <- rowSums(!matrix(gaps, length(has_weights))) == 0
-  names <- colnames(gaps)[colSums(!matrix(gaps, length(has_weights))) > 0]
-  if (ncol(data) > 0 && any(is_complete)) {
-    # A function in the formula can make more values missing.
-    is_complete[is_complete] <- stats::complete.cases(with_formula_errors(frame(is_complete)))
-  }
+warn_left_out <- function(is_complete, has_shares, columns) {
   missing <- which(!is_complete)
   if (length(missing) > 0) {
+    names <- names(Filter(\(column) !all(stats::complete.cases(column)[missing]), columns))
     caution("missing_covariates", c(
       "{length(missing)} document{?s} with a missing covariate {?is/are} left out: {first_few(missing)}.",
       i = if (length(names) > 0) "See {.code {names}}."
     ))
   }
-  empty <- which(is_complete & !has_weights)
+  empty <- which(is_complete & !has_shares)
   if (length(empty) > 0) {
     caution(
       "empty_documents",
       "{length(empty)} document{?s} without weights {?is/are} left out: {first_few(empty)}."
     )
   }
-  which(is_complete & has_weights)
 }
 
-with_formula_errors <- function(code, arg = "formula", data_arg = "data") {
-  tryCatch(code, error = function(error) {
-    fail("argument", c("Can't use `{arg}` on `{data_arg}`.", x = "{conditionMessage(error)}"))
-  })
+# `r` has a row for each column that was kept, and those columns first.
+find_aliases <- function(r) {
+  kept <- seq_len(nrow(r))
+  aliased <- colnames(r)[-kept]
+  if (length(aliased) == 0) {
+    return(NULL)
+  }
+  caution("aliased", c(
+    "{.code {aliased}} follow{?s/} from the other terms, and {?is/are} left out.",
+    i = "A group may have no documents. Or a number may vary too little for its size: centre it."
+  ))
+  label_matrix(backsolve(r[, kept, drop = FALSE], r[, -kept, drop = FALSE]), colnames(r)[kept], aliased)
 }
 
-independent_columns <- function(matrix) {
-  if (nrow(matrix) <= ncol(matrix) || ncol(matrix) == 0) {
-    fail("argument", "`formula` has {ncol(matrix)} coefficient{?s}, for {nrow(matrix)} usable document{?s}.")
+cluster_table <- function(cluster, rows) {
+  if (length(cluster) == 0) {
+    return(NULL)
   }
-  if (!all(is.finite(matrix))) {
-    fail(
-      "argument",
-      "The term `{colnames(matrix)[colSums(!is.finite(matrix)) > 0][1]}` of `formula` is not finite."
-    )
-  }
-  qr <- qr(matrix)
-  aliased <- qr$pivot[-seq_len(qr$rank)]
-  if (length(aliased) > 0) {
-    caution(
-      "aliased",
-      "{.code {colnames(matrix)[aliased]}} follow{?s/} from the other terms, and {?is/are} left out."
-    )
-  }
-  matrix[, sort(qr$pivot[seq_len(qr$rank)]), drop = FALSE]
-}
-
-count_clusters <- function(cluster) {
-  count <- length(unique(cluster))
+  table <- as.data.frame(
+    lapply(cluster, \(way) match(way[rows], unique(way[rows]))), col.names = seq_along(cluster)
+  )
+  count <- min(vapply(table, max, 1L))
   if (count < 2) {
     fail("argument", "`cluster` has {count} group{?s}, and errors need at least 2.")
   }
   if (count < enough_clusters) {
     caution("few_clusters", c(
       "`cluster` has only {count} groups, so its errors may be far too small.",
-      i = "With fewer than {enough_clusters}, put the groups in the formula, or compare their means."
+      i = "With fewer than {enough_clusters}, compare the groups' means."
     ))
   }
-  count
+  table
 }
 
-warn_lone_rows <- function(rows) {
-  if (length(rows) > 0) {
-    caution("lone_documents", c(
-      "{length(rows)} document{?s} {?has/have} a coefficient alone: {first_few(rows)}.",
-      i = "Its error is too small. Join rare levels of a factor."
-    ))
-  }
-  length(rows) > 0
-}
-
-# The model matrix of new covariates. A row with a missing one is `NA`.
+# The model matrix of new covariates, with the columns that `lm()` left out too. A row with a missing one is
+# `NA`.
 design_rows <- function(effects, newdata) {
   if (!is.data.frame(newdata)) {
     must_be("newdata", "a data frame", newdata)
@@ -147,10 +140,35 @@ design_rows <- function(effects, newdata) {
   if (length(absent) > 0) {
     fail("argument", "`newdata` lacks the column{?s} {.code {absent}}.")
   }
-  matrix <- with_formula_errors(data_arg = "newdata", {
+  if (length(effects$unrepeatable) > 0) {
+    caution("unrepeatable", c(
+      "{.code {effects$unrepeatable}} {?is/are} not computed for new rows as for the fitted ones.",
+      i = "Make {cli::qty(effects$unrepeatable)}{?it a column/them columns} of `data` first."
+    ))
+  }
+  # The fit's contrasts count, and R would warn that it drops those of the new rows.
+  newdata <- as.data.frame(newdata)
+  newdata[] <- lapply(newdata, \(column) `attr<-`(column, "contrasts", NULL))
+  with_formula_errors(data_arg = "newdata", {
     frame <- stats::model.frame(effects$terms, newdata, na.action = stats::na.pass, xlev = effects$levels)
     stats::.checkMFClasses(attr(effects$terms, "dataClasses"), frame)
+    if (nrow(frame) != nrow(newdata)) {
+      rlang::abort("Its variables are not those of `newdata`. Write `x`, and not `d$x`.")
+    }
     stats::model.matrix(effects$terms, frame, contrasts.arg = effects$contrasts)
   })
-  matrix[, names(effects$fits[[1]]$coefficients), drop = FALSE]
+}
+
+# Those `rows`, or differences of them, on the columns that were kept. One that the data say nothing of, such
+# as a combination of levels that no document has, becomes `NA`.
+estimable_rows <- function(effects, rows) {
+  kept <- rows[, colnames(effects$r), drop = FALSE]
+  aliases <- effects$aliases
+  if (!is.null(aliases)) {
+    given <- rows[, colnames(aliases), drop = FALSE]
+    typical <- sqrt(colSums((effects$r %*% aliases)^2) / sum(effects$root_weights^2))
+    slack <- 1e-6 * (abs(given) + abs(kept) %*% abs(aliases) + rep(typical, each = nrow(rows)))
+    kept[which(rowSums(abs(given - kept %*% aliases) > slack) > 0), ] <- NA
+  }
+  kept
 }

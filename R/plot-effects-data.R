@@ -3,6 +3,7 @@
 
 # A list of the `kind`, "differences" or "curves", their `table`, and the `label` of the covariate's axis.
 effects_view <- function(x, covariate, topic, by, level) {
+  x <- current_effects(x)
   if (ncol(x$data) == 0) {
     fail("argument", "The formula has no covariate to plot.")
   }
@@ -17,18 +18,27 @@ effects_view <- function(x, covariate, topic, by, level) {
   }
   is_curve <- !is_categorical(x, covariate)
   values <- x$data[[covariate]]
-  values <- if (is_curve) seq(min(values), max(values), length.out = 60) else sort(unique(values))
+  values <- if (is_curve) {
+    seq(min(values, na.rm = TRUE), max(values, na.rm = TRUE), length.out = 60)
+  } else {
+    sort(unique(values), na.last = TRUE)
+  }
   of_group <- function(group) {
     rows <- mean_rows(
       x, c(stats::setNames(list(values), covariate), stats::setNames(list(group), by %||% ""))
     )
     shown <- if (is_curve) seq_along(values) else -1
     contrasts <- if (is_curve) rows else rows[-1, , drop = FALSE] - rep(rows[1, ], each = nrow(rows) - 1)
-    data.frame(
-      estimate_contrasts(x, contrasts, level, themes), value = values[shown], group = format(group %||% "")
-    )
+    estimates <- estimate_contrasts(x, estimable_rows(x, contrasts), level, themes)
+    data.frame(estimates, value = values[shown], group = format(group %||% ""))
   }
   table <- do.call(rbind, lapply(groups, of_group))
+  if (all(is.na(table$estimate))) {
+    fail("argument", c(
+      "The data say nothing of `{covariate}` on average, as some of its combinations have no documents.",
+      i = "Draw it for each value of the other covariate, with `by`."
+    ))
+  }
   table[c("lower", "upper")] <- table[c("conf.low", "conf.high")]
   table$group <- factor(table$group, unique(table$group))
   titles <- x$titles[match(table$label, names(x$themes))]
@@ -53,7 +63,9 @@ differences_view <- function(table, titles, covariate, reference) {
     values <- paste(covariate, values)
     reference <- paste(covariate, reference)
   }
-  table$title <- factor(titles, names(sort(tapply(table$estimate, titles, mean))))
+  table$title <- factor(
+    titles, names(sort(tapply(table$estimate, titles, mean, na.rm = TRUE), na.last = TRUE))
+  )
   is_pair <- length(unique(values)) == 1
   series <- trimws(paste(if (!is_pair) values, table$group))
   table$group <- factor(series, unique(series))
@@ -73,13 +85,15 @@ is_categorical <- function(x, covariate) {
 
 # For each of the first setting's values, the mean row of the model matrix. Other `settings` have one value.
 mean_rows <- function(x, settings) {
-  data <- x$data[evenly(seq_len(nrow(x$data)), 1000), , drop = FALSE]
+  chosen <- evenly(seq_len(nrow(x$data)), 1000)
+  data <- x$data[chosen, , drop = FALSE]
+  weights <- proportions((x$root_weights %||% rep(1, nrow(x$data)))[chosen]^2)
   settings <- without_nulls(settings)
   value <- rep(seq_along(settings[[1]]), each = nrow(data))
   settings[[1]] <- settings[[1]][value]
   grid <- data[rep_len(seq_len(nrow(data)), length(value)), , drop = FALSE]
   grid[names(settings)] <- settings
-  rowsum(design_rows(x, grid), value) / nrow(data)
+  rowsum(design_rows(x, grid) * weights, value)
 }
 
 # Positions among the themes. A topic's number stands for its theme.

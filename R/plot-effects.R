@@ -33,8 +33,8 @@ draw_differences <- function(view, ...) {
   groups <- nlevels(table$group)
   y <- as.integer(table$title) + 0.6 * (as.integer(table$group) - (groups + 1) / 2) / groups
   frame <- list(
-    type = "n", xlim = range(0, table$lower, table$upper), ylim = c(0.5, length(titles) + 0.5), yaxt = "n",
-    xlab = view$label, ylab = "", bty = "n", yaxs = "i"
+    type = "n", xlim = range(0, table[c("estimate", "lower", "upper")], na.rm = TRUE),
+    ylim = c(0.5, length(titles) + 0.5), yaxt = "n", xlab = view$label, ylab = "", bty = "n", yaxs = "i"
   )
   draw_line(list(table$estimate, y), frame, ...)
   graphics::abline(h = seq_along(titles), col = "grey93")
@@ -52,8 +52,8 @@ draw_curves <- function(view) {
     graphics::par(mai = c(0.5, 0.55, 0.25, 0.15) * shrinkage(), mgp = c(1.3, 0.4, 0), tcl = -0.2)
     graphics::plot(
       curves$value, curves$estimate,
-      type = "n", ylim = range(0, curves$estimate, curves$upper), xlab = view$label, ylab = "", las = 1,
-      bty = "l", cex.axis = 0.85, lab = c(4, 4, 7), xaxt = "n"
+      type = "n", ylim = range(0, curves$estimate, curves$upper, na.rm = TRUE), xlab = view$label,
+      ylab = "", las = 1, bty = "l", cex.axis = 0.85, lab = c(4, 4, 7), xaxt = "n"
     )
     # For a year or two of dates, the default axis has a single tick.
     ticks <- pretty(curves$value, 4)
@@ -83,7 +83,7 @@ autoplot.topic_effects <- function(object, covariate = NULL, topic = NULL, ..., 
   layers <- if (view$kind == "curves") {
     list(
       ggplot2::aes(.data$value, .data$estimate, ymin = .data$lower, ymax = .data$upper),
-      ggplot2::geom_ribbon(alpha = band_opacity, colour = NA), ggplot2::geom_line(),
+      ggplot2::geom_ribbon(alpha = band_opacity, colour = NA, na.rm = TRUE), ggplot2::geom_line(na.rm = TRUE),
       ggplot2::expand_limits(y = 0), ggplot2::labs(x = view$label, y = "Share"), gg_panels(table, "free_y"),
       ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE))
     )
@@ -91,7 +91,7 @@ autoplot.topic_effects <- function(object, covariate = NULL, topic = NULL, ..., 
     list(
       ggplot2::aes(.data$estimate, .data$title, xmin = .data$lower, xmax = .data$upper),
       ggplot2::geom_vline(xintercept = 0, colour = "grey50"),
-      ggplot2::geom_pointrange(position = ggplot2::position_dodge(0.6), size = 0.25),
+      ggplot2::geom_pointrange(position = ggplot2::position_dodge(0.6), size = 0.25, na.rm = TRUE),
       ggplot2::labs(x = view$label, y = NULL)
     )
   }

@@ -1,6 +1,6 @@
-# Translates a saved model of an earlier format into today's, once, as `check_model()` lets it in. It gains the
-# fields and settings under which today's code does what it did. Rules that no setting can express are in the
-# legacy-*.R files.
+# Translates a saved model of an earlier format into today's, once, as `check_model()` lets it in. It gains
+# the fields and settings under which today's code does what it did. Rules that no setting can express are in
+# the legacy-*.R files.
 
 migrate <- function(x, format, arg) {
   if (inherits(x, "wig")) {
@@ -40,7 +40,10 @@ model_from_2 <- function(x) {
 }
 
 model_from_3 <- function(x) {
-  x[c("errors", "learner")] <- list(NULL, names(recipes)[recipes == x$recipe])
+  # Which documents were added later is not known.
+  x[c("errors", "learner", "learnt_from", "steered")] <- list(
+    NULL, names(recipes)[recipes == x$recipe], ncol(x$weights), NULL
+  )
   x
 }
 
@@ -61,9 +64,24 @@ index_from_2 <- function(x) {
 }
 
 index_from_3 <- function(x) {
+  x$wig_control$links_sources <- FALSE
+  x["links"] <- list(unlinked_sources(x$sources))
   # One that began in format 1 takes all times as they are written.
   if (!is.null(x$wig_control$dated_by)) {
     x$wig_control$ignores_offsets <- TRUE
   }
+  x
+}
+
+# Effects of format 3 have their covariances in the terms of the formula, and count all of the refits' spread.
+current_effects <- function(x) {
+  if (!is.null(x[["r"]])) {
+    return(x)
+  }
+  terms <- names(x$fits[[1]]$coefficients)
+  x[c("r", "lone", "cluster")] <- list(
+    `colnames<-`(diag(length(terms)), terms), matrix(0, length(terms), 0), NULL
+  )
+  x$fits <- lapply(x$fits, \(fit) c(fit, list(by_chance = 0 * fit$between, refits = x$refits)))
   x
 }

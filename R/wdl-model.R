@@ -42,7 +42,7 @@ model_fields <- function(trained, corpus, space, topics, reconstruction, setting
       words = pixel_names(space$cost) %||% usual_spellings(terms, corpus$lexicon), keywords = NULL,
       reader = corpus$learnt, passages = NULL, recipe = recipes[[settings$learner]],
       prior = stored_prior(trained$prior, topics, terms), learnt_settings = learnt, errors = NULL,
-      learner = settings$learner
+      learner = settings$learner, learnt_from = corpus$size, steered = NULL
     )
   )
 }
@@ -59,7 +59,7 @@ native_prior <- function(model) {
 }
 
 settings_used <- function(specs, space, trained) {
-  specs$word2vec_control <- space$word2vec_control %||% specs$word2vec_control
+  specs$word2vec_control <- plain_control(space$word2vec_control %||% specs$word2vec_control)
   specs$wdl_control$batch_size <- trained$batch_size
   specs$wdl_control$precision <- trained$precision
   specs$barycenter_control$reg <- trained$reg
@@ -136,6 +136,9 @@ native_model <- function(model) {
 }
 
 is_linear <- function(model) identical(model$reconstruction$solver, "newton")
+
+# The topic of each of the model's `keywords`.
+steered_topics <- function(model) model$steered %||% seq_along(model$keywords)
 
 has_weights <- function(weights) !is.na(weights[1, ])
 

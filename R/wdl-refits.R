@@ -30,7 +30,9 @@ refit_weights <- function(model, refits, seed, share, progress) {
   if (refits == 0) {
     return(list())
   }
-  shared <- list(source = refit_source(model), share = share)
+  # Documents that were only added to the model get weights, as they did in it, but teach nothing.
+  source <- c(refit_source(model), list(learnt_from = model$learnt_from))
+  shared <- list(source = source, share = share)
   found <- map_on_workers(seeds, refit_once, shared, \(done) announce(progress, "refit", done, refits))
   lapply(found, \(weights) weights[match_topics(model, weights), , drop = FALSE])
 }
@@ -45,12 +47,13 @@ draw_documents <- function(seed, source, share) {
   corpus <- source$corpus
   specs <- source$specs
   specs$wdl_control$seed <- seed
-  usable <- unique(corpus$passages$document[has_terms(corpus$counts)])
+  all <- unique(corpus$passages$document[has_terms(corpus$counts)])
+  usable <- all[all <= (source$learnt_from %||% Inf)]
   # A few documents cannot spare any.
   count <- max(ceiling(share * length(usable)), min(length(usable), 2 * specs$wdl_control$num_topics))
   corpus$training <- usable[with_fixed_seed(seed, sample.int(length(usable), count))]
   specs$word2vec_control$min_count <- ceiling(specs$word2vec_control$min_count * count / length(usable))
-  drawn <- omit_documents(corpus, setdiff(usable, corpus$training))
+  drawn <- omit_documents(corpus, setdiff(all, corpus$training))
   without_warnings({
     space <- term_space(drawn, specs, source$embeddings, source$cost, FALSE, NULL, unlist(source$found))
     c(on_base_terms(corpus, space, specs, source$found), list(specs = specs))
@@ -68,12 +71,11 @@ weights_of_draw <- function(draw) {
   document_weights(c(draw$corpus$passages, list(weights = trained$weights)), draw$corpus$size)
 }
 
-# For each topic of the model, a row of `weights`. Steered topics keep their places, and the others pair
+# For each topic of the model, a row of `weights`. Steered topics match their own, and the others pair
 # off, the most alike first.
 match_topics <- function(model, weights) {
   alike <- topic_correlations(model$weights, weights)
-  steered <- seq_along(model$keywords)
-  alike[cbind(steered, steered)] <- 2
+  alike[cbind(steered_topics(model), seq_along(model$keywords))] <- 2
   matches <- integer(nrow(alike))
   for (pair in order(-alike)) {
     at <- arrayInd(pair, dim(alike))

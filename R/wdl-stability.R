@@ -14,6 +14,8 @@
 #' @param x A model from [wdl()] or an index from [wig()].
 #' @param refits The number of refits.
 #' @param seed A seed for all of them. Without one, R's generator is used.
+#' @param by `"theme"` makes one row of the topics that [label_topics()] has given one name. It has the
+#'   number of the first.
 #' @return A data frame with a row for each `topic`: its `label`; `agreement`, the median over refits of the
 #'   correlation between the documents' weights there and in the model, and the `lowest` of those; and its
 #'   `share`, with the `lower` and `upper` end of a 95% interval that joins the refits' spread to the
@@ -22,29 +24,24 @@
 #' @examples
 #' topic_stability(wdl(simulate_corpus(400, seed = 1)$text, seed = 1), refits = 3, seed = 1)
 #' @export
-topic_stability <- function(x, refits = 10, seed = NULL) {
+topic_stability <- function(x, refits = 10, seed = NULL, by = "topic") {
   model <- topic_model(x)
   refits <- check_count(refits, "refits")
-  found <- refit_weights(model, refits, seed, 0.5, progress_bar(TRUE))
-  of_refits <- function(measure) matrix(vapply(found, measure, numeric(ncol(model$topics))), ncol = refits)
-  alike <- of_refits(\(weights) diag(topic_correlations(model$weights, weights)))
-  gaps <- of_refits(\(weights) rowMeans(weights - model$weights, na.rm = TRUE))
+  is_joined <- check_choice(by, "by", c("topic", "theme")) == "theme"
+  themes <- if (is_joined) chosen_themes(model) else as.list(seq_len(ncol(model$topics)))
+  own <- by_theme(model$weights, themes)
+  found <- lapply(refit_weights(model, refits, seed, 0.5, progress_bar(TRUE)), by_theme, themes)
+  of_refits <- function(measure) matrix(vapply(found, measure, numeric(length(themes))), ncol = refits)
+  alike <- of_refits(\(weights) if (length(themes) == 1) 1 else diag(topic_correlations(own, weights)))
+  gaps <- of_refits(\(weights) rowMeans(weights - own, na.rm = TRUE))
   documents <- sum(has_weights(model$weights))
   margin <- joint_margin(
-    apply(model$weights, 1, stats::var, na.rm = TRUE) / documents, rowMeans(gaps^2), documents - 1, refits,
-    0.95
+    apply(own, 1, stats::var, na.rm = TRUE) / documents, rowMeans(gaps^2), documents - 1, refits, 0.95
   )$margin
-  share <- topic_shares(model)
+  share <- unname(rowMeans(own, na.rm = TRUE))
+  topic <- vapply(unname(themes), `[`, 1L, 1)
   data.frame(
-    topic = seq_along(share), label = colnames(model$topics), agreement = apply(alike, 1, stats::median),
+    topic, label = colnames(model$topics)[topic], agreement = apply(alike, 1, stats::median),
     lowest = apply(alike, 1, min), share, lower = pmax(share - margin, 0), upper = pmin(share + margin, 1)
   )
-}
-
-# The standard `error`, `freedom` and `margin` of an estimate that has a variance `within` a fit, and another
-# `between` so many `refits`. The degrees of freedom are Satterthwaite's.
-joint_margin <- function(within, between, freedom, refits, level) {
-  total <- unname(within + between)
-  freedom <- ifelse(total > 0, total^2 / (within^2 / freedom + between^2 / max(refits, 1)), freedom)
-  list(error = sqrt(total), freedom = freedom, margin = sqrt(total) * stats::qt((1 + level) / 2, freedom))
 }

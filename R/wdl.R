@@ -77,6 +77,9 @@
 #'   \item{`learner`}{Which method fitted it: `"text"` for text under the default settings, `"histograms"`
 #'     for a matrix with a `cost`, and `"paper"`, the minibatch training of Xie (2025), for all else. `recipe`
 #'     says the same as `"linear"`, `"histograms"` or `"staged"`.}
+#'   \item{`learnt_from`}{The number of documents that it learnt from. Any later ones were added by
+#'     [update.wdl()].}
+#'   \item{`steered`}{The topic of each of the `keywords`, if those are not the first ones.}
 #'   \item{`learnt_settings`}{The names of the settings that were left to the data.}
 #'   \item{`prior`}{With `keywords`, what a unit of weight on each topic takes off a passage's loss: `sizes`,
 #'     plus `keywords` (topics by terms) times its histogram.}

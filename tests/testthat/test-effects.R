@@ -1,9 +1,3 @@
-covariates <- data.frame(
-  date = news$date, desk = ifelse(news$topic == 1 | 1:480 %% 3 == 0, "money", "other"), x = sin(1:480),
-  author = 1:480 %% 30
-)
-share_of <- function(topics) colSums(news_fit$weights[topics, , drop = FALSE])
-
 test_that("estimates and errors are those of a regression by hand", {
   x <- stats::model.matrix(~ desk * x, covariates)
   bread <- solve(crossprod(x))
@@ -12,7 +6,8 @@ test_that("estimates and errors are those of a regression by hand", {
   error <- \(scores) sqrt(diag(bread %*% crossprod(scores) %*% bread))
   found <- subset(tidy(topic_effects(news_fit, ~ desk * x, covariates, refits = 0)), topic == 2)
   expect_named(
-    found, c("topic", "label", "term", "estimate", "std.error", "conf.low", "conf.high", "p.value")
+    found,
+    c("topic", "label", "term", "estimate", "std.error", "conf.low", "conf.high", "p.value", "statistic")
   )
   expect_identical(found$term, colnames(x))
   robust <- error(x * residuals / (1 - rowSums((x %*% bread) * x)))
@@ -24,14 +19,16 @@ test_that("estimates and errors are those of a regression by hand", {
   )
   clustered <- error(rowsum(x * residuals, covariates$author)) * sqrt(30 / 29 * 479 / 476)
   for (cluster in list(quote(author), "author", ~author, covariates$author)) {
-    effects <- rlang::inject(topic_effects(news_fit, ~ desk * x, covariates, !!cluster, refits = 0))
+    effects <- rlang::inject(plain_effects(~ desk * x, covariates, !!cluster))
     found <- subset(tidy(effects), topic == 2)
     expect_near(found[c("std.error", "conf.high")], list(clustered, beta + clustered * stats::qt(0.975, 29)))
   }
 })
 
 test_that("refits widen the errors of topics that are not firm, and no others", {
-  errors <- \(fit, refits) tidy(topic_effects(fit, ~desk, covariates, refits = refits, seed = 1))$std.error
+  errors <- function(fit, refits) {
+    tidy(suppressWarnings(topic_effects(fit, ~desk, covariates, refits = refits, seed = 1)))$std.error
+  }
   expect_lt(max(errors(news_fit, 3) / errors(news_fit, 0)), 1.05)
   many <- wdl(news$text, num_topics = 9, seed = 1)
   ratios <- errors(many, 3) / errors(many, 0)

@@ -39,3 +39,11 @@ test_that("topics are matched one to one, the most alike first", {
   expect_identical(match_topics(news_fit, news_fit$weights[c(3, 1, 4, 2), ]), c(2L, 4L, 1L, 3L))
   expect_setequal(match_topics(news_fit, news_fit$weights[c(1, 1, 1, 1), ]), 1:4)
 })
+
+test_that("a theme is firm though the topics within it are not", {
+  many <- wdl(news$text, num_topics = 8, seed = 1)
+  named <- label_topics(many, letters[apply(rowsum(t(many$weights), news$topic), 2, which.max)])
+  themes <- topic_stability(named, 3, seed = 1, by = "theme")
+  expect_near(themes$share, rowMeans(rowsum(named$weights, rownames(named$weights)))[themes$label])
+  expect_gt(mean(themes$agreement), mean(topic_stability(named, 3, seed = 1)$agreement) + 0.1)
+})
