@@ -39,6 +39,17 @@ new_names <- function(model, labels) {
   if (any(given %in% c("", NA))) {
     fail("argument", "Element {which(given %in% c('', NA))[1]} of `labels` has no name.")
   }
+  if (is_text(labels) && all(given %in% c(names, seq_along(names))) && !all(labels %in% names)) {
+    labels <- as.character(labels)
+    turned <- paste(
+      ifelse(make.names(labels) == labels, labels, quoted(labels)), "=",
+      ifelse(given %in% names, quoted(given), given)
+    )
+    fail("argument", c(
+      "`labels` has the new names as its values, but they must be its names.",
+      i = "Write `c({toString(turned)})`."
+    ))
+  }
   topics <- lapply(unname(labels), topic_numbers, model = model, arg = "labels")
   pairs <- unique(data.frame(topic = unlist(topics), name = rep(given, lengths(topics))))
   if (anyDuplicated(pairs$topic)) {

@@ -13,17 +13,37 @@
 #'
 #' @param x A model from [wdl()] or an index from [wig()].
 #' @param n The number of terms for each topic.
-#' @return A data frame: `topic`, `rank`, `term`, `weight` and `word`. The weight is the score, scaled
-#'   so that a topic's sum to 1 over all terms. The word is the term as the corpus most often spells
-#'   it. A model with named topics adds each topic's `label`, here and in its other tables.
+#' @param by `"score"` for the ranking above. The others are stm's, on the model's own `x$topics`:
+#'   * `"probability"`, the term's share of the topic.
+#'   * `"frex"`, the harmonic mean of its rank in the topic by that and its rank by exclusivity, which is its
+#'     probability over the sum across topics. Ranks run up to 1. Rare terms' exclusivity is not shrunk.
+#'   * `"lift"`, its probability over its share of the corpus.
+#' @return A data frame: `topic`, `rank`, `term`, `weight` and `word`. The weight is what was ranked. Scores
+#'   are scaled so that a topic's sum to 1 over all terms. The word is the term as the corpus most often
+#'   spells it. A model with named topics adds each topic's `label`, here and in its other tables.
 #' @seealso [top_documents()], [topic_quality()]
 #' @examples
 #' fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)
 #' top_terms(fit, n = 3)
 #' @export
-top_terms <- function(x, n = 10) {
+top_terms <- function(x, n = 10, by = c("score", "probability", "frex", "lift")) {
   x <- topic_model(x)
-  with_labels(leading_terms(x, x$term_scores, n), x)
+  scores <- switch(check_choice(by, "by", c("score", "probability", "frex", "lift")),
+    score = x$term_scores, probability = x$topics, frex = frex(x$topics), lift = x$topics / corpus_shares(x)
+  )
+  with_labels(leading_terms(x, scores, n), x)
+}
+
+frex <- function(topics) {
+  ranks <- function(values) replace(values, TRUE, apply(values, 2, rank) / nrow(values))
+  2 / (1 / ranks(topics) + 1 / ranks(exclusivity(topics)))
+}
+
+# Each base term's share of all counts. A bin that is always empty lifts no topic.
+corpus_shares <- function(model) {
+  corpus <- without_warnings(as_corpus(model$docs, model_reader(model), "docs"))
+  counts <- Matrix::rowSums(known_counts(model, corpus, "docs")$counts)
+  ifelse(counts > 0, counts / sum(counts), Inf)
 }
 
 # As `top_terms()`, where `topic` is the position among the `themes`.

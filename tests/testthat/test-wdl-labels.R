@@ -39,3 +39,7 @@ test_that("bad labels get a clear error", {
     label_topics(news_fit, c(a = "housing"))
   })
 })
+
+test_that("labels the wrong way round are shown the right way", {
+  expect_refusal(label_topics(news_fit, c(topic2 = "sport")), "argument", "c\\(sport = \"topic2\"\\)")
+})

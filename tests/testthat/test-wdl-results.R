@@ -155,3 +155,19 @@ test_that("the best of a long vector are those of a full sort, ties included", {
     }
   }
 })
+
+test_that("terms can be ranked by probability, FREX and lift", {
+  tokens <- unlist(strsplit(news$text, " "))
+  fit <- wdl(strsplit(news$text, " "), seed = 1)
+  below <- \(x) stats::ecdf(x)(x)
+  expected <- list(
+    probability = fit$topics[, 2],
+    lift = fit$topics[, 2] / c(proportions(table(tokens)[rownames(fit$topics)])),
+    frex = 1 / (0.5 / below(fit$topics[, 2]) + 0.5 / below(proportions(fit$topics, 1)[, 2]))
+  )
+  for (by in names(expected)) {
+    found <- subset(top_terms(fit, 5, by), topic == 2)
+    expect_near(found$weight, sort(expected[[by]], decreasing = TRUE)[1:5])
+    expect_identical(found$term[1], rownames(fit$topics)[which.max(expected[[by]])])
+  }
+})
