@@ -15,7 +15,9 @@ contributions <- function(x, group = NULL, totals = index_totals(x, by_topic = T
 
   keys <- totals$keys[names(totals$keys) != "source"]
   joined <- function(sums) t(unname(add_totals(keys, sums)$sums))
-  contribution <- add_totals(keys, part * totals$factor)
+  # What links the sources' levels is no topic's doing, so all bear it by their shares.
+  shift <- (totals$shift / rowsum(rowSums(mass), totals$period))[totals$period]
+  contribution <- add_totals(keys, part * totals$factor + mass * shift)
   mass <- joined(mass)
   list(
     period = contribution$keys$ref_date, group = contribution$keys$group,

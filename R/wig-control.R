@@ -31,7 +31,8 @@ index_control <- function(control) {
   given <- setdiff(
     c("standardize", "aggregate", if (!is.null(control$match)) "match"), attr(control, "unset")
   )
-  c(plain_control(control), list(week_start = getOption("lubridate.week.start", 7), given = given))
+  week_start <- getOption("lubridate.week.start", 7)
+  c(plain_control(control), list(week_start = week_start, given = given, links_sources = TRUE))
 }
 
 # Fills in the settings that follow the measure, unless they are given.

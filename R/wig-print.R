@@ -43,12 +43,20 @@ index_lines <- function(x) {
   )
 }
 
+has_gaps <- function(x) {
+  keys <- weigh_totals(index_totals(x), x)$keys
+  nrow(keys) < length(unique(keys$ref_date)) * length(unique(keys$source))
+}
+
 scale_lines <- function(x) {
   base <- x$wig_control$base
   sources <- names(x$sources)[!is.na(x$sources)]
   c(
     if (length(sources) > 0) paste("Sources, each divided by its standard deviation:", first_few(sources)),
-    if (!is.null(base)) paste("Mean of 100 from", base[1], "to", base[2])
+    if (!is.null(base)) paste("Mean of 100 from", base[1], "to", base[2]),
+    if (length(sources) > 1 && x$wig_control$links_sources && has_gaps(x)) {
+      "Where a source is missing, the others' levels are linked"
+    }
   )
 }
 

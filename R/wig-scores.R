@@ -5,7 +5,7 @@ new_index <- function(model, rows, measure, control, columns, progress = NULL) {
   x <- list(
     format = model_format, index = NULL, wdl_model = model, documents = NULL, wig_control = control,
     columns = columns, loadings = NULL, scale = NULL, measure = measure, constant = 0, validation = NULL,
-    parts = NULL, dates = rows$dates, sources = NULL, scorer = NULL
+    parts = NULL, dates = rows$dates, sources = NULL, scorer = NULL, links = NULL
   )
   if (measure$kind == "target") {
     learnt <- learn_target(model, period_of(rows$dates, control), measure$series, control, progress)
@@ -18,7 +18,7 @@ new_index <- function(model, rows, measure, control, columns, progress = NULL) {
   if (nrow(totals$keys) == 0) {
     fail("argument", "No document has both a date and a score.")
   }
-  x["sources"] <- list(if (measure$kind != "target") source_spreads(totals, control$aggregate))
+  x[c("sources", "links")] <- fit_sources(totals, x)
   x$scale <- index_scale(raw_index(totals, x), x)
   x$index <- scaled_index(totals, x)
   structure(x, class = "wig")
@@ -86,8 +86,7 @@ base_level <- function(index, x) {
   if (any(x$documents$score < 0, na.rm = TRUE)) {
     refuse_base("some scores are negative")
   }
-  days <- local_days(index$ref_date)
-  inside <- days >= local_days(period_of(ends[1], x$wig_control)) & days <= ends[2]
+  inside <- is_in_base(index$ref_date, x$wig_control)
   if (!any(inside)) {
     fail("date", c(
       "The index has no period in its `base`, from {ends[1]} to {ends[2]}.",
@@ -98,6 +97,11 @@ base_level <- function(index, x) {
     fail("control", "The index is zero throughout its `base`, so no factor makes that 100.")
   }
   mean(index$WIG[inside])
+}
+
+is_in_base <- function(periods, control) {
+  days <- local_days(periods)
+  days >= local_days(period_of(control$base[1], control)) & days <= control$base[2]
 }
 
 refuse_base <- function(cause) {

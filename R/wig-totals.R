@@ -43,28 +43,6 @@ key_numbers <- function(keys) {
   Reduce(\(first, second) rank(as.double(first) * max(second, 0) + second), ranks)
 }
 
-# The standard deviation of each source's series, or `NULL` without sources.
-source_spreads <- function(totals, aggregate) {
-  if (is.null(totals$keys$source)) {
-    return(NULL)
-  }
-  values <- totals$sums[, "total"] / total_divisors(totals, aggregate)
-  spreads <- vapply(split(values, totals$keys$source), spread_of, 1)
-  flat <- names(spreads)[is.na(spreads)]
-  if (length(flat) == length(spreads)) {
-    fail(
-      "argument", "No `source` has a series that varies, so none can be divided by its standard deviation."
-    )
-  }
-  if (length(flat) > 0) {
-    caution("flat_sources", c(
-      "{length(flat)} source{?s} {?is/are} left out: {first_few(quoted(flat))}.",
-      x = "A series of one period, or one that never varies, has no standard deviation to divide by."
-    ))
-  }
-  spreads
-}
-
 # `NA` for a single value, or equal ones.
 spread_of <- function(values) {
   spread <- stats::sd(values)
@@ -77,24 +55,30 @@ total_divisors <- function(totals, aggregate) {
   if (aggregate == "sum") rep(1, length(series)) else pmax(rowsum(totals$sums[, "weight"], series)[series], 1)
 }
 
-# The totals that count in the index `x`, with each one's `period` among the `periods`, and the `factor` of
-# its total. A period is the mean of the sources that it has.
+# The totals that count in the index `x`, with each one's `period` among the `periods` and the `factor` of its
+# sum, and with the `shift` of each period. wig-sources.R says how sources are put together.
 weigh_totals <- function(totals, x) {
-  spreads <- if (!is.null(x$sources)) unname(x$sources[match(totals$keys$source, names(x$sources))])
-  counts <- !is.na(spreads %||% numeric(nrow(totals$keys)))
-  totals <- lapply(totals, \(table) table[counts, , drop = FALSE])
+  if (!is.null(x$sources)) {
+    totals <- lapply(totals, \(table) table[!is.na(x$sources[totals$keys$source]), , drop = FALSE])
+  }
   period <- key_numbers(totals$keys["ref_date"])
   factor <- 1 / total_divisors(totals, x$wig_control$aggregate)
-  if (!is.null(spreads)) {
-    sources <- tabulate(period[!duplicated(totals$keys[c("ref_date", "source")])])
-    factor <- factor / spreads[counts] / sources[period]
+  shift <- 0
+  if (!is.null(x$sources)) {
+    source <- match(totals$keys$source, names(x$sources))
+    is_first <- !duplicated(totals$keys[c("ref_date", "source")])
+    over_sources <- function(values) as.vector(rowsum(values[source] * is_first, period))
+    factor <- factor / unname(x$sources[source]) / over_sources(x$links$ratio)[period]
+    shift <- -over_sources(x$links$offset) / over_sources(x$links$ratio)
   }
-  c(totals, list(period = period, periods = unique(totals$keys$ref_date), factor = factor))
+  c(totals, list(period = period, periods = unique(totals$keys$ref_date), factor = factor, shift = shift))
 }
 
 # The index before it is scaled.
 raw_index <- function(totals, x) {
   totals <- weigh_totals(totals, x)
-  sums <- unname(rowsum(cbind(totals$factor * totals$sums[, "total"], totals$sums[, "n_docs"]), totals$period))
-  data.frame(ref_date = totals$periods, WIG = sums[, 1], n_docs = as.integer(sums[, 2]))
+  sums <- unname(
+    rowsum(cbind(totals$factor * totals$sums[, "total"], totals$sums[, "n_docs"]), totals$period)
+  )
+  data.frame(ref_date = totals$periods, WIG = sums[, 1] + totals$shift, n_docs = as.integer(sums[, 2]))
 }

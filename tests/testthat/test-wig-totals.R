@@ -7,11 +7,13 @@ epu <- wig(papers, date, text, epu_specs, seed = 1, words = rule, source = paper
 test_that("sources and a base give the EPU rule, as done by hand", {
   hit <- grepl("bank|loan|rain", papers$text) & grepl("report|week|plan", papers$text)
   shares <- tapply(hit, papers[c("month", "paper")], mean)
-  means <- rowMeans(sweep(shares, 2, apply(shares, 2, stats::sd, na.rm = TRUE), "/"), na.rm = TRUE)
-  expect_near(epu$index$WIG, 100 * means / mean(means[3:12]))
-  expect_near(with(tidy(epu, by = papers$topic), tapply(contribution, ref_date, sum)), means)
-  expect_near(update(epu, standardize = FALSE)$index$WIG, means)
-  expect_near(update(epu, base = c(2021, 2021))$index$WIG, 100 * means / mean(means[13:24]))
+  by_hand <- \(base) rowMeans(sweep(shares, 2, apply(shares[base, ], 2, stats::sd), "/"))[-(1:4)]
+  means <- by_hand(13:24)
+  index <- update(epu, base = c(2021, 2021))
+  expect_near(index$index$WIG[-(1:4)], 100 * means / mean(means[9:20]))
+  contributions <- with(tidy(index, by = papers$topic), tapply(contribution, ref_date, sum))
+  expect_near(100 * contributions / index$scale[["base"]], index$index$WIG)
+  expect_near(mean(epu$index$WIG[3:12]), 100)
   expect_near(predict(epu, papers[papers$month > "2021-10", ])$WIG, epu$index$WIG[23:24])
   expect_output(print(epu), "Post, Times\nMean of 100 from 2020-03-15 to 2020-12-31")
   expect_true(with(confint(epu), all(lower <= WIG & WIG < upper)))
