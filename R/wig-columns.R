@@ -54,6 +54,13 @@ column_name <- function(column, data, arg, data_arg) {
 
 document_dates <- function(data, column, language, control) {
   dates <- if (nrow(data) > 0) as_dates(unname(data[[column]]), column, language, control)
+  order <- attr(dates, "order")
+  if (isTRUE(order != control$date_order)) {
+    caution("date_order", c(
+      "The dates in `{column}` can only be read as {order}, but the fit's were {control$date_order}.",
+      i = "Dates such as 05/01 that come by themselves are read as the fit's were. Convert them all first."
+    ))
+  }
   undated <- which(is.na(dates))
   if (length(undated) == length(dates)) {
     fail("date", "`{column}` holds no date.")

@@ -1,11 +1,13 @@
 # Dates written as text. stringi reduces each string to its numbers, and lubridate reads those under
 # every order of day, month and year. A column must allow one reading only.
 
+# The dates in `control$other_dates` are read along with the `text`, as those of an archive's other pieces
+# are.
 parse_dates <- function(text, arg, language, control) {
   text <- stringi::stri_trim_both(text)
-  distinct <- unique(text[!is.na(text) & !text %in% c("", "NA")])
+  distinct <- distinct_dates(c(text, control$other_dates))
   place <- function(at) sprintf("%s in row %d", quoted(distinct[at]), match(distinct[at], text))
-  clock <- split_clock(stringi::stri_trans_tolower(stringi::stri_trans_nfkc(distinct), "en"))
+  clock <- split_clock(distinct)
   fields <- date_fields(spell_out_quarters(clock$date, arg, control$group_unit, place), language)
   readings <- lapply(date_orders, read_fields, fields = fields)
   orders <- names(Filter(Negate(anyNA), readings))
@@ -21,10 +23,45 @@ parse_dates <- function(text, arg, language, control) {
     at <- which(complete[[1]] != complete[[2]])[1]
     refuse_readings(arg, place(at), complete[[1]][at], complete[[2]][at])
   }
-  in_utc <- is_in_utc(clock$offset, control)
-  seconds <- clock$seconds - if (in_utc) ifelse(is.na(clock$offset), 0, clock$offset) else 0
-  times <- .POSIXct(86400 * unclass(complete[[1]]) + seconds, "UTC")[match(text, distinct)]
-  structure(times, in_utc = if (in_utc) TRUE, order = if (length(orders) == 1) orders)
+  in_utc <- is.null(control$zone) && is_in_utc(clock$offset, control)
+  zone <- control$zone %||% if (in_utc) "UTC"
+  times <- written_in(.POSIXct(86400 * unclass(complete[[1]]) + clock$seconds, "UTC"), clock$offset, zone)
+  offset <- stats::median(clock$offset, na.rm = TRUE)
+  structure(
+    times[match(text, distinct)],
+    in_utc = if (in_utc) TRUE, zone = zone %||% if (!is.na(offset)) offset,
+    order = if (length(orders) == 1) orders
+  )
+}
+
+distinct_dates <- function(text) unique(text[!is.na(text) & !text %in% c("", "NA")])
+
+# Times as they are `written`, with their `offsets`, on the clock of a `zone`. Those without one are taken to
+# be there already, and so are those within an hour of a zone that is only an offset.
+written_in <- function(written, offsets, zone) {
+  if (is.null(zone)) {
+    return(written)
+  }
+  moves <- which(if (is.character(zone)) !is.na(offsets) else abs(offsets - zone) > 3600)
+  times <- if (is.character(zone)) lubridate::force_tz(written, zone) else written
+  times[moves] <- on_clock_of(written[moves] - offsets[moves], zone)
+  times
+}
+
+# A few of the dates in `text` that decide how all of them are read: under which orders, whether as quarters,
+# and whether in UTC. A column of these from each piece of an archive is read as all its rows would be.
+deciding_dates <- function(text, language) {
+  load_lubridate()
+  text <- distinct_dates(stringi::stri_trim_both(as_text(text, "date_col")))
+  clock <- split_clock(text)
+  readings <- lapply(date_orders, read_fields, fields = date_fields(clock$date, language))
+  first <- function(is_so) which(is_so)[1]
+  chosen <- c(
+    1:5, which.min(clock$offset), which.max(clock$offset), vapply(readings, \(dates) first(is.na(dates)), 1L),
+    utils::combn(readings, 2, \(pair) first(pair[[1]] != pair[[2]])),
+    vapply(c("^\\d{4}$", "^\\d{4}\\D[1-4]$", "^\\d{4}:0[1-4]$"), \(form) first(!grepl(form, text)), 1L)
+  )
+  text[intersect(chosen, seq_along(text))]
 }
 
 # Offsets an hour apart are one place's summer and winter, whose own dates are the ones meant.
@@ -47,7 +84,7 @@ refuse_date <- function(string, place, arg, language) {
 }
 
 refuse_readings <- function(arg, place, first, second, hint = NULL) {
-  fail("date", c(
+  fail("date", is_ambiguous = TRUE, c(
     "The dates in `{arg}` can be read in more than one way.",
     x = "{place} may be {format(first)} or {format(second)}.",
     i = hint %||% "Convert the column with `as.Date()` or lubridate first."
@@ -56,6 +93,7 @@ refuse_readings <- function(arg, place, first, second, hint = NULL) {
 
 # Each string's `date`, its time of day in `seconds`, and its `offset` from UTC where it has one.
 split_clock <- function(text) {
+  text <- stringi::stri_trans_tolower(stringi::stri_trans_nfkc(text), "en")
   pattern <- paste0(
     "(?:t|\\b)(\\d{1,2}):(\\d{2})(?::(\\d{2})(?:[.,]\\d+)?)?\\s*([ap]m)?",
     "\\s*(z|utc|[a-z]{2,3}t)?\\s*(?:([+-])(\\d{2})(?::?(\\d{2}))?)?"

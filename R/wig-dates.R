@@ -5,7 +5,9 @@ as_dates <- function(x, arg, language = "english", control = list()) {
   load_lubridate()
   if (inherits(x, "POSIXt")) {
     x <- as.POSIXct(x)
-  } else if (inherits(x, "Date")) {
+    zone <- c(attr(x, "tzone"), "")[1]
+    x <- structure(if (is.null(control$zone)) x else on_clock_of(x, control$zone), zone = zone)
+  } else if (inherits(x, "Date") || is_tsibble_time(x)) {
     x <- .Date(as.double(unclass(x)))
   } else if (inherits(x, c("yearmon", "yearqtr"))) {
     x <- month_starts(round(12 * as.vector(unclass(x))))
@@ -23,6 +25,20 @@ as_dates <- function(x, arg, language = "english", control = list()) {
   x[!is.finite(unclass(x))] <- NA
   x
 }
+
+# These hold their first day. zoo's `yearmon` holds a year with a fraction.
+is_tsibble_time <- function(x) inherits(x, c("yearweek", "yearmonth", "yearquarter"))
+
+# The `instants` as a clock in an index's `zone` shows them. That is a time zone's name, or for an index whose
+# dates were text, their offset from UTC in seconds.
+on_clock_of <- function(instants, zone) {
+  if (is.character(zone)) .POSIXct(as.double(instants), zone) else .POSIXct(as.double(instants) + zone, "UTC")
+}
+
+# Without what `as_dates()` notes of how they were read.
+plain_dates <- function(dates) `attributes<-`(
+  dates, attributes(dates)[setdiff(names(attributes(dates)), c("order", "zone", "in_utc"))]
+)
 
 # From the months since the year 0.
 month_starts <- function(months) lubridate::make_date(months %/% 12, months %% 12 + 1)

@@ -22,10 +22,18 @@ predict_pieces <- function(x, pieces, read, columns, by_topic, verbose) {
   pieces <- as.list(pieces)
   progress <- progress_bar(verbose)
   shared <- list(x = without_documents(x), columns = columns, by_topic = by_topic)
-  outcomes <- map_on_workers(
-    pieces, score_piece, shared, \(done) announce(progress, "pieces", done, length(pieces)),
-    user_function = read
-  )
+  score <- function(pieces, other_dates = NULL) {
+    shared$x$wig_control$other_dates <- other_dates
+    map_on_workers(
+      pieces, score_piece, shared, \(done) announce(progress, "pieces", done, length(pieces)),
+      user_function = read,
+      if_lost = \(error) list(error = paste("Its worker was lost:", conditionMessage(error)))
+    )
+  }
+  outcomes <- score(pieces)
+  dates <- lapply(outcomes, `[[`, "dates")
+  again <- misread_pieces(dates, x)
+  outcomes[again] <- score(pieces[again], unique(unlist(dates)))
   is_failed <- vapply(outcomes, \(outcome) !is.null(outcome$error), TRUE)
   scored <- Filter(\(outcome) !is.null(outcome$totals), outcomes)
   result <- if (length(scored) > 0) {
@@ -43,6 +51,30 @@ predict_pieces <- function(x, pieces, read, columns, by_topic, verbose) {
   result %||% fail("argument", "No piece of `newdata` has a row.")
 }
 
+# The pieces whose deciding `dates` mean something else beside those of all the others.
+misread_pieces <- function(dates, x) {
+  read <- function(text) as_dates(
+    text, "the pieces' dates", x$wdl_model$tokenizer_control$language, x$wig_control
+  )
+  all <- unique(unlist(dates))
+  together <- if (length(all) > 0) {
+    tryCatch(read(all), wigrs_error_date = function(error) {
+      # Dates that are ambiguous even together have failed their pieces already.
+      if (!isTRUE(error$is_ambiguous)) {
+        fail("date", c(
+          "The pieces write their dates in ways that cannot go together, such as day first and month first.",
+          i = "Convert the dates in `read`."
+        ), parent = error)
+      }
+    })
+  }
+  differs <- function(own) {
+    alone <- tryCatch(read(own), wigrs_error_date = \(error) NA)
+    !identical(as.double(alone), as.double(together[match(own, all)]))
+  }
+  if (is.null(together)) integer() else which(vapply(dates, \(own) length(own) > 0 && differs(own), TRUE))
+}
+
 # All that scoring needs, and that a worker must be sent.
 without_documents <- function(x) {
   x$wdl_model <- bare_model(x$wdl_model)
@@ -51,27 +83,32 @@ without_documents <- function(x) {
   x
 }
 
-# The `totals` and the `unseen` terms of a piece, or its `error`; and its `warnings`.
+# The `totals` and the `unseen` terms of a piece, or its `error`; its `warnings`; and its deciding `dates`.
 score_piece <- function(piece, shared, read) {
   warnings <- list()
   keep <- function(warning) {
     warnings[[length(warnings) + 1]] <<- list(class = class(warning), message = conditionMessage(warning))
     invokeRestart("muffleWarning")
   }
+  dates <- NULL
   score <- function() {
-    data <- read(piece)
+    data <- document_table(read(piece), shared$x$columns[["docs"]])
     if (!is.data.frame(data)) {
       must_be("read(piece)", "a data frame", data)
     }
     if (nrow(data) > 0) {
+      column <- data[[column_name(shared$columns$date, data, "date_col", "newdata")]]
+      dates <<- if (is_text(column)) deciding_dates(column, shared$x$wdl_model$tokenizer_control$language)
       scored <- score_new_documents(shared$x, new_rows(shared$x, data, shared$columns), shared$by_topic)
       list(totals = index_totals(scored, shared$by_topic), unseen = scored$wdl_model$unseen)
     }
   }
-  outcome <- tryCatch(
-    withCallingHandlers(score(), warning = keep), error = \(error) list(error = conditionMessage(error))
-  )
-  c(outcome, list(warnings = warnings))
+  outcome <- tryCatch(withCallingHandlers(score(), warning = keep), error = function(error) {
+    # What cannot be read at all must not decide for the others.
+    dates <<- if (isTRUE(error$is_ambiguous)) dates
+    list(error = conditionMessage(error))
+  })
+  c(outcome, list(warnings = warnings, dates = dates))
 }
 
 piece_names <- function(pieces) {

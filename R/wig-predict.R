@@ -7,9 +7,10 @@
 #' @section Archives:
 #' With `read`, an archive that does not fit in memory is scored a piece at a time, on the workers of your
 #' `future::plan()` if you have set one. Only sums come back, so periods may span pieces, and the result is
-#' that of all rows together. A piece that fails gives an error of class `wigrs_error_piece`, once all others
-#' are done. Its field `result` is the result of those, and `failed` and `finished` hold the pieces'
-#' positions.
+#' that of all rows together. A piece is read twice if other pieces show that its dates mean something else
+#' than they do alone. A piece that fails, or whose worker dies, gives an error of class `wigrs_error_piece`,
+#' once all others are done. Its field `result` is the result of those, and `failed` and `finished` hold the
+#' pieces' positions.
 #'
 #' @param object An index from [wig()].
 #' @param newdata A data frame of dated documents; by default the fitted ones. An index with sources needs
@@ -71,11 +72,12 @@ what_to_say <- function(x, by_topic, verbose) {
 # The new `docs`, the name of their `column`, their `dates`, and each one's `score` and `source` if the index
 # has those. `columns` are the user's expressions for the first three.
 new_rows <- function(x, newdata, columns) {
+  newdata <- document_table(newdata, x$columns[["docs"]])
   date <- column_name(columns$date, newdata, "date_col", "newdata")
   docs <- column_name(columns$docs, newdata, "docs_col", "newdata")
   dates <- document_dates(newdata, date, x$wdl_model$tokenizer_control$language, x$wig_control)
   list(
-    docs = newdata[[docs]], column = docs, dates = `attr<-`(dates, "order", NULL),
+    docs = newdata[[docs]], column = docs, dates = plain_dates(dates),
     score = if (x$measure$kind == "score") new_scores(columns$score, newdata, x$measure),
     source = if (!is.null(x$sources)) new_sources(x, newdata)
   )

@@ -47,7 +47,14 @@ dates_of_ts <- function(series) {
   if (abs(days * frequency / 365.25 - 1) < 0.004) {
     # No year has just 52 weeks, nor every one 365 days, so the values are taken as consecutive.
     start <- stats::start(series)
-    first <- if (days == 1 && length(start) == 2) month_starts(12 * start[1]) + start[2] - 1 else middles[1]
+    first <- if (length(start) == 1) {
+      # A decimal year is a date, up to rounding.
+      as.Date(lubridate::date_decimal(start) + 43200)
+    } else if (days == 1) {
+      month_starts(12 * start[1]) + start[2] - 1
+    } else {
+      middles[1]
+    }
     return(first + days * (seq_along(times) - 1))
   }
   if (frequency > 48) {
@@ -60,7 +67,9 @@ dates_of_ts <- function(series) {
 }
 
 series_of_table <- function(table) {
-  is_dated <- function(column) inherits(column, c("Date", "POSIXt", "yearmon", "yearqtr"))
+  is_dated <- function(column) {
+    inherits(column, c("Date", "POSIXt", "yearmon", "yearqtr")) || is_tsibble_time(column)
+  }
   is_numbers <- function(column) !is_dated(column) && (is.numeric(column) || is_written_numbers(column))
   is_value <- vapply(table, is_numbers, TRUE)
   names <- tolower(names(table))
@@ -113,7 +122,7 @@ check_one_series <- function(dates, labels) {
 # The target's mean in each of the `periods`, or `NA`.
 target_by_period <- function(series, periods, control, language) {
   # The series has a source of its own, so the documents' dates say nothing of how it writes its own.
-  control$date_order <- NULL
+  control[c("date_order", "zone")] <- NULL
   dates <- if (nrow(series) > 0) as_dates(series$date, "target", language, control) else periods[0]
   own <- period_of(dates, control)
   period <- factor(match(unclass(own), unclass(periods)), seq_along(periods))

@@ -27,12 +27,18 @@
 #' @section Matching:
 #' `words` and `keywords` are matched to the words as they are spelt, stop words and rare words too.
 #' `match` in [wig_specs()] says how closely, and `print()` shows what each entry found.
-#' * `*` stands for any letters, and alone in a phrase for any word.
+#' * `*` stands for any letters, and alone in a phrase for any word. `?` stands for one character.
 #' * A word is also found before an apostrophe or a number, as in "Fed's" and "COVID-19".
 #' * A phrase uses up its words, and crosses only the punctuation that it is written with. Of other
 #'   entries that overlap, the very word wins, then a form of it, then the wildcard with most letters.
 #' * Text is read without its symbols, so entries such as ":D" and "$CAT" are dropped with a warning.
 #'   In a list of tokens they are matched as written.
+#' * quanteda's dictionaries and `phrase()` are read as they are, with nested keys under their top one.
+#'   Patterns are always wildcards, and never regular expressions. A phrase does not cross the padding of
+#'   tokens.
+#' * With `match = "exact"`, counts in tokens are those of `quanteda::tokens_lookup()` with
+#'   `nested_scope = "dictionary"`, but for three rules above: words are found before an apostrophe or a
+#'   number, phrases that overlap count once, and a lexicon gives a word the value of its closest entry alone.
 #' * Documents that are `NA` or blank are left out, with a warning.
 #'
 #' @section Validation:
@@ -46,15 +52,27 @@
 #' * Held out: each of five runs is predicted from the other four, with a penalty chosen without it.
 #'   This looks both ways, so a slow trend flatters it.
 #'
+#' @section Sources:
+#' Each source's series is divided by its standard deviation, and a period is the mean of the sources. With a
+#' `base` in [wig_specs()], the deviations are those of the base period, so later documents change no earlier
+#' value. A source that does not vary there gets that of all its periods.
+#'
+#' Sources differ in level, so one that enters or leaves would make the mean step. Their levels are therefore
+#' compared in the periods that they share: within the base period if that links them all. A period that lacks
+#' a source then moves with the others alone, in proportion if no score is negative, and else by their
+#' changes. There is a warning for sources that cannot be compared.
+#'
 #' @section Dates:
-#' Dates are `Date`, `POSIXct` (grouped in its own time zone), zoo's `yearmon` or `yearqtr`, years,
-#' or text that allows only one reading: `"2020-03-25"`, `"25/03/2020"`, `"2020Q1"`, `"2020M03"` or
+#' Dates are `Date`, `POSIXct` (grouped in its own time zone), the months and quarters of zoo or tsibble,
+#' years, or text that allows only one reading: `"2020-03-25"`, `"25/03/2020"`, `"2020Q1"`, `"2020M03"` or
 #' `"3 March 2020"`, with months in English or in the tokeniser's `language`. A year of two digits
 #' gets the century that puts it at most a year ahead. `"2019:1"` to `"2019:4"` are quarters if
 #' `group_unit` is. Times whose offsets from UTC differ by more than an hour are grouped in UTC,
-#' and others as they are written. [predict.wig()] reads `"03/01/2022"` in the order of the fit's dates.
+#' and others as they are written. [predict.wig()] reads `"03/01/2022"` in the order of the fit's dates,
+#' and groups new times in the fit's time zone.
 #'
-#' @param .data A data frame, tibble or data.table.
+#' @param .data A data frame, tibble or data.table. Or a quanteda corpus, tokens or dfm, whose docvars are the
+#'   columns; `docs_col` can then be left out.
 #' @param date_col,docs_col Its columns of dates and of documents, bare or as strings. Documents are
 #'   text, or a list of token vectors. See Dates. Rows without a date are left out, with a warning.
 #'   With a `cost`, `docs_col` is a matrix column with a histogram in each row.
@@ -64,8 +82,7 @@
 #'   columns: words with values, or words with groups. `score` is a column, bare or as a string. `target`
 #'   is a `ts`, a zoo or xts series, or a data frame with a column of dates and one of values, which among
 #'   others are best named `date` and `value`. The weeks or days of a `ts` are taken as consecutive.
-#' @param source A column, such as the newspaper. Each source's series is divided by its standard
-#'   deviation, and a period is the mean of the sources that it has.
+#' @param source A column, such as the newspaper; see Sources.
 #' @inheritParams wdl
 #' @return An object of class `wig`, which is plain R data.
 #' \describe{
@@ -78,6 +95,7 @@
 #'   \item{`wig_control`, `columns`, `loadings`, `scale`, `sources`}{What [predict.wig()] needs: the
 #'     settings; the columns' names; the scores of the terms or topics; the `center` and `spread` of the
 #'     index before scaling, and its mean in any `base`; and each source's standard deviation.}
+#'   \item{`links`}{Each source's level against the others, as a `ratio` or an `offset`.}
 #'   \item{`measure`}{Its `kind` and settings. For words, `hits` counts each word that matched,
 #'     and `density` the hits in each passage.}
 #'   \item{`constant`}{The part of every score that no topic accounts for; 0 except with a `target`.}
@@ -86,8 +104,7 @@
 #'   \item{`parts`, `dates`}{Each passage's part of its document's score, and each document's date.}
 #'   \item{`scorer`}{After `new_topics`, under the paper's measure or a `target`: the earlier model, without
 #'     its documents, which still gives the scores.}
-#'   \item{`format`}{The version of this layout, 3. An index of format 2 keeps its matching by stems,
-#'     and its aggregation.}
+#'   \item{`format`}{The version of this layout, 4. An older index keeps the rules that it was made with.}
 #' }
 #' @references Xie, F. (2020). Wasserstein index generation model: automatic generation of
 #'   time-series index with application to economic policy uncertainty.
@@ -103,9 +120,15 @@
 wig <- function(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, ..., words = NULL,
                 score = NULL, target = NULL, source = NULL) {
   specs <- complete_specs(specs)
+  docs_col <- rlang::enquo(docs_col)
+  if (is_quanteda(.data)) {
+    docs_name <- utils::tail(make.unique(c(names(document_table(.data)), "text")), 1)
+    docs_col <- if (rlang::quo_is_missing(docs_col)) rlang::quo(!!docs_name) else docs_col
+    .data <- document_table(.data, docs_name)
+  }
   columns <- c(
     date = column_name(rlang::enquo(date_col), .data, "date_col", ".data"),
-    docs = column_name(rlang::enquo(docs_col), .data, "docs_col", ".data")
+    docs = column_name(docs_col, .data, "docs_col", ".data")
   )
   docs <- .data[[columns[["docs"]]]]
   score <- optional_column(rlang::enquo(score), .data, "score", ".data")
@@ -119,6 +142,7 @@ wig <- function(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, 
   warn_idle_negation(control$negation, measure)
   dates <- document_dates(.data, columns[["date"]], language, control)
   control$in_utc <- isTRUE(attr(dates, "in_utc"))
+  control$zone <- attr(dates, "zone")
   control$date_order <- attr(dates, "order")
   control$origin <- period_origin(dates, control$group_unit)
   # A measure that cannot serve should say so before the fit, and not after it.
@@ -132,6 +156,6 @@ wig <- function(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, 
   model <- fit_documents(
     docs, columns[["docs"]], specs, verbose, ..., .omit = union(which(is.na(dates)), blank)
   )
-  rows <- list(dates = `attr<-`(dates, "order", NULL), score = score$values, source = source$values)
+  rows <- list(dates = plain_dates(dates), score = score$values, source = source$values)
   warn_weak_measure(new_index(model, rows, measure, control, columns, progress_bar(verbose, environment())))
 }

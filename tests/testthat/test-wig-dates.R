@@ -100,3 +100,31 @@ test_that("new dates are read in the order that the fit's dates showed", {
   }
   expect_refusal(predict(news_index, later), "date", "more than one way")
 })
+
+test_that("new times are grouped in the fit's zone", {
+  instants <- as.POSIXct(c("2020-01-31 22:00", "2020-02-15 12:00"), "America/New_York")
+  in_utc <- .POSIXct(as.double(instants), "UTC")
+  for (dates in list(instants, format(instants, "%F %T%z"))) {
+    index <- tiny_index(c("good", "bad"), "good", date = dates)
+    for (new in list(in_utc, format(in_utc, "%FT%TZ"), format(instants))) {
+      rows <- data.frame(date = new, text = c("good", "bad"))
+      expect_identical(predict(index, rows), index$index)
+      expect_identical(update(index, newdata = rows)$index$n_docs, c(2L, 2L))
+    }
+  }
+})
+
+test_that("a weekly series starts on the day that its decimal year names", {
+  for (first in as.list(as.Date("2021-03-01") + 0:6)) {
+    series <- stats::ts(1:3, start = lubridate::decimal_date(first), frequency = 365.25 / 7)
+    expect_identical(as_series(series)$date, first + c(0, 7, 14))
+  }
+})
+
+test_that("tsibble's months and quarters are dates", {
+  days <- as.Date(c("2020-01-01", "2020-04-01"))
+  for (class in c("yearmonth", "yearquarter")) {
+    times <- structure(as.double(days), class = c(class, "vctrs_vctr"), fiscal_start = 1)
+    expect_identical(as_dates(times, "x"), days)
+  }
+})
