@@ -2,12 +2,23 @@
 
 # The steps in which a `version` of the rules differs from `reading_steps()`.
 legacy_steps <- function(version) {
-  second <- list(
+  third <- list(
+    mark_wildcards = identity, form_stems = \(stems, words, is_irregular) cbind(stems),
+    form_letters = stringi::stri_trans_nfd, negated_positions = positions_after_negators,
+    as_trained = \(model, docs, reader, arg) as_corpus(docs, reader, arg)
+  )
+  second <- c(third,
     match_words = \(pieces) stringi::stri_extract_all_regex(pieces, word_pattern, omit_no_match = TRUE),
     trim_words = identity, word_ranks = \(words) NULL
   )
   first <- c(second, words = read_words_by_icu, stem = snowball_stems, split_stop_list = unsplit_stop_list)
-  switch(version, first, second, list())
+  switch(version, first, second, third, list())
+}
+
+# Negators reach only ahead, and know no idioms.
+positions_after_negators <- function(hits, tokens, words, reader) {
+  clause <- find_negators(hits, tokens, words$negators, words$end, reader)
+  unlist(walk_clause(clause$negators, 1L, clause$stops, tokens))
 }
 
 unsplit_stop_list <- function(entries, reader) list(words = normalize_words(entries, reader, TRUE))

@@ -1,10 +1,37 @@
-# Entries are words and phrases as people write them, with `*` as a wildcard. This reads them into
+# Entries are words and phrases as people write them, with `*` and `?` as wildcards. This reads them into
 # patterns: vectors of words, with `NA` for punctuation.
 
 # A letter that no language uses, which carries a wildcard through the tokeniser.
 wildcard <- "\u02ad"
 
+# The same for `?`, which stays this letter until it is matched.
+one_character <- "\u02ac"
+
+# A `?` is a wildcard in a word, but not in an emoticon.
+mark_wildcards <- function(entries) {
+  marked <- stringi::stri_replace_all_fixed(entries, "?", one_character)
+  ifelse(is_symbolic(marked) | !stringi::stri_detect_regex(entries, "[\\p{L}\\p{N}]"), entries, marked)
+}
+
+# quanteda's class of a dictionary or of phrases. It is read as an attribute, as S4 would load that package.
+quanteda_class <- function(x) c(intersect(attr(x, "class"), c("dictionary2", "phrases")), "")[1]
+
+# Entries with quanteda's objects as plain ones. Phrases become strings, and a dictionary a list with all the
+# entries under each of its top keys.
+plain_entries <- function(x) {
+  kind <- quanteda_class(x)
+  if (!is.list(x) || (kind == "" && is.data.frame(x))) {
+    return(x)
+  }
+  parts <- `attributes<-`(asS4(x, FALSE, FALSE), list(names = attr(x, "names")))
+  if (kind == "phrases") {
+    return(vapply(parts, paste, "", collapse = " ", USE.NAMES = FALSE))
+  }
+  lapply(parts, \(part) if (is.list(part)) unlist(plain_entries(part), use.names = FALSE) else part)
+}
+
 check_entries <- function(x, arg) {
+  x <- if (quanteda_class(x) == "phrases") plain_entries(x) else x
   if (!is_text(x) || length(x) == 0) {
     must_be(arg, "a character vector of words", x)
   }
@@ -62,7 +89,7 @@ is_symbolic <- function(entries) {
 }
 
 warn_symbolic <- function(entries, arg) {
-  dropped <- unique(entries[is_symbolic(entries)])
+  dropped <- unique(entries[is_symbolic(mark_wildcards(entries))])
   if (length(dropped) > 0) {
     caution("dropped_words", c(
       "Of the `{arg}`, {length(dropped)} {?is/are} left out: {first_few(quoted(dropped))}.",

@@ -16,7 +16,7 @@ plain_documents <- function(docs, arg) {
   types <- attr(docs, "types")
   if (inherits(docs, "tokens") && !is.null(types)) {
     # quanteda stores tokens as numbers into its types, with zero for padding.
-    return(lapply(unclass(docs), \(ids) types[ids]))
+    return(lapply(unclass(docs), \(ids) c("", types)[ids + 1L]))
   }
   if (is.data.frame(docs) || !(is_counts(docs) || is.list(docs) || is_text(docs))) {
     fail("argument", c(

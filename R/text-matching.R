@@ -4,11 +4,13 @@
 # How closely a word of an entry names a word of the text. A wildcard gains by each of its letters.
 closeness <- c(same = 3000, part = 2000, form = 1000, wildcard = 0)
 
+any_wildcard <- paste0("[*", one_character, "]")
+
 # A row for each match, in the order of the text: the `entry`, its `position` and `size` in the stream,
 # its `fit`, and the `word` that it found. Matches may overlap; see `without_rivals()`.
 find_hits <- function(tokens, entries, match, reader) {
   spellings <- spelling_keys(tokens$stream$terms, tokens$kind, reader)
-  patterns <- entry_patterns(entries, reader, tokens$kind, spellings$key)
+  patterns <- entry_patterns(reader$steps$mark_wildcards(entries), reader, tokens$kind, spellings$key)
   written <- as.character(unlist(patterns$words))
   words <- unique(written[!is.na(written)])
   pairs <- word_pairs(words, spellings, match, tokens$kind, reader)
@@ -74,7 +76,8 @@ spelling_keys <- function(spellings, kind, reader) {
   keys <- data.frame(
     id = id[folded$at], key = folded$key, spelt = spelt[folded$at], is_part = folded$at > length(spellings)
   )
-  keys[!is.na(keys$key), ]
+  # No wildcard matches the padding that stands for a removed token.
+  keys[!keys$key %in% c("", NA), ]
 }
 
 # Lower-case `key`s, each `at` a position of the `words`. Turkish has two for a word with "I", as foreign
@@ -90,10 +93,11 @@ word_pairs <- function(words, spellings, match, kind, reader) {
   words <- normalize_words(words, reader, FALSE)
   folded <- fold_case(words, reader)
   keys <- unique(spellings$key)
-  is_wild <- stringi::stri_detect_fixed(folded$key, "*") & (folded$key == "*" | !is_symbolic(folded$key))
+  is_wild <- stringi::stri_detect_regex(folded$key, any_wildcard) &
+    (folded$key == "*" | !is_symbolic(folded$key))
   # A wildcard never matches less than its word alone.
   alone <- ifelse(is_wild, stringi::stri_trim_both(folded$key, "[^*]"), folded$key)
-  letters <- nchar(stringi::stri_replace_all_fixed(folded$key, "*", ""))
+  letters <- nchar(stringi::stri_replace_all_regex(folded$key, any_wildcard, ""))
   scored <- function(pairs, route) {
     fit <- ifelse(is_wild[pairs[[1]]], closeness[["wildcard"]] + letters[pairs[[1]]], closeness[[route]])
     data.frame(word = folded$at[pairs[[1]]], key = keys[pairs[[2]]], fit = as.double(fit))
@@ -126,10 +130,11 @@ equal_pairs <- function(first, second) {
 }
 
 # The positions of every wildcard among `words` and every one of the `keys` that it matches. Its letters
-# before the first star, or else after the last, leave few keys to try.
+# before the first wildcard, or else after the last, leave few keys to try.
 wildcard_pairs <- function(words, is_wild, keys) {
-  starts <- stringi::stri_extract_first_regex(words, "^[^*]*")
-  ends <- stringi::stri_extract_first_regex(words, "[^*]*$")
+  pieces <- stringi::stri_split_regex(words, any_wildcard)
+  starts <- vapply(pieces, `[`, "", 1)
+  ends <- vapply(pieces, \(parts) parts[length(parts)], "")
   sizes <- ifelse(nzchar(starts), nchar(starts), -nchar(ends))
   of_size <- function(own) {
     size <- sizes[own[1]]
@@ -138,7 +143,7 @@ wildcard_pairs <- function(words, is_wild, keys) {
     } else if (size < 0) {
       equal_pairs(ends[own], stringi::stri_sub(keys, size))
     } else {
-      longest <- vapply(strsplit(words[own], "*", fixed = TRUE), \(parts) parts[which.max(nchar(parts))], "")
+      longest <- vapply(pieces[own], \(parts) parts[which.max(nchar(parts))], "")
       found <- lapply(longest, grep, keys, fixed = TRUE)
       list(first = rep(seq_along(own), lengths(found)), second = unlist(found, use.names = FALSE))
     }
@@ -151,7 +156,8 @@ wildcard_pairs <- function(words, is_wild, keys) {
 
 as_regex <- function(words) {
   escaped <- stringi::stri_replace_all_regex(words, "[^\\p{L}\\p{N}*]", "\\\\$0")
-  paste0("^", stringi::stri_replace_all_fixed(escaped, "*", ".*"), "$", recycle0 = TRUE)
+  wild <- stringi::stri_replace_all_fixed(escaped, c("*", one_character), c(".*", "."), vectorize_all = FALSE)
+  paste0("^", wild, "$", recycle0 = TRUE)
 }
 
 # Whether each spelling has the capitals of the entry's word that matched it.

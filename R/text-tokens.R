@@ -6,13 +6,15 @@
 #   bags      the number of long documents that stay whole, as they are bags of words
 
 # The version of the rules by which new models read text.
-text_rules <- 3L
+text_rules <- 4L
 
 # The steps of reading that an older version of the rules may replace with its own; see legacy-text.R.
 reading_steps <- function() {
   list(
     words = scan_words, match_words = match_words, trim_words = trim_words, stem = stem_all_but_names,
-    split_stop_list = split_stop_list, word_ranks = word_ranks
+    split_stop_list = split_stop_list, word_ranks = word_ranks, mark_wildcards = mark_wildcards,
+    form_stems = form_stems, form_letters = without_accents,
+    negated_positions = negated_positions, as_trained = as_trained
   )
 }
 

@@ -3,6 +3,11 @@
 word_kinds <- c("words", "groups", "lexicon")
 
 word_measure <- function(words) {
+  is_dictionary <- quanteda_class(words) == "dictionary2"
+  words <- plain_entries(words)
+  if (is_dictionary && length(words) > 1) {
+    report_dictionary(names(words))
+  }
   if (is.data.frame(words)) {
     words <- words_of_table(entry_table(words, "words"))
   }
@@ -20,6 +25,16 @@ word_measure <- function(words) {
   }
   groups <- lapply(seq_along(words), \(g) unique(check_entries(words[[g]], sprintf("words[[%d]]", g))))
   list(kind = "groups", entries = unlist(groups), groups = rep(seq_along(groups), lengths(groups)))
+}
+
+report_dictionary <- function(keys) {
+  key <- function(at) sprintf("unlist(dictionary[[%s]])", quoted(keys[at]))
+  tone <- "`words = c(setNames(rep(1, length(up)), up), setNames(rep(-1, length(down)), down))`"
+  notify("dictionary", c(
+    "The keys of the dictionary in `words` are groups: a document scores 1 only if it has a word of each.",
+    i = "For the share of text on one key, pass `words = {key(1)}`.",
+    i = "For a tone, give the words values. With those of two keys as `up` and `down`: {tone}."
+  ))
 }
 
 words_of_table <- function(table) {
@@ -61,7 +76,7 @@ refuse_ratings <- function(words, ratings) {
 
 check_counted_words <- function(measure, control, is_text) {
   if (is_text) {
-    if (all(is_symbolic(measure$entries))) {
+    if (all(is_symbolic(mark_wildcards(measure$entries)))) {
       fail("argument", "None of `words` can be matched, as text is read without its symbols.")
     }
     warn_symbolic(measure$entries, "words")

@@ -41,6 +41,50 @@ negations <- list(
   )
 )
 
+# What those lists leave out, with commas between entries:
+#   informal  negators without their apostrophe or accent, or which the word splitter joins to their neighbour
+#   follows   negators that may stand after their verb, as in "steigt nicht", with only words from `between`
+#   there idioms    phrases that negate their own last word and nothing after it, as "no doubt" does
+negation_details <- list(
+  english = c(
+    informal = paste(
+      "aint,arent,cant,couldnt,didnt,doesnt,dont,hadnt,hasnt,havent,isnt,mustnt,neednt,shouldnt,wasnt,werent",
+      "wont,wouldnt", sep = ","
+    ),
+    idioms = paste(
+      "no doubt,not doubt,without doubt,without a doubt,no wonder,no question,without question,no surprise",
+      "not to mention,not just,not least", sep = ","
+    )
+  ),
+  german = c(
+    follows = "nicht,nie,niemals,nichts",
+    idioms = "ohne zweifel,kein zweifel,ohne frage,keine frage,kein wunder",
+    between = "es,ihn,sie,das,mich,mir,dich,dir,sich,uns,ich,er,wir,man,gar,leider,noch,auch,\u00fcberhaupt"
+  ),
+  french = c(
+    informal = "gu\u00e8re", follows = "pas,jamais,rien,gu\u00e8re",
+    idioms = "sans doute,aucun doute,nul doute",
+    between = "vraiment,absolument,toujours,donc,m\u00eame,certainement"
+  ),
+  spanish = c(idioms = "sin duda,ninguna duda,no hay duda,sin embargo"),
+  portuguese = c(informal = "nao", idioms = "sem d\u00favida"),
+  italian = c(idioms = "senza dubbio,nessun dubbio"),
+  dutch = c(
+    follows = "niet,nooit,niets", idioms = "zonder twijfel,geen twijfel",
+    between = "het,hem,haar,me,mij,zich,ons,ik,we,nog,ook,helaas,helemaal"
+  ),
+  danish = c(follows = "ikke,aldrig", between = "det,den,mig,sig,jeg,vi,slet", idioms = "uden tvivl"),
+  norwegian = c(follows = "ikke,aldri", between = "det,den,meg,seg,jeg,vi,slett", idioms = "uten tvil"),
+  swedish = c(follows = "inte,ej,aldrig", between = "det,den,mig,sig,jag,vi,alls"),
+  chinese = c(
+    informal = paste(
+      "*\u4e0d,*\u6ca1,*\u6ca1\u6709,\u4e0d\u592a,\u4e0d\u4f1a",
+      "\u4e0d\u80fd,\u4e0d\u518d,\u4e0d\u591f,\u5e76\u672a,\u5c1a\u672a", sep = ","
+    ),
+    idioms = "\u4e0d\u5f97\u4e0d,\u65e0\u4e0d"
+  )
+)
+
 check_negation <- function(x, arg) {
   if (!rlang::is_bool(x) && !is.character(x) && !is.factor(x)) {
     must_be(arg, "TRUE, FALSE or a character vector of negators", x)
@@ -49,9 +93,13 @@ check_negation <- function(x, arg) {
 }
 
 negation_words <- function(negation, language) {
-  words <- strsplit(negations[[sub("porter", "english", language)]] %||% character(), " ")
+  language <- sub("porter", "english", language)
+  words <- c(
+    strsplit(negations[[language]] %||% character(), " "),
+    strsplit(negation_details[[language]] %||% character(), ",")
+  )
   if (!isTRUE(negation)) {
-    words$negators <- negation
+    words[c("negators", "informal")] <- list(negation, NULL)
   } else if (is.null(words$negators)) {
     fail("control", c(
       "wigrs has no negators for the `language` {quoted(language)}.",
@@ -61,21 +109,60 @@ negation_words <- function(negation, language) {
   words
 }
 
-# Whether each of the `hits` starts within reach of a negator, in the same clause.
+# Whether each of the `hits` is within reach of a negator, in the same clause.
 is_negated <- function(hits, tokens, negation, reader) {
-  words <- negation_words(negation, reader$language)
-  found <- without_rivals(find_hits(tokens, c(words$negators, words$end), "exact", reader))
-  is_negator <- found$entry <= length(words$negators)
+  hits$position %in% reader$steps$negated_positions(
+    hits, tokens, negation_words(negation, reader$language), reader
+  )
+}
+
+negated_positions <- function(hits, tokens, words, reader) {
+  positions_of <- function(entries) {
+    if (length(entries) > 0) find_hits(tokens, entries, "exact", reader)$position
+  }
+  clause <- find_negators(hits, tokens, c(words$negators, words$informal), c(words$end, words$idioms), reader)
+  # In a list of tokens, punctuation is a token too.
+  marks <- which(
+    stringi::stri_detect_regex(tokens$stream$terms, "^[\\p{Terminal_Punctuation}\u2026\u2014)]+$")
+  )
+  stops <- c(clause$stops, which(tokens$stream$ids %in% marks))
+  ahead <- walk_clause(clause$negators, 1L, stops, tokens)
+
+  idioms <- clause$others[clause$others$entry > length(words$end) & clause$others$size > 1, ]
+  idioms <- idioms[idioms$position %in% positions_of(words$negators), ]
+
+  # A negator with nothing to negate after it may negate the verb before it.
+  has_target <- Reduce(`|`, lapply(ahead, `%in%`, hits$position))
+  late <- intersect(clause$negators[!has_target], positions_of(words$follows))
+  between <- positions_of(words$between)
+  first_other <- function(nearer, further) ifelse(nearer %in% between, further, nearer)
+  verbs <- Reduce(first_other, walk_clause(late, -1L, stops, tokens))
+  c(
+    unlist(ahead), idioms$position + idioms$size - 1L,
+    hits$position[(hits$position + hits$size - 1L) %in% verbs]
+  )
+}
+
+# The positions of the `negators`' last words, and the `others` that end their reach, with those `stops`.
+find_negators <- function(hits, tokens, negators, others, reader) {
+  found <- without_rivals(find_hits(tokens, c(others, negators), "exact", reader))
+  is_negator <- found$entry > length(others) | found$entry %in% which(others %in% negators)
   last <- found$position + found$size - 1L
   # A phrase of the lexicon, such as "not good", has used up its negator.
   phrases <- hits[hits$size > 1, ]
-  at <- last[is_negator & !last %in% sequence(phrases$size, phrases$position)]
-  ends <- cumsum(document_lengths(tokens))
-  reached <- integer()
-  for (step in seq_len(negation_reach)) {
-    at <- at[!at %in% ends] + 1L
-    at <- at[tokens$stream$ids[at] > pause_id & !at %in% found$position[!is_negator]]
-    reached <- c(reached, at)
-  }
-  hits$position %in% reached
+  list(
+    negators = last[is_negator & !last %in% sequence(phrases$size, phrases$position)],
+    others = found[!is_negator, ], stops = found$position[!is_negator]
+  )
+}
+
+# For each step in a `direction`, the positions that it reaches from those `at`, or `NA` past the clause's
+# end.
+walk_clause <- function(at, direction, stops, tokens) {
+  lengths <- document_lengths(tokens)
+  edges <- cumsum(lengths) - if (direction > 0) 0L else lengths - 1L
+  lapply(seq_len(negation_reach), function(step) {
+    at <<- replace(at, at %in% edges, NA) + direction
+    at <<- replace(at, which(tokens$stream$ids[at] <= pause_id | at %in% stops), NA)
+  })
 }

@@ -52,7 +52,7 @@ spelt_hits <- function(tokens, measure, control, reader) {
   if (measure$kind == "lexicon" && !isFALSE(control$negation)) {
     hits$negated <- is_negated(hits, tokens, control$negation, reader)
   }
-  is_sought <- tokens$kind != "text" | !is_symbolic(measure$entries)
+  is_sought <- tokens$kind != "text" | !is_symbolic(reader$steps$mark_wildcards(measure$entries))
   structure(
     hits, absent = setdiff(which(is_sought), found$entry),
     lost_capitals = lost_capitals(hits, measure$entries, tokens)

@@ -174,3 +174,40 @@ test_that("the matcher agrees with a plain one on generated texts and entries", 
     expect_near(tone_sums(text, values), vapply(text, plain_tone, 1, values))
   }
 })
+
+test_that("a question mark stands for one character", {
+  expect_identical(hit_words("woman women womn wooman", "wom?n", match = "exact"), c("woman", "women"))
+  expect_identical(hit_words("organise organized", "organi?e*", match = "exact"), c("organise", "organized"))
+  expect_identical(hit_words(list(c("cat", "at", "?", "hat")), c("?at", "?")), c("?", "cat", "hat"))
+})
+
+test_that("forms are found though their stems differ", {
+  pairs <- list(
+    portuguese = c("elei\u00e7\u00e3o", "elei\u00e7\u00f5es"), spanish = c("juez", "jueces"),
+    dutch = c("prijs", "prijzen"), dutch = c("brief", "brieven"), german = c("zins", "zinsen"),
+    german = c("arzt", "\u00e4rzte"), french = c("actif", "active"), english = c("lens", "lenses")
+  )
+  for (at in seq_along(pairs)) {
+    for (entry in pairs[[at]]) {
+      expect_setequal(hit_words(toString(pairs[[at]]), entry, language = names(pairs)[at]), pairs[[at]])
+    }
+  }
+  expect_identical(hit_words("new news car cares", c("new", "car")), c("car", "new"))
+})
+
+test_that("quanteda's padding, phrases and dictionaries are read as quanteda reads them", {
+  tokens <- structure(list(c(1L, 0L, 2L), 1:2), types = c("trade", "war"), class = "tokens")
+  tokens <- as_quanteda(tokens, "tokens", data.frame(date = as.Date("2020-01-01") + c(0, 40)))
+  specs <- wig_specs(list(standardize = FALSE), list(epochs = 0), word2vec_control = list(min_count = 1))
+  phrase <- structure(list(c("trade", "war")), class = "phrases")
+  for (words in list("trade war", "trade *", phrase, list(phrase))) {
+    expect_identical(wig(tokens, date, specs = specs, num_topics = 1, words = words)$index$WIG, c(0, 1))
+  }
+  expect_identical(check_keywords(list(trade = phrase)), list(trade = "trade war"))
+  nested <- list(up = list(very = list("boom"), list("gain")), down = list("loss"))
+  dictionary <- structure(nested, class = "dictionary2")
+  expect_message(measure <- word_measure(dictionary), "a word of each", class = "wigrs_message_dictionary")
+  expect_identical(
+    measure[c("entries", "groups")], list(entries = c("boom", "gain", "loss"), groups = c(1L, 1L, 2L))
+  )
+})

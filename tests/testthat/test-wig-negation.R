@@ -26,3 +26,25 @@ test_that("update() and predict() negate as a fit does, and print() counts it", 
   expect_identical(predict(index, data.frame(date = index$dates, text)), index$index)
   expect_output(print(index), "Hits: 3, from 1 of 1 entries, 1 negated")
 })
+
+test_that("negators count after their verb, without their apostrophe, and joined to their neighbour", {
+  tone <- \(text, word, language) sign(
+    tone_sums(text, stats::setNames(1, word), negation = TRUE, language = language)
+  )
+  chinese <- c("\u6211\u4e0d\u6ee1\u610f", "\u6211\u5f88\u4e0d\u6ee1\u610f", "\u6211\u6ee1\u610f")
+  expect_identical(tone(chinese, "\u6ee1\u610f", "chinese"), c(-1, -1, 1))
+  french <- c("Je ne recommande pas", "je ne le recommande vraiment pas", "Je recommande, pas cher")
+  expect_identical(tone(french, "recommande", "french"), c(-1, -1, 1))
+  german <- c("Der Preis steigt nicht", "steigt er nicht weiter", "steigt der Preis nicht", "nicht steigt")
+  expect_identical(tone(german, "steigt", "german"), c(-1, -1, 1, -1))
+  expect_identical(tone(c("dont like", "isnt like", "like not"), "like", "english"), c(-1, -1, 1))
+  lexicon <- c(gewinne = 1, bedroht = -1)
+  expect_equal(tone_sums("Gewinne nicht bedroht", lexicon, negation = TRUE, language = "german"), 2)
+})
+
+test_that("an idiom negates nothing after it, and punctuation among tokens ends a clause", {
+  expect_equal(tone_sums(c("no doubt good", "without a doubt good"), c(good = 1), negation = TRUE), c(1, 1))
+  expect_equal(tone_sums("no doubt good", c(good = 1, doubt = -1), negation = TRUE), 2)
+  tokens <- list(c("not", ".", "good"), c("not", "so", "good"))
+  expect_equal(tone_sums(tokens, c(good = 1), negation = TRUE), c(1, -1))
+})
