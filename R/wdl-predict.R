@@ -5,9 +5,10 @@
 #'
 #' Terms are matched by name, and those that the model has not seen are left out. If the model was
 #' fitted to tokens or counts and `newdata` is text, a word is stemmed only where the model does not
-#' know it as it is. Histograms are matched by name if they and the model both have names, and else by
-#' position. Mass in a bin that the model lacks is left out with a warning, and a bin without a column counts
-#' as empty.
+#' know it as it is. If it was fitted to text, new tokens or counts lose their case, endings, stop words and
+#' punctuation as that text did. Histograms are matched by name if they and the model both have names, and
+#' else by position. Mass in a bin that the model lacks is left out with a warning, and a bin without a column
+#' counts as empty.
 #'
 #' If you have set a `future::plan()`, 2,000 passages or more are shared among its workers, with
 #' the same result.
@@ -43,7 +44,7 @@ place_documents <- function(model, docs, arg, say, is_solved = TRUE, is_kept = T
   if (has_bins(model)) {
     check_histogram_rows(docs, arg)
   }
-  corpus <- as_corpus(docs, model_reader(model), arg)
+  corpus <- new_corpus(model, docs, arg)
   known <- known_counts(model, corpus, arg)
   report_unseen(known$unseen, say)
   corpus$counts <- NULL
@@ -54,6 +55,37 @@ place_documents <- function(model, docs, arg, say, is_solved = TRUE, is_kept = T
     `colnames<-`(document_weights(passages, corpus$size), corpus$names), passages, known$unseen, NULL
   )
   model
+}
+
+# New documents as the model reads them.
+new_corpus <- function(model, docs, arg) {
+  reader <- model_reader(model)
+  docs <- plain_documents(docs, arg)
+  if (model$input != "text" || is_text(docs) && !is.matrix(docs)) {
+    return(as_corpus(docs, reader, arg))
+  }
+  reader$steps$as_trained(model, docs, reader, arg)
+}
+
+# Tokens or counts for a model of text lose their case, endings, stop words and punctuation, as its own words
+# did. One that is a term of the model already stays as it is.
+as_trained <- function(model, docs, reader, arg) {
+  reader$unstemmed <- union(reader$unstemmed, setdiff(model$vocabulary, normalize_words(model$words, reader)))
+  if (is_counts(docs)) {
+    corpus <- corpus_of_counts(docs, arg, reader)
+    words <- lexicon_of(rownames(corpus$counts), reader)
+    is_term <- !words$is_stop & stringi::stri_detect_regex(words$word, "[\\p{L}\\p{N}]")
+    terms <- replace(words$term, !is_term, NA)
+    corpus$counts <- map_rows(corpus$counts, terms, unique(terms[is_term]), reader$threads)
+    return(corpus)
+  }
+  stream <- stream_of_lists(docs, arg)
+  # Padding parts its neighbours as a comma would.
+  tokens <- replace(stream$terms, stream$terms %in% c("", NA), ",")[stream$ids]
+  text <- vapply(
+    split_by(tokens, rep(seq_along(docs), stream$lengths), length(docs)), paste, "", collapse = " "
+  )
+  as_corpus(stats::setNames(text, names(docs)), reader, arg)
 }
 
 # A new corpus's `counts` on the model's base terms, and its `unseen` terms.
@@ -95,13 +127,14 @@ model_bins <- function(model, corpus, arg) {
 infer_weights <- function(model, counts, usable, progress = NULL) {
   weights <- matrix(NA_real_, ncol(model$topics), ncol(counts), dimnames = list(colnames(model$topics), NULL))
   if (length(usable) > 0) {
-    parts <- if (length(usable) >= 2000) min(worker_count(), length(usable) %/% 1000) else 1
+    workers <- if (length(usable) >= 2000) min(worker_count(), length(usable) %/% 1000) else 0
+    parts <- max(workers, 1)
     shares <- split(usable, as.integer(ceiling(seq_along(usable) / length(usable) * parts)))
     # Workers are sent only what they need.
     model[c(document_fields, "pruning", "vocabulary")] <- list(NULL)
     is_all <- parts == 1 && length(usable) == ncol(counts)
     pieces <- if (is_all) list(counts) else lapply(shares, select_columns, counts = counts)
-    solved <- if (parts == 1) {
+    solved <- if (workers == 0) {
       infer_piece(pieces[[1]], model, progress)
     } else {
       map_on_workers(pieces, infer_piece, model)

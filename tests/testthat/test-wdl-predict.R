@@ -85,3 +85,12 @@ test_that("past `max_docs`, topics are trained on a sample and all documents get
   expect_warning(fit <- quick_fit(news$text, list(max_docs = 1)), class = "wigrs_warning_few_documents")
   expect_false(anyNA(fit$weights))
 })
+
+test_that("tokens and counts for a model of text are read as its text was", {
+  text <- paste0("The Banks, and ", news$text[1:30], "; rains are FALLING.")
+  fit <- wdl(c(text, news$text), seed = 1)
+  tokens <- stringi::stri_extract_all_regex(text, "\\w+|[,;.]")
+  expect_near(predict(fit, tokens), predict(fit, text), 1e-6)
+  expect_near(predict(fit, count_matrix(tokens)), predict(fit, text), 1e-6)
+  expect_near(predict(fit, list("inflat")), predict(fit, "inflation"))
+})
