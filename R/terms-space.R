@@ -15,6 +15,7 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept 
     return(space_of_cost(cost, corpus))
   }
   announce(progress, "embed")
+  specs$word2vec_control$min_count <- choose_min_count(corpus, specs)
   masses <- frequent_terms(corpus, specs$word2vec_control$min_count, kept)
   vocabulary <- names(masses)
   check_vocabulary(vocabulary, corpus, specs)
@@ -34,6 +35,25 @@ term_space <- function(corpus, specs, embeddings, cost, verbose, progress, kept 
     own_vectors = if (!is.null(given)) learnt$vectors, fades = learnt$fades,
     word2vec_control = specs$word2vec_control
   )
+}
+
+# Short texts in a small corpus often have only rare words. So the default falls until few are left without
+# any.
+choose_min_count <- function(corpus, specs) {
+  count <- specs$word2vec_control$min_count
+  if (!is_unset(specs$word2vec_control, "min_count") || length(corpus$counts@x) == 0) {
+    return(count)
+  }
+  lost <- function(count) {
+    is_kept <- rownames(corpus$counts) %in% names(frequent_terms(corpus, count))
+    kept <- rowsum(t(mix_columns(rbind(is_kept, 1), corpus$counts)), corpus$passages$document)
+    sum(kept[, 1] == 0 & kept[, 2] > 0) / max(sum(kept[, 2] > 0), 1)
+  }
+  has_room <- function(count) length(frequent_terms(corpus, count)) <= specs$wdl_control$max_terms
+  while (count > 1 && has_room(count - 1) && lost(count) > 0.02) {
+    count <- count - 1L
+  }
+  count
 }
 
 # How many terms to `keep` as base terms, and the `counts` that decide which; or `NULL` if all can stay. A

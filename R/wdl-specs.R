@@ -81,7 +81,9 @@
 #' }
 #' @param word2vec_control The vocabulary and its embedding.
 #' \describe{
-#'   \item{`min_count` (3)}{Terms seen less often are dropped. Fractional counts are rounded up.}
+#'   \item{`min_count` (3)}{Terms seen less often are dropped. Fractional counts are rounded up. In a
+#'     small corpus the default falls to 2 or 1, where more than one document in fifty would else have no
+#'     term.}
 #'   \item{`type` (`"ppmi"`)}{Positive pointwise mutual information, or word2vec's `"cbow"` or
 #'     `"skip-gram"`. If a setting that only word2vec has is given, the default is `"cbow"`.}
 #'   \item{`dim` (64)}{The most dimensions.}
@@ -120,7 +122,9 @@
 #'     Italian, Norwegian, Portuguese, Spanish and Swedish; in other languages the stem decides. `"case"` is
 #'     exact, and an entry's capitals must be in the text.}
 #'   \item{`negation` (`FALSE`)}{`TRUE` for the language's negators, or your own. A lexicon's value changes
-#'     sign within three words after one, unless punctuation or a word such as "but" or "only" comes first.}
+#'     sign within three words after one, unless punctuation or a word such as "but" or "only" comes first.
+#'     Idioms such as "no doubt" negate nothing after them. In French, German, Dutch and the Scandinavian
+#'     languages, a negator with no word of the lexicon after it negates the one before it.}
 #' }
 #' @return A list of the completed control lists, for the `specs` of [wdl()] or [wig()].
 #' @examples
@@ -138,7 +142,7 @@ wdl_specs <- function(wdl_control = list(), tokenizer_control = list(), word2vec
     tokenizer_control = complete_control(
       tokenizer_control, tokenizer_settings(), "tokenizer_control"
     ),
-    word2vec_control = complete_word2vec_control(word2vec_control),
+    word2vec_control = mark_unset(complete_word2vec_control(word2vec_control), word2vec_control, "min_count"),
     barycenter_control = mark_unset(
       complete_training_control(barycenter_control), barycenter_control, c("debias", "unbalanced")
     ),

@@ -135,3 +135,12 @@ test_that("bad documents get a clear error", {
 test_that("counts whose total overflows are refused", {
   expect_refusal(wdl(matrix(1e308, 5, 4), num_topics = 2), "mass", "too large")
 })
+
+test_that("a small corpus keeps rare words where its documents have no others", {
+  rare <- paste0(outer(letters, letters[1:2], paste0), "x")
+  text <- c(news$text[1:100], paste(rare, rev(rare)))
+  fit <- expect_silent(wdl(text, seed = 1))
+  expect_identical(c(fit$word2vec_control$min_count, news_fit$word2vec_control$min_count), 2:3)
+  given <- wdl_specs(word2vec_control = list(min_count = 3))
+  expect_warning(wdl(text, given, seed = 1), "50 documents", class = "wigrs_warning_empty_documents")
+})
