@@ -33,8 +33,10 @@ as_corpus <- function(docs, reader, arg, keywords = NULL) {
     learnt$unstemmed <- union(reader$unstemmed, found$unstemmed)
     tokens$lexicon <- leave_unstemmed(tokens$lexicon, found$unstemmed)
     tokens <- drop_stop_phrases(tokens, reader)
-    learnt$phrase_terms <- reader$phrase_terms %||%
-      unique(c(keyword_phrases(found), phrase_terms(tokens, reader)))
+    learnt$phrase_terms <- unique(c(
+      reader$phrase_terms, keyword_phrases(found),
+      if (is.null(reader$phrase_terms)) phrase_terms(tokens, reader)
+    ))
     tokens <- join_phrases(tokens, learnt$phrase_terms, reader$threads)
   }
   lexicon <- tokens$lexicon

@@ -4,10 +4,10 @@ check_keywords <- function(keywords) {
   if (is.null(keywords)) {
     return(NULL)
   }
+  keywords <- plain_entries(keywords)
   if (is.data.frame(keywords)) {
     keywords <- entry_groups(entry_table(keywords, "keywords"))
   }
-  # quanteda's dictionaries are lists underneath.
   if (!is.list(keywords) || length(keywords) == 0) {
     must_be("keywords", "a named list with the words of each topic", keywords)
   }
@@ -30,6 +30,10 @@ admit_keywords <- function(specs, keywords, is_count_given) {
   } else if (count < length(keywords)) {
     fail("argument", "`keywords` names {length(keywords)} topics, but `num_topics` is {count}.")
   }
+  without_stopping(specs, keywords)
+}
+
+without_stopping <- function(specs, keywords) {
   reader <- new_reader(specs)
   plain <- function(words) normalize_words(as.character(words), reader, TRUE)
   for (name in c("stopwords", "extra_stopwords")) {
@@ -128,7 +132,9 @@ warn_unsteered <- function(fit, positions, hits) {
   }
   passages <- tabulate(hits@i + 1L, length(positions))[steered]
   is_rare <- passages < min(10, max(0.02 * ncol(hits), 2))
-  is_astray <- !vapply(steered, \(topic) any(best(fit$term_scores[, topic], 10) %in% positions[[topic]]), TRUE)
+  is_astray <- !vapply(
+    steered, \(topic) any(best(fit$term_scores[, topic], 10) %in% positions[[topic]]), TRUE
+  )
   if (any(is_rare | is_astray)) {
     causes <- ifelse(
       is_rare, sprintf("are in only %d passage%s", passages, ifelse(passages == 1, "", "s")),

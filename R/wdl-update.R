@@ -16,6 +16,7 @@
 #' @param newdata Documents of the same kind as the model's: text, tokens or counts.
 #' @param new_topics The number of topics to add.
 #' @param ... Must be empty.
+#' @param keywords As in [wdl()], to steer the first of the new topics. `new_topics` is at least their number.
 #' @return A model. Its `docs` are all documents, as a character vector, a list of tokens or a sparse matrix.
 #' @seealso [update.wig()]
 #' @examples
@@ -24,17 +25,18 @@
 #' update(fit, newdata = news$text[news$topic == 5], new_topics = 1)
 #' @method update wdl
 #' @export
-update.wdl <- function(object, newdata = NULL, new_topics = 0, ...) {
+update.wdl <- function(object, newdata = NULL, new_topics = 0, ..., keywords = NULL) {
   check_no_dots(...)
   object <- check_model(object, "wdl", "object")
-  new_topics <- check_new_topics(new_topics, newdata)
+  keywords <- check_keywords(keywords)
+  new_topics <- check_new_topics(new_topics, newdata, keywords)
   if (is.null(newdata)) {
     return(object)
   }
   placed <- place_documents(object, newdata, "newdata", "none")
   docs <- join_documents(object, newdata, "newdata")
   report_unseen(placed$unseen, if (new_topics == 0) "warning" else "none")
-  model <- grow_topics(append_documents(object, placed, docs), ncol(object$weights), new_topics)
+  model <- grow_topics(append_documents(object, placed, docs), ncol(object$weights), new_topics, keywords)
   if (new_topics == 0 && learns_histograms(object)) {
     warn_left_behind(object, model$errors[-seq_len(ncol(object$weights))])
   }
@@ -42,8 +44,13 @@ update.wdl <- function(object, newdata = NULL, new_topics = 0, ...) {
   model
 }
 
-check_new_topics <- function(new_topics, newdata) {
+check_new_topics <- function(new_topics, newdata, keywords) {
   new_topics <- check_count(new_topics, "new_topics", min = 0)
+  if (new_topics == 0) {
+    new_topics <- length(keywords)
+  } else if (new_topics < length(keywords)) {
+    fail("argument", "`keywords` names {length(keywords)} topics, but `new_topics` is {new_topics}.")
+  }
   if (new_topics > 0 && is.null(newdata)) {
     fail("argument", "`new_topics` are found in `newdata`, which is missing.")
   }
@@ -112,14 +119,15 @@ append_documents <- function(model, placed, docs) {
   model
 }
 
-# Fits `count` more topics to a model whose documents after the first `old` ones are new. Those in `omit` take
-# no part.
-grow_topics <- function(model, old, count, omit = integer()) {
+# Fits `count` more topics to a model whose documents after the first `old` ones are new. The `keywords` steer
+# the first of those topics. The documents in `omit` take no part.
+grow_topics <- function(model, old, count, keywords, omit = integer()) {
   if (count == 0) {
     return(model)
   }
   progress <- progress_bar(TRUE)
   announce(progress, "read")
+  model <- with_new_keywords(model, keywords)
   source <- refit_source(model, omit = union(which(!has_weights(model$weights)[seq_len(old)]), omit))
   corpus <- source$corpus
   is_new <- corpus$passages$document > old
@@ -135,10 +143,11 @@ grow_topics <- function(model, old, count, omit = integer()) {
   growth <- term_growth(corpus$counts, is_new)
   # A word that is common in the new text must not be pruned away for being rare in all.
   kept <- c(unlist(source$found), utils::head(names(sort(-growth[growth > 0])), 100))
-  based <- without_warnings({
-    space <- term_space(corpus, specs, source$embeddings, source$cost, FALSE, progress, kept)
-    on_base_terms(corpus, space, specs, source$found)
-  })
+  space <- without_warnings(term_space(corpus, specs, source$embeddings, source$cost, FALSE, progress, kept))
+  based <- without_warnings(on_base_terms(corpus, space, specs, source$found))
+  # This says which of the new keywords are missing.
+  keyword_positions(source$found[names(keywords)], rownames(based$corpus$counts))
+  based <- keywords_by_topic(based, steered_topics(model))
   growth <- unname(growth[match(rownames(based$corpus$counts), names(growth))])
   based$corpus$old <- list(
     model = model, weights = model_passages(model)$weights, is_new = is_new,
@@ -146,10 +155,38 @@ grow_topics <- function(model, old, count, omit = integer()) {
   )
   grown <- fit_corpus(based$corpus, based$space, specs, progress)
   warn_unsteered(grown, based$space$keywords, based$corpus$hits)
-  grown[c("docs", "keywords")] <- list(model$docs, model$keywords)
-  added <- colnames(grown$topics)[-seq_len(ncol(model$topics))]
+  grown[c("docs", "keywords", "steered")] <- list(model$docs, model$keywords, model$steered)
+  added <- c(
+    names(keywords), topic_names(ncol(grown$topics))[-seq_len(ncol(model$topics) + length(keywords))]
+  )
   taken <- unique(colnames(model$topics))
   with_topic_names(grown, c(colnames(model$topics), utils::tail(make.unique(c(taken, added)), count)))
+}
+
+# The model with `keywords` for the topics that will come after its own.
+with_new_keywords <- function(model, keywords) {
+  if (is.null(keywords)) {
+    return(model)
+  }
+  taken <- intersect(names(keywords), c(colnames(model$topics), names(model$keywords)))
+  if (length(taken) > 0) {
+    fail("argument", "`keywords` names {.code {taken}}, which the model has already.")
+  }
+  model$steered <- c(steered_topics(model), ncol(model$topics) + seq_along(keywords))
+  model$keywords <- c(model$keywords, keywords)
+  model$tokenizer_control <- without_stopping(model, keywords)$tokenizer_control
+  model
+}
+
+# The learners take keywords for the first topics, so those between the `steered` ones get none.
+keywords_by_topic <- function(based, steered) {
+  if (length(steered) > 0) {
+    theme <- match(seq_len(max(steered)), steered)
+    based$space$keywords <- lapply(based$space$keywords[theme], as.integer)
+    names(based$space$keywords)[is.na(theme)] <- topic_names(max(steered))[is.na(theme)]
+    based$corpus$hits <- Matrix::sparseMatrix(steered, seq_along(steered), x = 1) %*% based$corpus$hits
+  }
+  based
 }
 
 # For each term, how far it is more frequent in the new passages than in the old: 0 up to three times, 1 at

@@ -1,6 +1,6 @@
 # An index with more documents. Its scores, loadings and scales stay as they were fitted.
 
-append_rows <- function(x, newdata, score, new_topics) {
+append_rows <- function(x, newdata, score, new_topics, keywords) {
   columns <- list(
     date = rlang::quo(!!x$columns[["date"]]), docs = rlang::quo(!!x$columns[["docs"]]), score = score
   )
@@ -13,7 +13,7 @@ append_rows <- function(x, newdata, score, new_topics) {
     x$scorer <- bare_model(x$wdl_model)
   }
   x$wdl_model <- append_documents(x$wdl_model, new$wdl_model, docs)
-  x$wdl_model <- grow_topics(x$wdl_model, before, new_topics, before + which(is.na(rows$dates)))
+  x$wdl_model <- grow_topics(x$wdl_model, before, new_topics, keywords, before + which(is.na(rows$dates)))
   new$documents$source <- if (!is.null(x$documents$source)) new$documents$source %||% NA
   x$documents <- rbind(x$documents, new$documents)
   x$dates <- join_dates(x$dates, new$dates)
@@ -23,7 +23,7 @@ append_rows <- function(x, newdata, score, new_topics) {
   x
 }
 
-# Times are grouped in their own zone, so those of another one keep their clock's reading.
+# New times are on the fit's clock already, so all keep their readings.
 join_dates <- function(old, new) {
   if (inherits(old, "Date") && inherits(new, "Date")) {
     return(c(old, new))

@@ -18,7 +18,7 @@
 #'   place of an earlier `base`.
 #' @param ... Must be empty.
 #' @param newdata A data frame of more documents, with the columns of the fit.
-#' @param new_topics The number of topics to add for them.
+#' @param new_topics,keywords The number of topics to add for them, and what steers those; see [update.wdl()].
 #' @return An index.
 #' @examples
 #' index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)
@@ -30,14 +30,16 @@
 #' @importFrom stats update
 update.wig <- function(object, words = NULL, score = NULL, target = NULL, group_unit = NULL,
                        aggregate = NULL, ..., match = NULL, negation = NULL, standardize = NULL,
-                       base = NULL, newdata = NULL, new_topics = 0) {
+                       base = NULL, newdata = NULL, new_topics = 0, keywords = NULL) {
   check_no_dots(...)
   object <- check_model(object, "wig", "object")
   changes <- without_nulls(mget(c("group_unit", "aggregate", "match", "negation", "standardize", "base")))
-  new_topics <- check_new_topics(new_topics, newdata)
+  keywords <- check_keywords(keywords)
+  new_topics <- check_new_topics(new_topics, newdata, keywords)
   if (!is.null(newdata)) {
     is_own <- object$measure$kind == "score"
-    object <- append_rows(object, newdata, if (is_own) rlang::enquo(score) else rlang::quo(NULL), new_topics)
+    column <- if (is_own) rlang::enquo(score) else rlang::quo(NULL)
+    object <- append_rows(object, newdata, column, new_topics, keywords)
     score <- if (!is_own) score
   }
   is_validated <- object$measure$kind != "target" || !is.null(object$measure$p_value) || !is.null(newdata)

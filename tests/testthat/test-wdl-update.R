@@ -57,3 +57,19 @@ test_that("a new topic takes the new theme, and the old ones keep their numbers,
   grown <- update(steered, newdata = later, new_topics = 1)
   expect_gt(stats::cor(steered$weights["sport", ], grown$weights["sport", 1:600]), 0.99)
 })
+
+test_that("keywords steer the new topics, and go on doing so in refits", {
+  corpus <- simulate_corpus(600, num_topics = 6, seed = 1)
+  corpus <- corpus[order(corpus$topic > 4), ]
+  fit <- wdl(corpus$text[corpus$topic <= 4], num_topics = 4, seed = 1, keywords = list(sport = "goal"))
+  grown <- update(fit, corpus$text[corpus$topic > 4], 2, keywords = list(food = c("soup", "bread")))
+  expect_identical(colnames(grown$topics), c(colnames(fit$topics), "food", "topic6"))
+  expect_identical(grown$steered, c(1L, 5L))
+  expect_gt(mean((max.col(t(grown$weights)) == 5) == (corpus$topic == 5)), 0.98)
+  expect_gt(purity(grown$weights, corpus$topic), 0.97)
+  expect_gt(topic_stability(grown, 2, seed = 1)$lowest[5], 0.9)
+  expect_identical(
+    ncol(update(fit, corpus$text[corpus$topic == 5], keywords = list(food = "soup"))$topics), 5L
+  )
+  expect_refusal(update(fit, "soup", keywords = list(sport = "cup")), "argument", "has already")
+})

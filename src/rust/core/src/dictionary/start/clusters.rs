@@ -7,7 +7,7 @@
 //!    hardly share words, and else as [`centres`].
 //! 5. Each topic is the mean histogram of its members.
 //!
-//! A model that gains topics replaces steps 2 to 4 by [`growth`].
+//! A model that gains topics replaces steps 3 and 4 by [`growth`].
 
 use super::features::Features;
 use super::point::{mean_histogram, Start};
@@ -33,13 +33,12 @@ pub fn start(problem: &Problem, reg: f64, rng: &mut Rng, runtime: Runtime) -> Re
         .transpose()?;
     let embeddings: Vec<&Matrix<f64>> = problem.embeddings.iter().chain(&sketch).collect();
     let features = Features::new(&problem.corpus, &embeddings, &problem.importance, rng, runtime)?;
-    let count = problem.settings.topics;
-    let memberships = match (&problem.old_model, &problem.keywords) {
-        (Some(old), _) => growth::logits(features, old, count, rng, runtime)?,
-        (None, Some(keywords)) if keywords.hits.sum() > 0.0 => {
-            steered(problem, features, keywords, rng, runtime)?
+    let steered = steered_topics(problem);
+    let memberships = match &problem.keywords {
+        Some(keywords) if !steered.is_empty() => {
+            with_themes(problem, features, (keywords, &steered), rng, runtime)?
         }
-        _ => free(problem, features, count, rng, runtime)?,
+        _ => unsteered(problem, features, problem.settings.topics, rng, runtime)?,
     };
     Ok(Start {
         topics: means(problem, &memberships, runtime)?,
@@ -48,17 +47,25 @@ pub fn start(problem: &Problem, reg: f64, rng: &mut Rng, runtime: Runtime) -> Re
     })
 }
 
-/// The logits of memberships. A topic whose keywords never occur is as good as free.
-fn steered(
+/// The topics that keywords must find. One whose keywords never occur is as good as free, and a growing model's old
+/// ones are known.
+fn steered_topics(problem: &Problem) -> Vec<usize> {
+    let Some(keywords) = &problem.keywords else { return Vec::new() };
+    let old = problem.old_model.as_ref().map_or(0, |old| old.weights.nrows());
+    (old..keywords.terms.len()).filter(|&topic| keywords.hits.row(topic).sum() > 0.0).collect()
+}
+
+/// The logits of memberships, where some topics are `steered`.
+fn with_themes(
     problem: &Problem,
     mut features: Features,
-    keywords: &Keywords,
+    (keywords, steered): (&Keywords, &[usize]),
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
     let (topics, Keywords { terms, hits }) = (problem.settings.topics, keywords);
-    let occurs = |&topic: &usize| topic < terms.len() && hits.row(topic).sum() > 0.0;
-    let (steered, others): (Vec<usize>, Vec<usize>) = (0..topics).partition(occurs);
+    let others: Vec<usize> = (0..topics).filter(|topic| !steered.contains(topic)).collect();
+    let terms = &terms[steered[0]..];
     let hits = from_fn(steered.len(), hits.ncols(), |k, j| hits[[steered[k], j]] as f32);
     let themes = steering::memberships(&features, &Themes { hits, terms, topics }, rng, runtime)?;
 
@@ -77,7 +84,7 @@ fn steered(
     kept.truncate(rests.iter().filter(|&&rest| rest > 0.5).count().max(5 * others.len()));
     kept.sort_unstable();
     features.keep(&kept);
-    let mut scores = free(problem, features, others.len(), rng, runtime)?;
+    let mut scores = unsteered(problem, features, others.len(), rng, runtime)?;
     for (document, (logits, shares)) in logits.cols_mut().zip(scores.cols_mut()).enumerate() {
         vector::softmax(shares);
         others.iter().zip(shares).for_each(|(&k, share)| logits[k] = log(rest(document) * *share));
@@ -87,13 +94,16 @@ fn steered(
 
 /// The same for topics without keywords. Starting with twice too many clusters adds 0.006 to the mean NMI, and
 /// 0.02 to the seeds' agreement.
-fn free(
+fn unsteered(
     problem: &Problem,
     features: Features,
     topics: usize,
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
+    if let Some(old) = &problem.old_model {
+        return growth::logits(features, old, topics, rng, runtime);
+    }
     let can_split =
         !problem.embeddings.is_empty() && (2..=features.points.ncols() / 2).contains(&topics);
     let clusters = if can_split { 2 * topics } else { topics };

@@ -31,6 +31,9 @@ pub fn logits(
         logits.fill(2.0 * log(0.0));
         logits.iter_mut().zip(weights).for_each(|(logit, &weight)| *logit = log(weight));
     }
+    if topics == old {
+        return Ok(logits);
+    }
     let novelty = |&document: &usize| {
         features
             .all
