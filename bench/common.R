@@ -164,21 +164,43 @@ ecb_tone <- function(lexicon) {
   )
 }
 
-# The largest difference between the EPU rule on US news and the same in plain R.
+# The largest difference between the EPU rule on US news and the same in plain R, in the months that both
+# papers have. The base period lies within those.
 epu_rule_error <- function() {
   news <- read_data("usnews.csv.xz")
+  months <- tapply(news$text, list(substr(news$date, 1, 7), news$source), length)
+  news <- news[substr(news$date, 1, 7) %in% names(which(rowSums(is.na(months)) == 0)), ]
   rule <- list(
     c("economic", "economy"), c("uncertain", "uncertainty"),
     c("congress", "deficit", "federal reserve", "legislation", "regulation", "white house")
   )
-  specs <- wig_specs(list(base = c(1995, 2009), match = "exact"))
+  specs <- wig_specs(list(base = c(1995, 2004), match = "exact"))
   index <- quietly(wig(news, "date", "text", specs, FALSE, seed = 1, words = rule, source = "source"))
   has <- function(words) {
     grepl(paste0("(?i)\\b(", paste(words, collapse = "|"), ")\\b"), news$text, perl = TRUE)
   }
   shares <- tapply(Reduce(`&`, lapply(rule, has)), list(substr(news$date, 1, 7), news$source), mean)
-  means <- rowMeans(sweep(shares, 2, apply(shares, 2, stats::sd, na.rm = TRUE), "/"), na.rm = TRUE)
-  max(abs(index$index$WIG - 100 * means / mean(means[names(means) < "2010"])))
+  is_base <- rownames(shares) >= "1995" & rownames(shares) < "2005"
+  means <- rowMeans(sweep(shares, 2, apply(shares[is_base, ], 2, stats::sd), "/"))
+  max(abs(index$index$WIG - 100 * means / mean(means[is_base])))
+}
+
+# An index of "market" by source, against the Journal's alone: their correlation after the Post ends, and the
+# factor by which their ratio then differs from that of the three years before.
+source_link <- function() {
+  news <- read_data("usnews.csv.xz")
+  ends <- tapply(as.Date(news$date), news$source, max)
+  specs <- wig_specs(list(standardize = FALSE))
+  index <- function(rows) quietly(
+    wig(rows, "date", "text", specs, FALSE, seed = 1, words = "market", source = "source")
+  )$index
+  both <- merge(index(news), index(news[news$source == names(which.max(ends)), ]), by = "ref_date")
+  after <- both$ref_date > min(ends)
+  ratio <- function(rows) sum(both$WIG.x[rows]) / sum(both$WIG.y[rows])
+  c(
+    correlation = stats::cor(both$WIG.x[after], both$WIG.y[after]),
+    step = ratio(after) / ratio(!after & both$ref_date > min(ends) - 3 * 365)
+  )
 }
 
 # The weights of the `other` fit, with its topics in the order of their matches in `fit`.

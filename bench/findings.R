@@ -27,11 +27,13 @@ cat(
   "\n"
 )
 
-# Without refits the errors are the smallest, so this is the harder test.
+# All tests share five refits, as those do not depend on the covariate.
+refits <- wigrs:::refit_weights(fits[[1]], 5, 1, 1, NULL)
+utils::assignInNamespace("refit_weights", \(model, count, ...) refits[seq_len(count)], "wigrs")
 set.seed(1)
 alike <- stats::kmeans(t(fits[[1]]$weights), 50, iter.max = 50)$cluster
 significant <- function(covariate, ...) {
-  found <- tidy(topic_effects(fits[[1]], ~covariate, data.frame(covariate), ..., refits = 0))
+  found <- tidy(suppressWarnings(topic_effects(fits[[1]], ~covariate, data.frame(covariate), ...)))
   found$p.value[found$term == "covariate"] < 0.05
 }
 cat(

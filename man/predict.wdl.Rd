@@ -27,9 +27,10 @@ each passage's loss with the topics fixed. A document's weights do not depend on
 \details{
 Terms are matched by name, and those that the model has not seen are left out. If the model was
 fitted to tokens or counts and \code{newdata} is text, a word is stemmed only where the model does not
-know it as it is. Histograms are matched by name if they and the model both have names, and else by
-position. Mass in a bin that the model lacks is left out with a warning, and a bin without a column counts
-as empty.
+know it as it is. If it was fitted to text, new tokens or counts lose their case, endings, stop words and
+punctuation as that text did. Histograms are matched by name if they and the model both have names, and
+else by position. Mass in a bin that the model lacks is left out with a warning, and a bin without a column
+counts as empty.
 
 If you have set a \code{future::plan()}, 2,000 passages or more are shared among its workers, with
 the same result.

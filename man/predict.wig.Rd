@@ -49,9 +49,10 @@ index, with its bands, quotations and plots, use \code{\link[=update.wig]{update
 
 With \code{read}, an archive that does not fit in memory is scored a piece at a time, on the workers of your
 \code{future::plan()} if you have set one. Only sums come back, so periods may span pieces, and the result is
-that of all rows together. A piece that fails gives an error of class \code{wigrs_error_piece}, once all others
-are done. Its field \code{result} is the result of those, and \code{failed} and \code{finished} hold the pieces'
-positions.
+that of all rows together. A piece is read twice if other pieces show that its dates mean something else
+than they do alone. A piece that fails, or whose worker dies, gives an error of class \code{wigrs_error_piece},
+once all others are done. Its field \code{result} is the result of those, and \code{failed} and \code{finished} hold the
+pieces' positions.
 }
 
 \examples{

@@ -21,7 +21,8 @@
 
 \item{log}{Whether to give the logarithms of \code{beta} or \code{gamma}.}
 
-\item{data}{A data frame with one row per document, to add columns to.}
+\item{data}{A data frame with one row per document, or a quanteda object with docvars, to add columns to.
+Rows are matched to documents as in \code{\link[=topic_effects]{topic_effects()}}.}
 
 \item{newdata}{New documents, to use in place of the training documents. If \code{data} is given too,
 its rows are these.}

@@ -20,7 +20,8 @@ contributions by.}
 
 \item{...}{Must be empty.}
 
-\item{data}{A data frame with one row per document, to add columns to.}
+\item{data}{A data frame with one row per document, or a quanteda object with docvars, to add columns to.
+Rows are matched to documents as in \code{\link[=topic_effects]{topic_effects()}}.}
 }
 \value{
 \itemize{

@@ -4,17 +4,25 @@
 \alias{top_terms}
 \title{The terms that describe each topic}
 \usage{
-top_terms(x, n = 10)
+top_terms(x, n = 10, by = c("score", "probability", "frex", "lift"))
 }
 \arguments{
 \item{x}{A model from \code{\link[=wdl]{wdl()}} or an index from \code{\link[=wig]{wig()}}.}
 
 \item{n}{The number of terms for each topic.}
+
+\item{by}{\code{"score"} for the ranking above. The others are stm's, on the model's own \code{x$topics}:
+\itemize{
+\item \code{"probability"}, the term's share of the topic.
+\item \code{"frex"}, the harmonic mean of its rank in the topic by that and its rank by exclusivity, which is its
+probability over the sum across topics. Ranks run up to 1. Rare terms' exclusivity is not shrunk.
+\item \code{"lift"}, its probability over its share of the corpus.
+}}
 }
 \value{
-A data frame: \code{topic}, \code{rank}, \code{term}, \code{weight} and \code{word}. The weight is the score, scaled
-so that a topic's sum to 1 over all terms. The word is the term as the corpus most often spells
-it. A model with named topics adds each topic's \code{label}, here and in its other tables.
+A data frame: \code{topic}, \code{rank}, \code{term}, \code{weight} and \code{word}. The weight is what was ranked. Scores
+are scaled so that a topic's sum to 1 over all terms. The word is the term as the corpus most often
+spells it. A model with named topics adds each topic's \code{label}, here and in its other tables.
 }
 \description{
 Ranks terms for reading. A term ranks high if it is frequent in the topic's documents, rare in

@@ -2,75 +2,80 @@
 % Please edit documentation in R/effects.R
 \name{topic_effects}
 \alias{topic_effects}
-\alias{tidy.topic_effects}
-\alias{predict.topic_effects}
-\alias{print.topic_effects}
 \title{How topics' shares differ between groups or over time}
 \usage{
-topic_effects(x, formula, data, cluster = NULL, refits = 5, seed = NULL)
-
-\method{tidy}{topic_effects}(x, ..., level = 0.95)
-
-\method{predict}{topic_effects}(object, newdata = NULL, ..., level = 0.95)
-
-\method{print}{topic_effects}(x, ...)
+topic_effects(
+  x,
+  formula,
+  data = NULL,
+  cluster = NULL,
+  refits = 5,
+  seed = NULL,
+  weights = NULL
+)
 }
 \arguments{
-\item{x}{A model from \code{\link[=wdl]{wdl()}} or an index from \code{\link[=wig]{wig()}}. For \code{tidy()} and \code{print()}, a result of
-\code{topic_effects()}.}
+\item{x}{A model from \code{\link[=wdl]{wdl()}} or an index from \code{\link[=wig]{wig()}}.}
 
 \item{formula}{One-sided, as in \code{~ party * splines::bs(date, 5)}.}
 
-\item{data}{A data frame with a row for each of the model's documents, in their order. Rows with a missing
-covariate or without weights are left out, with a warning.}
+\item{data}{A data frame with a row for each document, or a quanteda corpus, tokens or dfm with docvars. By
+default, the docvars of the model's documents. If those have names, rows are matched to them by a column
+such as \code{doc_id} or by row names, and may then be fewer or more. Failing that, they are matched by a
+column that holds the documents' text, and else by position. Rows with a missing covariate or without
+topics are left out, with a warning.}
 
 \item{cluster}{Groups within which documents are not independent, such as authors: a column of \code{data},
-bare, as a string or as a formula, or a vector. Fewer than 20 give a warning.}
+bare, as a string or as a formula, or a vector. \code{~ firm + year} clusters in two ways, and \code{~ firm:year}
+by their combinations. Fewer than 20 groups give a warning.}
 
 \item{refits}{The number of refits. With 0, errors take the topics as known.}
 
 \item{seed}{A seed for the refits. Without one, R's generator is used.}
 
-\item{...}{Must be empty.}
-
-\item{level}{The coverage of intervals.}
-
-\item{object}{A result of \code{topic_effects()}.}
-
-\item{newdata}{A data frame of covariates. By default those of the documents.}
+\item{weights}{Sampling weights, given as \code{cluster} is. A row with a weight of 0 is left out.}
 }
 \value{
-An object of class \code{topic_effects}.
-\itemize{
-\item \code{tidy()} gives a row for each \code{topic} and \code{term}, with the \code{label}, \code{estimate}, \code{std.error}, \code{conf.low},
-\code{conf.high} and \code{p.value}. A theme has the number of its first topic.
-\item \code{predict()} gives each row of \code{newdata} once for each \code{topic}, with the \code{label} and the expected \code{share},
-between \code{lower} and \code{upper}.
-}
+An object of class \code{topic_effects}. See \code{\link[=tidy.topic_effects]{tidy.topic_effects()}} for its tables, and
+\code{\link[=plot.topic_effects]{plot.topic_effects()}} for its pictures.
 }
 \description{
-Regresses each topic's share of a document on covariates, by \code{\link[=lm]{lm()}}. Topics that \code{\link[=label_topics]{label_topics()}} has
-given one name count as one theme.
+Regresses each topic's share of a document on covariates. The formula is read by \code{\link[=lm]{lm()}}, and the errors are
+those of the sandwich package. Topics that \code{\link[=label_topics]{label_topics()}} has given one name count as one theme.
 }
 \details{
-Errors are robust (HC3), or clustered (HC1, on one degree of freedom less than there are clusters). To
-their variance is added that of the fit itself: the mean squared distance from the estimate to those of
-\code{refits} fits under other seeds, with topics matched as in \code{\link[=topic_stability]{topic_stability()}}. So the intervals are for
-the topics of this corpus; whether other documents would give the same topics is that function's question.
-The degrees of freedom are Satterthwaite's. If you have set a \code{future::plan()}, the refits run on its
-workers.
-
-Shares are estimated with some error, which shrinks a true difference, often by a twentieth. The model is
-linear, so a prediction can leave the range from 0 to 1. Nothing corrects for testing many topics; see
-\code{\link[=p.adjust]{p.adjust()}}.
+Shares are estimated with some error, which shrinks a true difference, by up to a tenth where that is
+known. The model is linear, so a prediction can leave the range from 0 to 1. Nothing corrects for testing
+many topics; see \code{\link[=p.adjust]{p.adjust()}}.
 }
+\section{Errors}{
+
+Errors are robust (HC3), or clustered (HC1). Clustered ones have one degree of freedom less than there are
+clusters, in the way that has the fewest. What rests on a single cluster or document has no error, and gets
+\code{NA} with a warning.
+
+A topic may lie in just a few clusters. A t test is then far too cautious, so under one-way clustering such
+a topic's differences get their intervals and p-values by resampling. A covariate that belongs to whole
+clusters is dealt to them anew, as in a permutation test, and any other goes through a wild cluster
+bootstrap.
+}
+
+\section{Refits}{
+
+Another seed draws the topics' borders a little differently, which can change an effect. So the model is
+fitted again \code{refits} times, to the documents that it learnt from, with topics matched as in
+\code{\link[=topic_stability]{topic_stability()}}. The mean squared distance from the estimate to the refits' is added to its variance,
+as far as it passes two standard errors of that distance. The degrees of freedom are then Satterthwaite's.
+
+A refit lacks a topic if its match correlates under 0.5 with it. There is then a warning, and that refit
+does not count for that topic. If you have set a \code{future::plan()}, the refits run on its workers.
+}
+
 \examples{
 news <- simulate_corpus(400, seed = 1)
 news$year <- format(news$date, "\%Y")
-effects <- topic_effects(wdl(news$text, seed = 1), ~ year, news, refits = 2, seed = 1)
-effects
-predict(effects, data.frame(year = "2021"))
+topic_effects(wdl(news$text, seed = 1), ~ year, news, refits = 2, seed = 1)
 }
 \seealso{
-\code{\link[=plot.topic_effects]{plot.topic_effects()}}, \code{vignette("findings", package = "wigrs")}
+\code{vignette("findings", package = "wigrs")}
 }

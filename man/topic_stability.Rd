@@ -4,7 +4,7 @@
 \alias{topic_stability}
 \title{How far topics come back}
 \usage{
-topic_stability(x, refits = 10, seed = NULL)
+topic_stability(x, refits = 10, seed = NULL, by = "topic")
 }
 \arguments{
 \item{x}{A model from \code{\link[=wdl]{wdl()}} or an index from \code{\link[=wig]{wig()}}.}
@@ -12,6 +12,9 @@ topic_stability(x, refits = 10, seed = NULL)
 \item{refits}{The number of refits.}
 
 \item{seed}{A seed for all of them. Without one, R's generator is used.}
+
+\item{by}{\code{"theme"} makes one row of the topics that \code{\link[=label_topics]{label_topics()}} has given one name. It has the
+number of the first.}
 }
 \value{
 A data frame with a row for each \code{topic}: its \code{label}; \code{agreement}, the median over refits of the

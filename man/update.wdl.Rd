@@ -4,7 +4,7 @@
 \alias{update.wdl}
 \title{Add documents to a model}
 \usage{
-\method{update}{wdl}(object, newdata = NULL, new_topics = 0, ...)
+\method{update}{wdl}(object, newdata = NULL, new_topics = 0, ..., keywords = NULL)
 }
 \arguments{
 \item{object}{A model from \code{\link[=wdl]{wdl()}}.}
@@ -14,6 +14,8 @@
 \item{new_topics}{The number of topics to add.}
 
 \item{...}{Must be empty.}
+
+\item{keywords}{As in \code{\link[=wdl]{wdl()}}, to steer the first of the new topics. \code{new_topics} is at least their number.}
 }
 \value{
 A model. Its \code{docs} are all documents, as a character vector, a list of tokens or a sparse matrix.
@@ -27,6 +29,7 @@ Gives the model with new documents after its own, so that its tables and quotati
 With \code{new_topics}, the vocabulary and the embedding are learnt again from all documents. The old topics
 start from their documents' weights, and keep their numbers, names and meaning. The new ones start among
 the new documents whose terms have grown most. All weights are solved again, so the old ones move a little.
+A model from a random start grows in this way too, and then records \code{init = "kmeans"}.
 Your own \code{embeddings} or \code{cost} cannot grow, so under those a new word only counts as its neighbours do.
 A model of histograms keeps its \code{barycenter_control}, and its new topics start at the new rows that it fits
 worst.

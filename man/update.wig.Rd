@@ -17,7 +17,8 @@
   standardize = NULL,
   base = NULL,
   newdata = NULL,
-  new_topics = 0
+  new_topics = 0,
+  keywords = NULL
 )
 }
 \arguments{
@@ -35,7 +36,7 @@ place of an earlier \code{base}.}
 
 \item{newdata}{A data frame of more documents, with the columns of the fit.}
 
-\item{new_topics}{The number of topics to add for them.}
+\item{new_topics, keywords}{The number of topics to add for them, and what steers those; see \code{\link[=update.wdl]{update.wdl()}}.}
 }
 \value{
 An index.

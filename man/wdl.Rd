@@ -85,6 +85,9 @@ histogram in \code{dist}, and its \code{weights}.}
 \item{\code{learner}}{Which method fitted it: \code{"text"} for text under the default settings, \code{"histograms"}
 for a matrix with a \code{cost}, and \code{"paper"}, the minibatch training of Xie (2025), for all else. \code{recipe}
 says the same as \code{"linear"}, \code{"histograms"} or \code{"staged"}.}
+\item{\code{learnt_from}}{The number of documents that it learnt from. Any later ones were added by
+\code{\link[=update.wdl]{update.wdl()}}.}
+\item{\code{steered}}{The topic of each of the \code{keywords}, if those are not the first ones.}
 \item{\code{learnt_settings}}{The names of the settings that were left to the data.}
 \item{\code{prior}}{With \code{keywords}, what a unit of weight on each topic takes off a passage's loss: \code{sizes},
 plus \code{keywords} (topics by terms) times its histogram.}

@@ -79,7 +79,9 @@ a browser, a word goes on across an inline tag. A comparison such as "x\if{html}
 
 \item{word2vec_control}{The vocabulary and its embedding.
 \describe{
-\item{\code{min_count} (3)}{Terms seen less often are dropped. Fractional counts are rounded up.}
+\item{\code{min_count} (3)}{Terms seen less often are dropped. Fractional counts are rounded up. In a
+small corpus the default falls to 2 or 1, where more than one document in fifty would else have no
+term.}
 \item{\code{type} (\code{"ppmi"})}{Positive pointwise mutual information, or word2vec's \code{"cbow"} or
 \code{"skip-gram"}. If a setting that only word2vec has is given, the default is \code{"cbow"}.}
 \item{\code{dim} (64)}{The most dimensions.}
@@ -121,7 +123,9 @@ no stop word. Those are told from derived words in English, Catalan, Danish, Dut
 Italian, Norwegian, Portuguese, Spanish and Swedish; in other languages the stem decides. \code{"case"} is
 exact, and an entry's capitals must be in the text.}
 \item{\code{negation} (\code{FALSE})}{\code{TRUE} for the language's negators, or your own. A lexicon's value changes
-sign within three words after one, unless punctuation or a word such as "but" or "only" comes first.}
+sign within three words after one, unless punctuation or a word such as "but" or "only" comes first.
+Idioms such as "no doubt" negate nothing after them. In French, German, Dutch and the Scandinavian
+languages, a negator with no word of the lexicon after it negates the one before it.}
 }}
 }
 \value{

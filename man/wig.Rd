@@ -18,7 +18,8 @@ wig(
 )
 }
 \arguments{
-\item{.data}{A data frame, tibble or data.table.}
+\item{.data}{A data frame, tibble or data.table. Or a quanteda corpus, tokens or dfm, whose docvars are the
+columns; \code{docs_col} can then be left out.}
 
 \item{date_col, docs_col}{Its columns of dates and of documents, bare or as strings. Documents are
 text, or a list of token vectors. See Dates. Rows without a date are left out, with a warning.
@@ -35,8 +36,7 @@ columns: words with values, or words with groups. \code{score} is a column, bare
 is a \code{ts}, a zoo or xts series, or a data frame with a column of dates and one of values, which among
 others are best named \code{date} and \code{value}. The weeks or days of a \code{ts} are taken as consecutive.}
 
-\item{source}{A column, such as the newspaper. Each source's series is divided by its standard
-deviation, and a period is the mean of the sources that it has.}
+\item{source}{A column, such as the newspaper; see Sources.}
 }
 \value{
 An object of class \code{wig}, which is plain R data.
@@ -50,6 +50,7 @@ its \code{length} and \code{source} where those count.}
 \item{\code{wig_control}, \code{columns}, \code{loadings}, \code{scale}, \code{sources}}{What \code{\link[=predict.wig]{predict.wig()}} needs: the
 settings; the columns' names; the scores of the terms or topics; the \code{center} and \code{spread} of the
 index before scaling, and its mean in any \code{base}; and each source's standard deviation.}
+\item{\code{links}}{Each source's level against the others, as a \code{ratio} or an \code{offset}.}
 \item{\code{measure}}{Its \code{kind} and settings. For words, \code{hits} counts each word that matched,
 and \code{density} the hits in each passage.}
 \item{\code{constant}}{The part of every score that no topic accounts for; 0 except with a \code{target}.}
@@ -58,8 +59,7 @@ predictions. The latter is \code{NA} in the first three runs.}
 \item{\code{parts}, \code{dates}}{Each passage's part of its document's score, and each document's date.}
 \item{\code{scorer}}{After \code{new_topics}, under the paper's measure or a \code{target}: the earlier model, without
 its documents, which still gives the scores.}
-\item{\code{format}}{The version of this layout, 3. An index of format 2 keeps its matching by stems,
-and its aggregation.}
+\item{\code{format}}{The version of this layout, 4. An older index keeps the rules that it was made with.}
 }
 }
 \description{
@@ -94,12 +94,18 @@ much alike, so their sum follows the number of documents closely, as \code{print
 \code{words} and \code{keywords} are matched to the words as they are spelt, stop words and rare words too.
 \code{match} in \code{\link[=wig_specs]{wig_specs()}} says how closely, and \code{print()} shows what each entry found.
 \itemize{
-\item \code{*} stands for any letters, and alone in a phrase for any word.
+\item \code{*} stands for any letters, and alone in a phrase for any word. \verb{?} stands for one character.
 \item A word is also found before an apostrophe or a number, as in "Fed's" and "COVID-19".
 \item A phrase uses up its words, and crosses only the punctuation that it is written with. Of other
 entries that overlap, the very word wins, then a form of it, then the wildcard with most letters.
 \item Text is read without its symbols, so entries such as ":D" and "$CAT" are dropped with a warning.
 In a list of tokens they are matched as written.
+\item quanteda's dictionaries and \code{phrase()} are read as they are, with nested keys under their top one.
+Patterns are always wildcards, and never regular expressions. A phrase does not cross the padding of
+tokens.
+\item With \code{match = "exact"}, counts in tokens are those of \code{quanteda::tokens_lookup()} with
+\code{nested_scope = "dictionary"}, but for three rules above: words are found before an apostrophe or a
+number, phrases that overlap count once, and a lexicon gives a word the value of its closest entry alone.
 \item Documents that are \code{NA} or blank are left out, with a warning.
 }
 }
@@ -119,14 +125,27 @@ This looks both ways, so a slow trend flatters it.
 }
 }
 
+\section{Sources}{
+
+Each source's series is divided by its standard deviation, and a period is the mean of the sources. With a
+\code{base} in \code{\link[=wig_specs]{wig_specs()}}, the deviations are those of the base period, so later documents change no earlier
+value. A source that does not vary there gets that of all its periods.
+
+Sources differ in level, so one that enters or leaves would make the mean step. Their levels are therefore
+compared in the periods that they share: within the base period if that links them all. A period that lacks
+a source then moves with the others alone, in proportion if no score is negative, and else by their
+changes. There is a warning for sources that cannot be compared.
+}
+
 \section{Dates}{
 
-Dates are \code{Date}, \code{POSIXct} (grouped in its own time zone), zoo's \code{yearmon} or \code{yearqtr}, years,
-or text that allows only one reading: \code{"2020-03-25"}, \code{"25/03/2020"}, \code{"2020Q1"}, \code{"2020M03"} or
+Dates are \code{Date}, \code{POSIXct} (grouped in its own time zone), the months and quarters of zoo or tsibble,
+years, or text that allows only one reading: \code{"2020-03-25"}, \code{"25/03/2020"}, \code{"2020Q1"}, \code{"2020M03"} or
 \code{"3 March 2020"}, with months in English or in the tokeniser's \code{language}. A year of two digits
 gets the century that puts it at most a year ahead. \code{"2019:1"} to \code{"2019:4"} are quarters if
 \code{group_unit} is. Times whose offsets from UTC differ by more than an hour are grouped in UTC,
-and others as they are written. \code{\link[=predict.wig]{predict.wig()}} reads \code{"03/01/2022"} in the order of the fit's dates.
+and others as they are written. \code{\link[=predict.wig]{predict.wig()}} reads \code{"03/01/2022"} in the order of the fit's dates,
+and groups new times in the fit's time zone.
 }
 
 \examples{

@@ -12,9 +12,10 @@ Solves entropic optimal transport problems and Wasserstein barycenters, with the
 
 Every function uses the available cores unless its problem is small. That is fewer than the
 machine has under a container's quota, in a job of Slurm, PBS, Grid Engine or LSF, or by
-\code{OMP_NUM_THREADS} or \code{OMP_THREAD_LIMIT}. Set \code{options(wigrs.threads = n)}, or a control list's
-\code{n_threads}, to use another number; the option reaches future's workers too. Results do not depend on the
-number of threads.
+\code{OMP_NUM_THREADS} or \code{OMP_THREAD_LIMIT}. Inside a future of your own, it is the share that
+future gives that worker, which is one core unless you nest plans. Set \code{options(wigrs.threads = n)}, or a
+control list's \code{n_threads}, to use another number; the option reaches future's workers too. Results do not
+depend on the number of threads.
 }
 
 \section{Memory}{
@@ -27,8 +28,8 @@ an error before the memory is taken. On macOS the limit is the memory that is bu
 
 Errors have the class \code{wigrs_error} and a class for their kind: \code{wigrs_error_argument},
 \verb{_control}, \verb{_mass}, \verb{_cost}, \verb{_infeasible}, \verb{_underflow}, \verb{_precision}, \verb{_memory}, \verb{_encoding},
-\verb{_corpus}, \verb{_date}, \verb{_target}, \verb{_piece}, \verb{_file}, \verb{_diverged} or \verb{_format}. Warnings and messages have the
-classes \code{wigrs_warning} and \code{wigrs_message}, with kinds in the same way.
+\verb{_corpus}, \verb{_date}, \verb{_target}, \verb{_piece}, \verb{_worker}, \verb{_file}, \verb{_diverged} or \verb{_format}. Warnings and
+messages have the classes \code{wigrs_warning} and \code{wigrs_message}, with kinds in the same way.
 }
 
 \author{
