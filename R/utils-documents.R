@@ -11,7 +11,11 @@ document_table <- function(data, docs_name = NULL) {
   docvars <- attr(data, "docvars")
   columns <- as.list(docvars)[setdiff(names(docvars), c("docname_", "docid_", "segid_"))]
   columns[setdiff(docs_name, names(columns))] <- list(data)
-  structure(columns, class = "data.frame", row.names = make.unique(as.character(docvars$docname_)))
+  structure(
+    columns,
+    class = "data.frame", row.names = make.unique(as.character(docvars$docname_)),
+    corpus_text = if (is.character(data)) as.vector(unclass(data))
+  )
 }
 
 # For each row of `data`, the number of its document, or `NA` if it is about none. Rows are matched by the
@@ -25,9 +29,10 @@ documents_of_rows <- function(data, count, names = NULL, text = NULL) {
   # A table that was sorted keeps its old row numbers, which say nothing of the documents.
   row_names <- Filter(is.character, list(attr(data, "row.names")))
   ids <- c(lapply(as.list(data)[intersect("doc_id", names(data))], plain_ids), row_names)
-  # tm numbers its documents in whatever order they came, so such names count for less than the text.
-  by_name <- if (!is_numbering(names)) match_ids(c(ids, columns), names)
-  found <- by_name %||% match_text(columns, text) %||% match_ids(ids, names)
+  # tm and quanteda number documents in whatever order they came, so such names count for less than the text.
+  by_name <- if (!is_numbering(sub("^text", "", names))) match_ids(c(ids, columns), names)
+  texts <- c(without_nulls(list(attr(data, "corpus_text"))), columns)
+  found <- by_name %||% match_text(texts, text) %||% match_ids(ids, names)
   if (!is.null(found)) {
     return(found)
   }
@@ -50,13 +55,28 @@ match_ids <- function(candidates, names) {
   if (!is.null(ids)) match(ids, names)
 }
 
-# Equal texts have equal weights, so it does not matter which of them a row gets.
+# By the column that holds most of the documents' `text`, if one does. Equal texts have equal weights, so it
+# does not matter which of them a row gets.
 match_text <- function(columns, text) {
-  if (!is_text(text) || !is.null(dim(text))) {
+  if (!is_text(text) || !is.null(dim(text)) || length(columns) == 0) {
     return(NULL)
   }
   text <- as_text(text, "docs")
-  is_all <- function(column) length(column) == length(text) && setequal(column, text)
-  column <- Find(is_all, columns)
-  if (!is.null(column)) ifelse((column == text) %in% TRUE, seq_along(text), match(column, text))
+  shared <- vapply(columns, \(column) length(intersect(column, text)), 1L)
+  column <- columns[[which.max(shared)]]
+  if (max(shared) <= min(length(unique(text)), length(column)) / 2) {
+    return(NULL)
+  }
+  found <- match(column, text)
+  # Texts that were cleaned for the fit differ from the table's, but none then stands in another's place.
+  if (length(column) == length(text) && all(is.na(found) | column == text, na.rm = TRUE)) {
+    return(seq_along(text))
+  }
+  if (anyNA(found) && !all(text %in% column)) {
+    caution("names", c(
+      "The rows of `data` are in another order than the documents, so they are matched by their text.",
+      x = "These rows hold the text of no document, and get none: {first_few(which(is.na(found)))}."
+    ))
+  }
+  found
 }

@@ -52,7 +52,8 @@ test_that("glance and augment give one row per model and per document", {
   expect_named(augmented, c(names(news), ".topic", ".weight", ".ref_date", ".score"))
   expect_identical(augmented$.weight, apply(news_fit$weights, 2, max))
   expect_identical(glance(news_index)$periods, 24L)
-  expect_refusal(augment(news_fit, news[1:3, ]), "argument", "480 rows")
+  expect_refusal(augment(news_fit, news[1:3, "date", drop = FALSE]), "argument", "480 rows")
+  expect_identical(augment(news_fit, news[3:1, ])$.weight, augmented$.weight[3:1])
   expect_output(print(summary(news_index)), "24 periods.*Median.*topic4")
 })
 
