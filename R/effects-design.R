@@ -149,6 +149,9 @@ design_rows <- function(effects, newdata) {
   # The fit's contrasts count, and R would warn that it drops those of the new rows.
   newdata <- as.data.frame(newdata)
   newdata[] <- lapply(newdata, \(column) `attr<-`(column, "contrasts", NULL))
+  for (name in names(Filter(is_time, effects$data))) {
+    newdata[[name]] <- in_units_of(newdata[[name]], effects$data[[name]], name)
+  }
   with_formula_errors(data_arg = "newdata", {
     frame <- stats::model.frame(effects$terms, newdata, na.action = stats::na.pass, xlev = effects$levels)
     stats::.checkMFClasses(attr(effects$terms, "dataClasses"), frame)
@@ -157,6 +160,22 @@ design_rows <- function(effects, newdata) {
     }
     stats::model.matrix(effects$terms, frame, contrasts.arg = effects$contrasts)
   })
+}
+
+is_time <- function(x) inherits(x, c("Date", "POSIXt", "difftime"))
+
+# A model matrix takes the bare number of a time, which is days for one class and seconds for another.
+in_units_of <- function(new, fitted, name) {
+  if (!is_time(new) || inherits(new, "difftime") != inherits(fitted, "difftime")) {
+    must_be(paste0("newdata$", name), sprintf("of class <%s>, as in the fit", class(fitted)[1]), new)
+  }
+  if (inherits(fitted, "difftime")) {
+    `units<-`(new, units(fitted))
+  } else if (inherits(fitted, "Date")) {
+    if (inherits(new, "Date")) new else as.Date(as.POSIXlt(new))
+  } else {
+    as.POSIXct(if (inherits(new, "Date")) format(new) else new, tz = c(attr(fitted, "tzone"), "")[1])
+  }
 }
 
 # Those `rows`, or differences of them, on the columns that were kept. One that the data say nothing of, such

@@ -53,6 +53,9 @@ covariates_of <- function(formula, data) {
   for (name in variable_names(formula)) {
     value <- if (name %in% names(data)) data[[name]] else get0(name, environment(formula))
     if (!is.function(value) && !is.data.frame(value) && NROW(value) == nrow(data)) {
+      if (is.list(value) && !inherits(value, "POSIXlt")) {
+        fail("argument", c("`formula` uses `{name}`, which is a list.", i = "Make it a vector first."))
+      }
       covariates[[name]] <- value
     }
   }
@@ -100,7 +103,8 @@ given_columns <- function(argument, data, arg) {
       return(c(evaluate(code[[2]], env), evaluate(code[[3]], env)))
     }
     if (rlang::is_call(code, c(":", "^", "*"), n = 2) && arg == "cluster" && is_symbols(code)) {
-      return(list(interaction(evaluate(call("+", code[[2]], code[[3]]), env), drop = TRUE)))
+      ways <- lapply(evaluate(call("+", code[[2]], code[[3]]), env), \(way) as.integer(factor(way)))
+      return(list(interaction(ways, drop = TRUE)))
     }
     list(with_formula_errors(rlang::eval_tidy(code, data, env), arg))
   }

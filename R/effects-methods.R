@@ -99,7 +99,7 @@ confint.topic_effects <- function(object, parm = NULL, level = 0.95, ...) {
   ) else parm %||% seq_along(names)
   is_known <- if (is.character(parm)) parm %in% c(names, table$term) else rows %in% seq_along(names)
   if (!is.numeric(rows) || !all(is_known)) {
-must_be(
+    must_be(
       "parm", sprintf("names such as %s, or numbers from 1 to %d", quoted(names[1]), length(names)), parm
     )
   }
@@ -174,7 +174,9 @@ print.topic_effects <- function(x, ...) {
   shown <- table[is_shown | !any(is_shown), c(
     "label", "term", "estimate", "conf.low", "conf.high", "p.value"
   )]
-  shown[3:5] <- round(shown[3:5], 3)
+  # A slope per day is tiny, so each row keeps two digits of its largest number.
+  digits <- pmax(3, 1 - floor(log10(do.call(pmax, c(abs(shown[3:5]), 1e-12, na.rm = TRUE)))))
+  shown[3:5] <- lapply(shown[3:5], \(column) sprintf("%.*f", as.integer(digits), column))
   shown$p.value <- format.pval(shown$p.value, digits = 1, eps = 0.001)
   print(utils::head(shown, 40), row.names = FALSE)
   if (nrow(table) > min(nrow(shown), 40)) {

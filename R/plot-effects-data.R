@@ -16,10 +16,15 @@ effects_view <- function(x, covariate, topic, by, level) {
       fail("argument", "`by` has {length(groups)} values, and a plot can tell 7 apart.")
     }
   }
-  is_curve <- !is_categorical(x, covariate)
   values <- x$data[[covariate]]
+  if (is.matrix(values) && ncol(values) > 1) {
+    fail("argument", "`{covariate}` has {ncol(values)} columns, so it has no axis. Use `predict()` for it.")
+  }
+  is_curve <- !is_categorical(x, covariate)
   values <- if (is_curve) {
-    seq(min(values, na.rm = TRUE), max(values, na.rm = TRUE), length.out = 60)
+    ends <- range(values, na.rm = TRUE)
+    steps <- seq(ends[1], ends[2], length.out = 60)
+    if (inherits(values, "difftime")) as.difftime(as.double(steps), units = units(values)) else steps
   } else {
     sort(unique(values), na.last = TRUE)
   }
@@ -30,7 +35,8 @@ effects_view <- function(x, covariate, topic, by, level) {
     shown <- if (is_curve) seq_along(values) else -1
     contrasts <- if (is_curve) rows else rows[-1, , drop = FALSE] - rep(rows[1, ], each = nrow(rows) - 1)
     estimates <- estimate_contrasts(x, estimable_rows(x, contrasts), level, themes)
-    data.frame(estimates, value = values[shown], group = format(group %||% ""))
+    value <- if (inherits(values, "difftime")) as.double(values[shown]) else values[shown]
+    data.frame(estimates, value, group = format(group %||% ""))
   }
   table <- do.call(rbind, lapply(groups, of_group))
   if (all(is.na(table$estimate))) {
@@ -92,7 +98,10 @@ mean_rows <- function(x, settings) {
   value <- rep(seq_along(settings[[1]]), each = nrow(data))
   settings[[1]] <- settings[[1]][value]
   grid <- data[rep_len(seq_len(nrow(data)), length(value)), , drop = FALSE]
-  grid[names(settings)] <- settings
+  # What `scale()` gives is a matrix of one column.
+  for (name in names(settings)) {
+    grid[[name]] <- if (is.matrix(data[[name]])) matrix(settings[[name]], nrow(grid)) else settings[[name]]
+  }
   rowsum(design_rows(x, grid) * weights, value)
 }
 

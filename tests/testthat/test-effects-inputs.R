@@ -152,3 +152,41 @@ test_that("weights are a column or a vector, and zero leaves a row out", {
   expect_identical(nobs(effects), 320L)
   expect_refusal(plain_effects(~x, weights = x), "argument", "at least 0.*position 4")
 })
+
+test_that("the text decides the pairing, over quanteda's numbering and despite an edit", {
+  fit <- wdl(stats::setNames(news$text, paste0("text", 1:480)), seed = 1)
+  slopes <- \(data) coef(topic_effects(fit, ~ factor(topic), data, refits = 0))
+  order <- withr::with_seed(1, sample(480))
+  rebuilt <- `rownames<-`(as.data.frame(news)[order, ], paste0("text", 1:480))
+  expect_near(slopes(rebuilt), slopes(news))
+  expect_near(
+    slopes(rebuilt[1:300, ]), slopes(`rownames<-`(as.data.frame(news), colnames(fit$weights))[order[1:300], ])
+  )
+  rebuilt$text[1] <- "edited"
+  suppressWarnings(classes = "wigrs_warning_empty_documents", {
+    expect_warning(edited <- slopes(rebuilt), "no document", class = "wigrs_warning_names")
+  })
+  expect_near(edited, slopes(rebuilt[-1, ]))
+})
+
+test_that("new times are taken in the units of the fitted ones", {
+  data <- data.frame(day = as.Date("2020-01-01") + 1:480, wait = as.difftime(1:480, units = "days"))
+  data$time <- as.POSIXct(format(data$day), tz = "Asia/Tokyo")
+  shares <- \(formula, ...) predict(plain_effects(formula, data), data.frame(...))$share
+  expect_near(shares(~day, day = data$time[9]), shares(~day, day = data$day[9]))
+  expect_near(shares(~time, time = data$day[9]), shares(~time, time = data$time[9]))
+  expect_near(shares(~wait, wait = as.difftime(10, units = "weeks")), shares(~wait, wait = data$wait[70]))
+  expect_refusal(shares(~day, day = 9), "argument", "Date")
+  expect_output(print(plain_effects(~day, data)), "0[.]0000+[1-9]")
+  data$scaled <- scale(1:480)
+  curve <- \(formula) effects_view(plain_effects(formula, data), NULL, 1, NULL, 0.95)$table$estimate
+  expect_near(curve(~wait), curve(~day))
+  expect_near(curve(~scaled), curve(~day))
+})
+
+test_that("combinations whose labels would run together stay apart, and a list is no covariate", {
+  data <- transform(covariates, p = c("a", "a.b"), q = paste0(c("b.", ""), rep(1:30, each = 16)))
+  expect_identical(plain_effects(~x, data, ~ p:q)$clusters, 60L)
+  data$many <- as.list(1:480)
+  expect_refusal(plain_effects(~many, data), "argument", "list")
+})
