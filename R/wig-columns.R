@@ -22,7 +22,8 @@ check_sources <- function(source, documents, arg) {
   missing <- which(is.na(source))
   if (length(missing) > 0) {
     caution("missing_sources", paste(
-      "{length(missing)} document{?s} with no `{arg}` {?is/are} left out: {first_few(missing, 20)}."
+      "{length(missing)} document{?s} {?has/have} no `{arg}`, and",
+      "{cli::qty(length(missing))}{?is/are} left out: {first_few(missing, 20)}."
     ))
   }
   source

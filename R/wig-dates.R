@@ -5,8 +5,8 @@ as_dates <- function(x, arg, language = "english", control = list()) {
   load_lubridate()
   if (inherits(x, "POSIXt")) {
     x <- as.POSIXct(x)
-    zone <- c(attr(x, "tzone"), "")[1]
-    x <- structure(if (is.null(control$zone)) x else on_clock_of(x, control$zone), zone = zone)
+    zone <- zone_name(x)
+    x <- structure(if ((control$zone %||% zone) == zone) x else on_clock_of(x, control$zone), zone = zone)
   } else if (inherits(x, "Date") || is_tsibble_time(x)) {
     x <- .Date(as.double(unclass(x)))
   } else if (inherits(x, c("yearmon", "yearqtr"))) {
@@ -24,6 +24,14 @@ as_dates <- function(x, arg, language = "english", control = list()) {
   }
   x[!is.finite(unclass(x))] <- NA
   x
+}
+
+# Times without a zone are in the machine's, which may be another by the time that new ones come.
+zone_name <- function(times) {
+  # Elsewhere `Sys.timezone()` is slow, and noisy in containers.
+  local <- if (.Platform$OS.type == "windows") Sys.timezone() else Sys.readlink("/etc/localtime")
+  names <- c(attr(times, "tzone")[1], Sys.getenv("TZ"), sub(".*zoneinfo/", "", local))
+  c(names[!names %in% c("", NA)], "")[1]
 }
 
 # These hold their first day. zoo's `yearmon` holds a year with a fraction.

@@ -68,7 +68,8 @@ check_scores <- function(score, documents, arg = "score") {
   }
   if (length(missing) > 0) {
     caution("missing_scores", paste(
-      "{length(missing)} document{?s} with no `{arg}` {?is/are} left out: {first_few(missing, 20)}."
+      "{length(missing)} document{?s} {?has/have} no `{arg}`, and",
+      "{cli::qty(length(missing))}{?is/are} left out: {first_few(missing, 20)}."
     ))
   }
   score

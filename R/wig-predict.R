@@ -113,6 +113,11 @@ new_scores <- function(score, newdata, measure) {
 new_sources <- function(x, newdata) {
   column <- c(x$columns, source = "source")[["source"]]
   source <- optional_column(rlang::quo(!!column), newdata, "source", "newdata")$values
+  # The same number is "100000" as an integer, and "1e+05" as a double.
+  if (is.numeric(newdata[[column]])) {
+    same <- match(newdata[[column]], suppressWarnings(as.double(names(x$sources))), incomparables = NA)
+    source <- ifelse(is.na(same), source, names(x$sources)[same])
+  }
   unknown <- setdiff(source, c(names(x$sources), NA))
   if (length(unknown) > 0) {
     fail("argument", c(

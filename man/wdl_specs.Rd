@@ -125,7 +125,9 @@ exact, and an entry's capitals must be in the text.}
 \item{\code{negation} (\code{FALSE})}{\code{TRUE} for the language's negators, or your own. A lexicon's value changes
 sign within three words after one, unless punctuation or a word such as "but" or "only" comes first.
 Idioms such as "no doubt" negate nothing after them. In French, German, Dutch and the Scandinavian
-languages, a negator with no word of the lexicon after it negates the one before it.}
+languages, a negator with no word of the lexicon after it negates the one just before it, with at
+most a pronoun or a particle between them. These rules know no grammar, so they miss "gut ist es
+nicht", and take the noun in "un bon pas" for a negator.}
 }}
 }
 \value{

@@ -128,3 +128,12 @@ test_that("tsibble's months and quarters are dates", {
     expect_identical(as_dates(times, "x"), days)
   }
 })
+
+test_that("times without a zone keep that of the fit's machine", {
+  withr::local_timezone("America/New_York")
+  rows <- data.frame(date = as.POSIXct(paste(news$date, "23:30")), text = news$text, value = 1:480)
+  index <- wig(
+    rows, date, text, wig_specs(list(group_unit = "day"), list(epochs = 0)), seed = 1, score = value
+  )
+  expect_identical(withr::with_timezone("Asia/Tokyo", predict(index, rows)), index$index)
+})

@@ -31,3 +31,9 @@ test_that("under a base, later documents change no earlier value", {
   early <- index_of(rows[rows$date <= "2020-12-31", ], base = c(2020, 2020))
   expect_near(index_of(rows, base = c(2020, 2020))$index$WIG[1:12], early$index$WIG)
 })
+
+test_that("a source's number is the same as an integer and as a double", {
+  rows <- transform(steady, paper = 100000L * as.integer(factor(paper)))
+  index <- index_of(rows)
+  expect_identical(predict(index, transform(rows, paper = as.double(paper))), index$index)
+})
