@@ -48,6 +48,7 @@ fn kind(error: &Error) -> &'static str {
         Error::Diverged { .. } => "diverged",
         Error::Decomposition => "decomposition",
         Error::File(_) => "file",
+        Error::Encoder(_) => "encoder",
     }
 }
 

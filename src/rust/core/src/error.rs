@@ -38,6 +38,8 @@ pub enum Error {
     Decomposition,
     /// A fault in an embedding file; the text names the place.
     File(String),
+    /// A fault in the folder of a sentence encoder, or something in it that cannot be run.
+    Encoder(String),
 }
 
 impl fmt::Display for Error {
@@ -69,7 +71,7 @@ impl fmt::Display for Error {
             }
             Self::Diverged { epoch } => write!(f, "Training diverged in epoch {epoch}."),
             Self::Decomposition => write!(f, "A matrix decomposition did not converge."),
-            Self::File(cause) => f.write_str(cause),
+            Self::File(cause) | Self::Encoder(cause) => f.write_str(cause),
         }
     }
 }
