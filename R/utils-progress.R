@@ -6,7 +6,8 @@ stage_names <- c(
   start = "Finding first topics", train = "Training", measure = "Checking the barycenters",
   infer = "Solving the weights", rank = "Ranking the terms", reconstruct = "Solving barycenters",
   score = "Scoring the documents", distances = "Comparing documents", track = "Learning the target",
-  try = "Trying settings", refit = "Fitting again", pieces = "Scoring the pieces"
+  try = "Trying settings", refit = "Fitting again", pieces = "Scoring the pieces",
+  download = "Downloading the encoder", encode = "Encoding the text"
 )
 
 # What Rust may report before it starts on a slow fit.
@@ -55,6 +56,9 @@ progress_bar <- function(verbose, frame = parent.frame()) {
     # A stage may be long and silent, so its name must not wait for the next tick.
     is_new <- !report$task %in% c(last$task, "wait") && Sys.time() >= shown_from
     if (report$task != "wait") {
+      # The first units may have waited for a start, so the pace is taken from their end.
+      is_same <- report$task == last$task && last$done > 0 && report$done >= last$done
+      report$first <- if (is_same) last$first else list(time = Sys.time(), done = report$done)
       last <<- report
     }
     # cli cannot close a bar that was interrupted half drawn.
@@ -76,6 +80,17 @@ stage_status <- function(report) {
     of <- if (report$total > 0) sprintf(" of %.0f", report$total) else ""
     sprintf("%s: epoch %.0f%s, loss %.4g", name, report$done, of, report$value)
   } else {
-    sprintf("%s: %.0f%%", name, 100 * report$done / report$total)
+    sprintf("%s: %.0f%%%s", name, 100 * report$done / report$total, time_left(report))
   }
+}
+
+# For the tasks that can be long, and go at an even pace.
+time_left <- function(report) {
+  first <- report$first
+  if (!report$task %in% c("download", "encode") || report$done == first$done) {
+    return("")
+  }
+  spent <- as.double(Sys.time() - first$time, units = "secs")
+  left <- spent * (report$total - report$done) / (report$done - first$done)
+  if (left < 100) sprintf(", about %.0f s left", left) else sprintf(", about %.0f min left", left / 60)
 }

@@ -26,12 +26,12 @@ need() {
 need_suggested() {
   need r-cran-callr r-cran-data.table r-cran-dslabs r-cran-future r-cran-ggplot2 \
     r-cran-janeaustenr r-cran-jsonlite r-cran-testthat r-cran-tibble r-cran-tm r-cran-tokenizers \
-    r-cran-png r-cran-survival r-cran-tidytext r-cran-xts r-cran-zoo
+    r-cran-png r-cran-survival r-cran-tidytext r-cran-webfakes r-cran-xts r-cran-zoo
 }
 
 install_wigrs() {
   R CMD INSTALL --library=.cache/library .
 }
 
-need r-base-core r-base-dev libopenblas0-pthread r-cran-cli r-cran-generics r-cran-lubridate \
-  r-cran-matrix r-cran-rlang r-cran-sandwich r-cran-snowballc r-cran-stringi r-cran-withr
+need r-base-core r-base-dev libopenblas0-pthread r-cran-cli r-cran-curl r-cran-generics \
+  r-cran-lubridate r-cran-matrix r-cran-rlang r-cran-sandwich r-cran-snowballc r-cran-stringi r-cran-withr

@@ -4,6 +4,7 @@
 mod arguments;
 mod cost;
 mod embedding;
+mod encoder;
 mod histograms;
 mod learners;
 mod model;
@@ -40,6 +41,10 @@ routines! {
     cost::grid_matrix,
     embedding::embed_terms,
     embedding::read_embeddings,
+    encoder::check_encoder,
+    encoder::encode_texts,
+    encoder::encoder_stages,
+    encoder::encoder_tokens,
     histograms::fit_histograms,
     learners::fit_paper,
     learners::fit_text,
