@@ -126,3 +126,28 @@ warn_sentences <- function(lexicon, arg) {
     ))
   }
 }
+
+# The `chosen` passages of `tokens` as they stand in the `docs`. Text must have been read `with_spans`.
+written_passages <- function(docs, tokens, chosen = seq_along(tokens$passages$document)) {
+  stream <- tokens$stream
+  lengths <- stream$lengths[chosen]
+  lasts <- cumsum(stream$lengths)[chosen]
+  if (tokens$kind == "tokens") {
+    words <- replace(
+      stream$terms, is.na(stream$terms), ""
+    )[stream$ids[sequence(lengths, lasts - lengths + 1L)]]
+    words <- split_by(words, rep(seq_along(chosen), lengths), length(chosen))
+    return(vapply(words, paste, "", collapse = " ", USE.NAMES = FALSE))
+  }
+  document <- tokens$passages$document
+  text <- as_text(docs, "docs")
+  passages <- text[document[chosen]]
+  cut <- which(tabulate(document)[document[chosen]] > 1)
+  if (length(cut) > 0) {
+    Encoding(text) <- "bytes"
+    passages[cut] <- `Encoding<-`(value = "UTF-8", substring(
+      text[document[chosen[cut]]], stream$first[(lasts - lengths + 1L)[cut]], stream$last[lasts[cut]]
+    ))
+  }
+  passages
+}

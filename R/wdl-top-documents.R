@@ -59,18 +59,6 @@ passage_text <- function(model, chosen) {
   quoted <- unique(document[chosen])
   docs <- if (is.list(docs)) unclass(docs)[quoted] else as_text(docs, "docs")[quoted]
   tokens <- read_tokens(docs, model_reader(model), "docs", with_spans = TRUE)
-  stream <- tokens$stream
-  own <- match(document[chosen], quoted)
-  passage <- match(own, tokens$passages$document) + chosen - match(document[chosen], document)
-  is_cut <- tabulate(tokens$passages$document)[own] > 1
-  lasts <- cumsum(stream$lengths)[passage]
-  quote <- function(own, is_cut, last, length) {
-    first <- last - length + 1
-    if (is.list(docs)) {
-      return(paste(stream$terms[stream$ids[first:last]], collapse = " "))
-    }
-    if (is_cut) rawToChar(charToRaw(docs[own])[stream$first[first]:stream$last[last]]) else docs[own]
-  }
-  text <- as.character(unlist(Map(quote, own, is_cut, lasts, stream$lengths[passage])))
-  if (length(text) > 0) `Encoding<-`(text, "UTF-8") else text
+  first <- match(match(document[chosen], quoted), tokens$passages$document)
+  written_passages(docs, tokens, first + chosen - match(document[chosen], document))
 }
