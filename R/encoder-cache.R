@@ -60,8 +60,11 @@ cached_encoder <- function(model) {
   root <- python_cache(model)
   commit <- commit_in(file.path(root, "refs", model$revision))
   snapshot <- file.path(root, "snapshots", commit)
-  # Python fetches files one by one, and notes those that a model lacks. Without this one, the length is wrong.
-  knows_length <- file.exists(file.path(root, c("snapshots", ".no_exist"), commit, "sentence_bert_config.json"))
+  # Python fetches files one by one, and notes those that a model lacks. Without this one, the length is
+  # wrong.
+  knows_length <- file.exists(
+    file.path(root, c("snapshots", ".no_exist"), commit, "sentence_bert_config.json")
+  )
   if (any(knows_length) && has_files(snapshot)) snapshot
 }
 
@@ -72,7 +75,8 @@ has_files <- function(folder) {
   !is.null(files) && all(file.exists(file.path(folder, c(files$settings, files$large))))
 }
 
-# The files besides the modules.json in `folder`: the `settings`, those that are `optional`, and the `large` ones.
+# The files besides the modules.json in `folder`: the `settings`, those that are `optional`, and the `large`
+# ones.
 model_files <- function(folder, subject = encoder_subject(folder)) {
   stages <- native("encoder_stages", folder = enc2utf8(normalizePath(folder)), subject = subject)
   within <- function(stage, files) if (nzchar(stage)) file.path(stage, files) else files

@@ -1,7 +1,7 @@
 # Downloads a model from the Hugging Face hub into our cache.
 #
-# The files go to a folder of this process's own, which is renamed when all have been checked. So a download that
-# fails leaves nothing, and of two at once, the first to finish is kept.
+# The files go to a folder of this process's own, which is renamed when all have been checked. So a download
+# that fails leaves nothing, and of two at once, the first to finish is kept.
 
 # Returns the model's folder.
 download_encoder <- function(model, progress) {
@@ -44,7 +44,8 @@ refuse_download <- function(model, cause, hint = NULL, .envir = parent.frame()) 
   cause <- cli::format_inline(cause, .envir = .envir)
   fail(c("download", "encoder"), c(
     "Can't download the encoder {.val {model$name}}.",
-    x = "{cause}", i = hint %||% "Try again later, or copy the model's folder here and pass that as `encoder`."
+    x = "{cause}",
+    i = hint %||% "Try again later, or copy the model's folder here and pass that as `encoder`."
   ))
 }
 
@@ -131,7 +132,9 @@ check_download <- function(path, reply, model, file) {
     cli::hash_raw_sha1(c(charToRaw(sprintf("blob %.0f", size)), as.raw(0), readBin(path, "raw", size)))
   }
   if (is.null(hash) && basename(file) == "model.safetensors") {
-    caution("unchecked", "The server gave no hash for the weights of {.val {model$name}}, so they are not checked.")
+    caution(
+      "unchecked", "The server gave no hash for the weights of {.val {model$name}}, so they are not checked."
+    )
   } else if (!is.null(hash) && hash != reply$tag) {
     refuse_download(model, "{.file {file}} was damaged on the way: it does not have the hash that it should.")
   }

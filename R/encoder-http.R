@@ -10,9 +10,11 @@ describe_file <- function(model, file) {
   close(reply$body)
   told <- reply$headers
   own <- if (!reply$is_redirect) told
+  size <- as.double(told[["x-linked-size"]] %||% own[["content-length"]] %||% NA)
   list(
     status = if (reply$is_redirect) 200 else reply$status, commit = told[["x-repo-commit"]],
-    size = as.double(told[["x-linked-size"]] %||% own[["content-length"]] %||% NA),
+    # Some servers give the length of this reply, which has no body.
+    size = if (isTRUE(size > 0)) size else NA,
     tag = gsub("^W/|\"", "", told[["x-linked-etag"]] %||% own[["etag"]] %||% "")
   )
 }
@@ -23,7 +25,9 @@ hub_request <- function(model, file, is_head = FALSE) {
   url <- paste(hub, model$name, "resolve", curl::curl_escape(model$revision), file, sep = "/")
   earlier <- list()
   for (hop in 1:10) {
-    reply <- open_url(url, if (identical(url_origin(url), url_origin(hub))) Sys.getenv("HF_TOKEN") else "", is_head)
+    reply <- open_url(
+      url, if (identical(url_origin(url), url_origin(hub))) Sys.getenv("HF_TOKEN") else "", is_head
+    )
     reply$is_redirect <- reply$status %in% c(301:303, 307:308) && !is.null(reply$headers[["location"]])
     reply$headers <- c(earlier, reply$headers)
     if (!reply$is_redirect || (is_head && !is.null(reply$headers[["x-linked-etag"]]))) {

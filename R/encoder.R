@@ -1,8 +1,8 @@
 #' Turn texts into vectors with a pretrained sentence encoder
 #'
-#' A sentence encoder is a small language model that gives each text a vector, so that texts which mean the same
-#' get vectors that point the same way. This runs one on your own processor, without Python. [wdl()] uses it
-#' when you pass it an `encoder`.
+#' A sentence encoder is a small language model that gives each text a vector, so that texts which mean the
+#' same get vectors that point the same way. This runs one on your own processor, without Python. [wdl()] uses
+#' it when you pass it an `encoder`.
 #'
 #' An encoder reads only the start of a long text: 256 tokens for the default, which is about 190 words. A
 #' message says how many texts were longer. [wdl()] cuts documents into passages first, and so reads all of
@@ -26,14 +26,14 @@
 #' The e5 models expect `"query: "` before each text. As in Python, it is for you to paste it there.
 #'
 #' @section Downloads:
-#' A model that you name is downloaded from the Hugging Face hub once, checked against the hub's sizes and hashes,
-#' and kept in `tools::R_user_dir("wigrs", "cache")`. Delete its folder there to free the space, or to get a
-#' newer version. A copy that Python's tools have cached is used where it is, and never changed. Your texts do not
-#' leave your computer.
+#' A model that you name is downloaded from the Hugging Face hub once, checked against the hub's sizes and
+#' hashes, and kept in `tools::R_user_dir("wigrs", "cache")`. Delete its folder there to free the space, or to
+#' get a newer version. A copy that Python's tools have cached is used where it is, and never changed. Your
+#' texts do not leave your computer.
 #'
 #' The hub's environment variables hold: `HF_HUB_OFFLINE=1` forbids downloads, `HF_ENDPOINT` names a mirror,
-#' `HF_TOKEN` gives access to private models, and `HF_HUB_CACHE` or `HF_HOME` says where Python's cache is. On a
-#' computer without a network, copy a model's folder to it and pass that.
+#' `HF_TOKEN` gives access to private models, and `HF_HUB_CACHE` or `HF_HOME` says where Python's cache is. On
+#' a computer without a network, copy a model's folder to it and pass that.
 #'
 #' @param text A character vector or a factor.
 #' @param encoder One of
@@ -111,12 +111,13 @@ run_encoder <- function(encoder, text, progress) {
 
 encoder_subject <- function(folder) paste("in", encodeString(folder, quote = "\""))
 
-# Vectors that the user made, for so many `rows`, each of which is a `unit`. Those in `may_lack` may be missing.
+# Vectors that the user made, for so many `rows`, each of which is a `unit`. Those in `may_lack` may be
+# missing.
 check_vectors <- function(vectors, rows, arg, unit, may_lack = integer()) {
   if (is.data.frame(vectors) || inherits(vectors, "Matrix")) {
     vectors <- as.matrix(vectors)
   }
-  if (!is.matrix(vectors) || !is.numeric(vectors) || nrow(vectors) != rows || (rows > 0 && ncol(vectors) == 0)) {
+  if (!is.matrix(vectors) || !is.numeric(vectors) || nrow(vectors) != rows || length(vectors) < rows) {
     must_be(arg, sprintf("a matrix of numbers with %d rows, one for each %s", rows, unit), vectors)
   }
   is_bad <- !is.finite(vectors)

@@ -25,7 +25,9 @@ raise_failure <- function(kind, text, subject) {
   fail(kind, switch(kind,
     cost = c("{subject} {text}", i = "A cost is a number, or `Inf` for a forbidden pair."),
     file = c("Can't read embeddings from {subject}.", x = "{text}"),
-    encoder = c("Can't use the encoder {subject}.", x = "{text}", i = "`?encode_texts` says which models can run."),
+    encoder = c(
+      "Can't use the encoder {subject}.", x = "{text}", i = "`?encode_texts` says which models can run."
+    ),
     memory = c("{text}", i = "Use fewer bins, terms or documents, or a `point_cost()` or `grid_cost()`."),
     underflow = c("{text}", i = "Use `method = \"auto\"` or `\"log\"`, or a larger `reg`."),
     precision = c("{text}", i = "Use a larger `reg`, `Inf` for forbidden pairs, and no huge `unbalanced`."),
