@@ -52,17 +52,37 @@ test_that("a rare keyword finds all of its theme", {
   expect_gt(mean((max.col(t(fit$weights)) == 1) == (news$topic == 3)), 0.95)
 })
 
-test_that("the weights minimise the loss less the stored prior", {
-  fit <- wdl(news$text, num_topics = 2, seed = 1, keywords = list(sport = c("goal", "team")))
-  document <- which.min(abs(fit$weights[1, ] - 0.5))
-  histogram <- fit$docs_dist[, document]
-  gains <- fit$prior$sizes + as.vector(fit$prior$keywords %*% histogram)
-  loss <- function(share, gains) {
-    fit$weights[, document] <- c(share, 1 - share)
-    -sum(histogram * log(fitted(fit, document))) - sum(gains * c(share, 1 - share))
+test_that("the weights minimise the loss with the stored prior, under either solver", {
+  for (engine in c("auto", "interpolated")) {
+    specs <- wdl_specs(list(engine = engine))
+    fit <- wdl(news$text, specs, num_topics = 2, seed = 1, keywords = list(sport = c("goal", "team")))
+    document <- which.min(abs(fit$weights[1, ] - 0.5))
+    shares <- fit$docs_dist[, document]
+    own <- fit$prior$classifier
+    counts <- shares / sum(shares^2)
+    odds <- sum(own$slopes[1, ] * c(1, unit(log1p(counts) * own$rarities))) + sum(own$hit_odds[1, ] * counts)
+    expected <- stats::plogis(odds - log1p((0.1 / stats::plogis(odds))^4))
+    loss <- function(share, pull) {
+      fit$weights[, document] <- c(share, 1 - share)
+      -sum(shares * log(fitted(fit, document))) - fit$prior$sizes[1] * share +
+        pull * sum(shares^2) / 2 * (share - expected)^2
+    }
+    expect_near(fit$weights[1, document], stats::optimize(loss, 0:1, fit$prior$pull)$minimum, 0.01)
+    expect_gt(abs(fit$weights[1, document] - stats::optimize(loss, 0:1, 0)$minimum), 0.02)
   }
-  expect_near(fit$weights[1, document], stats::optimize(loss, 0:1, gains)$minimum, 0.01)
-  expect_gt(abs(fit$weights[1, document] - stats::optimize(loss, 0:1, 0)$minimum), 0.02)
+})
+
+test_that("a sentence that mentions two themes has both, and one that mentions none has neither", {
+  withr::local_seed(1)
+  has <- matrix(stats::runif(2400) < 0.3, 800) & stats::runif(800) < 0.7
+  words <- \(start, count) paste0(start, sample(letters[1:8], count, TRUE), "o", collapse = " ")
+  sentence <- \(has) paste(
+    c(vapply(c("fud", "serv", "pris")[has], words, "", 2), words("misc", 3)), collapse = " "
+  )
+  keywords <- list(food = c("fudao", "fudbo"), service = c("servao", "servbo"), price = c("prisao", "prisbo"))
+  weights <- t(wdl(apply(has, 1, sentence), keywords = keywords, num_topics = 5, seed = 1)$weights[1:3, ])
+  expect_gt(mean(weights[has & rowSums(has) > 1] > 0.1), 0.9)
+  expect_lt(mean(weights[!has]), 0.05)
 })
 
 test_that("a keyword does not steer by words that only share its stem", {
@@ -76,7 +96,9 @@ test_that("a topic that has left its keywords warns, and one on them does not", 
   fit <- expect_silent(wdl(news$text, num_topics = 4, seed = 1, keywords = list(sport = "goal")))
   rain <- list(sport = match("rain", rownames(fit$topics)))
   hits <- Matrix::sparseMatrix(rep(1, 50), 1:50, x = 1)
-  expect_warning(warn_unsteered(fit, rain, hits), "not among its top", class = "wigrs_warning_unsteered")
+  expect_warning(
+    warn_unsteered(fit, rain, list(hits = hits)), "not among its top", class = "wigrs_warning_unsteered"
+  )
 })
 
 test_that("no keyword is pruned away, and a missing one warns", {

@@ -3,12 +3,13 @@
 use crate::arguments::{choices, record, Each, Numbers, Seed, SparseSlots, Whole};
 use crate::cost::Described;
 use crate::model::{describe, work};
-use crate::results::{doubles, matrix, sparse, Outcome};
+use crate::prior;
+use crate::results::{matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::dictionary::{
     self, paper, text, Corpus, EngineChoice, Fit, Init, Keywords, Loss, OldModel, Optimizer,
-    Precision, Prior, Problem, Rule, Settings, Steps,
+    Precision, Problem, Rule, Settings, Steps,
 };
 use wigrs_core::numeric::{from_fn, Matrix};
 use wigrs_core::{Result, Runtime};
@@ -25,14 +26,14 @@ record! {
         old_model: Option<GivenOldModel>, specs: Specs, is_for_weights_only: bool,
     }
 
-    pub struct GivenCorpus { counts: SparseSlots, sample: Whole, documents: SparseSlots }
+    pub struct GivenCorpus { counts: SparseSlots, vectors: Option<Numbers>, sample: Whole, documents: SparseSlots }
 
     /// The corpus's own vectors are those of the `cost`, unless that has the user's.
     pub struct Space {
         cost: Described, own_vectors: Option<Matrix<f64>>, fades: Option<Numbers>, importance: Numbers,
     }
 
-    pub struct GivenKeywords { terms: Each<Whole>, hits: Matrix<f64> }
+    pub struct GivenKeywords { terms: Each<Whole>, hits: Matrix<f64>, matches: Matrix<f64> }
 
     pub struct GivenOldModel { weights: Matrix<f64>, new_documents: Whole, growth: Numbers }
 
@@ -72,15 +73,17 @@ fn run(
     let problem = Problem {
         corpus: Corpus {
             counts,
+            vectors: corpus.vectors.as_ref().map(Numbers::values),
             sample: corpus.sample.positions(),
             documents: corpus.documents.view(),
         },
         cost,
         embeddings: space.embeddings(),
         importance: space.importance.values().to_vec(),
-        keywords: keywords.map(|GivenKeywords { terms, hits }| Keywords {
+        keywords: keywords.map(|GivenKeywords { terms, hits, matches }| Keywords {
             terms: terms.0.iter().map(Whole::positions).collect(),
             hits,
+            matches,
         }),
         old_model: old_model.map(|old| OldModel {
             weights: old.weights,
@@ -132,14 +135,8 @@ impl Specs {
 }
 
 fn result(fit: Fit) -> Outcome<Robj> {
-    let prior: Robj = match &fit.prior {
-        Some(Prior { sizes, keywords }) => {
-            list!(sizes = doubles(sizes)?, keywords = sparse(vec![keywords.clone()])?).into()
-        }
-        None => ().into(),
-    };
     Ok(list!(
-        prior = prior,
+        prior = prior::describe(fit.prior.as_ref())?,
         topics = matrix(&fit.topics)?,
         profiles = matrix(&fit.profiles)?,
         weights = matrix(&fit.weights)?,

@@ -8,6 +8,7 @@ mod encoder;
 mod histograms;
 mod learners;
 mod model;
+mod prior;
 mod results;
 mod session;
 mod sparse;

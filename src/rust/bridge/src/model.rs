@@ -2,6 +2,7 @@
 
 use crate::arguments::{choices, expected, record, Numbers, SparseSlots, Whole};
 use crate::cost::Described;
+use crate::prior::SavedPrior;
 use crate::results::{doubles, filled_matrix, matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
@@ -9,7 +10,7 @@ use wigrs_core::dictionary::reconstruction::time::Times;
 use wigrs_core::dictionary::reconstruction::unrolled::BarycenterSettings;
 use wigrs_core::dictionary::weights::newton::{self, Vocabulary};
 use wigrs_core::dictionary::{
-    Engine, EngineChoice, Loss, Model, Precision, Prior, Reconstruction, Solver, Steps,
+    Engine, EngineChoice, Loss, Model, Passages, Precision, Prior, Reconstruction, Solver, Steps,
 };
 use wigrs_core::geometry::Cost;
 use wigrs_core::numeric::Matrix;
@@ -45,11 +46,9 @@ record! {
 
     pub struct SavedNewton { profiles: Matrix<f64>, vocabulary: Vocabulary }
 
-    pub struct SavedPrior { sizes: Numbers, keywords: SparseSlots }
-
     pub struct Estimate { model: Saved, topics: Whole, documents: usize }
 
-    pub struct Infer { model: Saved, counts: SparseSlots, seen: Option<Numbers> }
+    pub struct Infer { model: Saved, counts: SparseSlots, vectors: Option<Numbers>, seen: Option<Numbers> }
 
     pub struct Reconstruct { model: Saved, weights: Matrix<f64>, dimnames: Option<Robj> }
 
@@ -88,16 +87,6 @@ impl SavedEngine {
         } else {
             Engine::Exact(steps)
         })
-    }
-}
-
-impl SavedPrior {
-    fn prior(&self) -> Prior {
-        let keywords = self.keywords.view();
-        Prior {
-            sizes: self.sizes.values().to_vec(),
-            keywords: keywords.select(&(0..keywords.ncols()).collect::<Vec<_>>()),
-        }
     }
 }
 
@@ -145,17 +134,20 @@ pub fn work(cost: &dyn Cost, terms: usize, documents: usize) -> f64 {
     cost.product_work() + 10.0 * terms as f64 * documents as f64
 }
 
-pub fn infer_weights(Infer { model, counts, seen }: Infer, session: &Session) -> Outcome<Robj> {
+pub fn infer_weights(call: Infer, session: &Session) -> Outcome<Robj> {
+    let Infer { model, counts, vectors, seen } = call;
     let (counts, seen) = (counts.view(), seen.as_ref().map(Numbers::values));
+    let passages = Passages { counts, vectors: vectors.as_ref().map(Numbers::values) };
     let Some(SavedNewton { profiles, vocabulary }) = &model.solver.newton else {
         return matrix(&model.run(counts.ncols(), session, |model, runtime| {
-            model.weights(counts, seen, runtime)
+            model.weights(passages, seen, runtime)
         })?);
     };
     // Building the cost would take longer than a few documents do, and Newton's method needs none.
     let prior = model.prior.as_ref().map(SavedPrior::prior);
     matrix(&session.run(profiles.len() as f64 * counts.ncols() as f64 / 10.0, |runtime| {
-        newton::solve(profiles, counts, prior.as_ref(), *vocabulary, runtime)
+        let penalty = Prior::on_some(prior.as_ref(), passages, runtime)?;
+        newton::solve(profiles, counts, penalty.as_ref(), *vocabulary, runtime)
     })?)
 }
 

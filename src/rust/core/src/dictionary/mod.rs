@@ -13,6 +13,7 @@
 //! Matrices are terms by topics, topics by documents, or terms by documents. A "document" here is any column of
 //! counts, which for text is a passage.
 
+pub mod classifier;
 pub mod histograms;
 mod loss;
 mod model;
@@ -30,7 +31,7 @@ pub mod weights;
 pub use loss::Loss;
 pub use model::{DocumentScores, Model, Reconstruction, Solver};
 pub use precision::Precision;
-pub use prior::Prior;
-pub use problem::{Corpus, Fit, Keywords, OldModel, Problem};
+pub use prior::{Penalty, Prior};
+pub use problem::{Corpus, Fit, Keywords, OldModel, Passages, Problem};
 pub use reconstruction::{Engine, Steps, ERROR_LIMIT};
 pub use settings::{EngineChoice, Init, Optimizer, Rule, Settings};

@@ -6,7 +6,7 @@ use super::reconstruction::{Engine, Reconstructor};
 use super::weights::gauss_newton::WeightSolver;
 use super::weights::newton::{self, Vocabulary};
 use super::weights::projected;
-use super::{Loss, Precision, Prior};
+use super::{Loss, Passages, Penalty, Precision, Prior};
 use crate::geometry::{Cost, Precise};
 use crate::numeric::products::{add_combinations, dots};
 use crate::numeric::{
@@ -68,22 +68,24 @@ pub struct DocumentScores {
 type Writer<'a> = Box<dyn FnMut(&[f64], &mut [f64]) -> Result<()> + 'a>;
 
 impl<'a> Model<'a> {
-    /// Topics by the columns of `counts`. For histograms, `seen` may have a one for each bin that counts,
+    /// Topics by the `passages`. For histograms, `seen` may have a one for each bin that counts,
     /// and a zero for the others.
     pub fn weights(
         &self,
-        counts: SparseView<f64>,
+        passages: Passages,
         seen: Option<&[f64]>,
         runtime: Runtime<'a>,
     ) -> Result<Matrix<f64>> {
+        let (counts, penalty) = (passages.counts, Prior::on_some(self.prior, passages, runtime)?);
+        let penalty = penalty.as_ref();
         match (self.solver, self.reconstruction) {
             (Solver::Newton { profiles, vocabulary }, _) => {
-                newton::solve(profiles, counts, self.prior, *vocabulary, runtime)
+                newton::solve(profiles, counts, penalty, *vocabulary, runtime)
             }
             (&Solver::Projected(engine), Reconstruction::Entropic { reg, .. }) => {
                 match self.precision {
-                    Precision::Single => self.project::<f32>(reg, engine, counts, runtime),
-                    Precision::Double => self.project::<f64>(reg, engine, counts, runtime),
+                    Precision::Single => self.project::<f32>(reg, engine, counts, penalty, runtime),
+                    Precision::Double => self.project::<f64>(reg, engine, counts, penalty, runtime),
                 }
             }
             (Solver::GaussNewton { starts }, Reconstruction::Unrolled(settings)) => {
@@ -102,10 +104,11 @@ impl<'a> Model<'a> {
         reg: f64,
         engine: Engine,
         counts: SparseView<f64>,
+        penalty: Option<&Penalty>,
         runtime: Runtime<'a>,
     ) -> Result<Matrix<f64>> {
         let reconstructor = &mut Reconstructor::<T>::new(self.cost, reg, runtime)?;
-        projected::solve_counts(reconstructor, (self.topics, engine), counts, self.loss, self.prior)
+        projected::solve_counts(reconstructor, (self.topics, engine), counts, self.loss, penalty)
     }
 
     pub fn reconstruct(

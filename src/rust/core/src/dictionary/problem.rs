@@ -22,10 +22,31 @@ pub struct Problem<'a> {
 pub struct Corpus<'a> {
     /// Terms by passages.
     pub counts: SparseView<'a, f64>,
+    /// An encoder's vector of each passage, one after the other.
+    pub vectors: Option<&'a [f64]>,
     /// The passages to learn from, in order. None is empty.
     pub sample: Vec<usize>,
     /// Passages by whole documents: the shares in which their weights make a document's. None is empty.
     pub documents: SparseView<'a, f64>,
+}
+
+/// What weights are solved from. The fields are those of a [`Corpus`].
+#[derive(Clone, Copy)]
+pub struct Passages<'a> {
+    pub counts: SparseView<'a, f64>,
+    pub vectors: Option<&'a [f64]>,
+}
+
+impl<'a> From<SparseView<'a, f64>> for Passages<'a> {
+    fn from(counts: SparseView<'a, f64>) -> Self {
+        Self { counts, vectors: None }
+    }
+}
+
+impl<'a> Corpus<'a> {
+    pub fn passages(&self) -> Passages<'a> {
+        Passages { counts: self.counts, vectors: self.vectors }
+    }
 }
 
 /// What steers the first topics.
@@ -34,6 +55,15 @@ pub struct Keywords {
     pub terms: Vec<Vec<usize>>,
     /// Those topics by the sample: how often their keywords occur as they are spelt.
     pub hits: Matrix<f64>,
+    /// The same for how well a passage's meaning matches their description, from zero to one.
+    pub matches: Matrix<f64>,
+}
+
+impl Keywords {
+    /// Whether any passage shows the theme of this topic.
+    pub fn steer(&self, topic: usize) -> bool {
+        topic < self.terms.len() && self.hits.row(topic).sum() + self.matches.row(topic).sum() > 0.0
+    }
 }
 
 /// A model that is to gain topics.

@@ -187,13 +187,13 @@ fn the_weights_of_a_barycenter_are_found_again_from_all_its_bins_or_from_half() 
         model.reconstruct(&weights, data.values_mut(), runtime).unwrap();
         let counts = sparse(&(&data * 7.0));
         assert_close(
-            model.weights(counts.view(), None, runtime).unwrap().values(),
+            model.weights(counts.view().into(), None, runtime).unwrap().values(),
             weights.values(),
             1e-3,
         );
         data.cols_mut()
             .for_each(|y| y.iter_mut().step_by(2).for_each(|unseen| *unseen = rng.f64()));
-        let found = model.weights(sparse(&data).view(), Some(&half), runtime).unwrap();
+        let found = model.weights(sparse(&data).view().into(), Some(&half), runtime).unwrap();
         assert_close(found.values(), weights.values(), 1e-3);
     }
 }

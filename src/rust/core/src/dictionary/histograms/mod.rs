@@ -157,13 +157,14 @@ fn grow(task: Task, old: &OldModel, options: &Options) -> Result<Trained> {
         unreachable!("only a model of histograms grows by this learner")
     };
     let mut errors = vec![0.0; data.ncols()];
-    let of_new = model.errors(new.view(), &model.weights(new.view(), None, runtime)?, runtime)?;
+    let of_new =
+        model.errors(new.view(), &model.weights(new.view().into(), None, runtime)?, runtime)?;
     old.new.iter().zip(of_new).for_each(|(&column, error)| errors[column] = error);
     let topics = start::grown(data, model.topics, errors, count);
     let known = from_fn(count, starts.ncols(), |s, j| starts.get([s, j]).copied().unwrap_or(0.0));
     let solver = &Solver::GaussNewton { starts: starts_among(&known) };
     let weights =
-        Model { topics: &topics, solver, ..*model }.weights(data.view(), None, runtime)?;
+        Model { topics: &topics, solver, ..*model }.weights(data.view().into(), None, runtime)?;
     train(task, settings, &Dictionary { topics, weights }, options.stop)
 }
 

@@ -163,15 +163,20 @@ impl<'a, T: Precise> Trainer<'a, T> {
         Ok(total)
     }
 
-    /// The result `A`: the fixed topics, and then the others in order of their use.
-    pub fn topics(&self) -> Result<Matrix<f64>> {
+    /// The fixed topics, and then the others in order of their use.
+    pub fn order(&self) -> Vec<usize> {
         let documents: Vec<usize> = (0..self.corpus.ncols()).collect();
         let mut shares = vec![0.0; self.alpha.columns()];
         for weights in self.lambda.histograms(&documents).cols() {
             shares.iter_mut().zip(weights).for_each(|(share, weight)| *share += weight.double());
         }
         shares[..self.fixed].fill(f64::INFINITY);
-        let topics = to_histograms(&self.alpha.histograms(&vector::ranked(&shares)));
+        vector::ranked(&shares)
+    }
+
+    /// The result `A`, with its topics in some `order`.
+    pub fn topics(&self, order: &[usize]) -> Result<Matrix<f64>> {
+        let topics = to_histograms(&self.alpha.histograms(order));
         if vector::sum(topics.values()).is_finite() {
             Ok(topics)
         } else {

@@ -13,7 +13,7 @@ use super::reconstruction::{self, Reconstructor};
 use super::regularization::Blur;
 use super::start::{self, Start};
 use super::weights::projected;
-use super::{Fit, Precision, Problem};
+use super::{Fit, Precision, Prior, Problem};
 use crate::geometry::Precise;
 use crate::numeric::cast;
 use crate::{Result, Runtime};
@@ -60,18 +60,20 @@ fn fit_from<T: Precise>(
     let mut trainer =
         Trainer::new(&histograms, settings, logits, problem.fixed_topics(), rng.fork())?;
     let (trained_under, error) = stages::train(&mut trainer, reconstructor, schedule)?;
-    let topics = trainer.topics()?;
+    let order = trainer.order();
+    let topics = trainer.topics(&order)?;
     let profiles = reconstructor.profiles(&topics)?;
 
     // 3. Solve all passages' weights with the topics fixed, as those of new documents will be.
-    let prior = start.prior(problem, &profiles, &mut rng, runtime)?;
+    let prior = start.prior(problem, (&profiles, &order), &mut rng, runtime)?;
+    let penalty = Prior::on_some(prior.as_ref(), corpus.passages(), runtime)?;
     runtime.announce("infer");
     let weights = projected::solve_counts(
         reconstructor,
         (&topics, trained_under),
         corpus.counts,
         settings.loss,
-        prior.as_ref(),
+        penalty.as_ref(),
     )?;
 
     // 4. Whole documents are more mixed than their passages, and may need another engine.

@@ -48,7 +48,7 @@ fn measure<T: Precise>(
     probes: &Sparse<T>,
 ) -> Result<Accuracy> {
     reconstructor.runtime.announce("measure");
-    let prepared = reconstructor.prepare(cast(&trainer.topics()?), engine)?;
+    let prepared = reconstructor.prepare(cast(&trainer.topics(&trainer.order())?), engine)?;
     let weights = projected::solve(reconstructor, &prepared, probes, trainer.settings.loss, None)?;
     reconstruction::measure(reconstructor, &prepared, &weights)
 }

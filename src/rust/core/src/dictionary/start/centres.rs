@@ -15,7 +15,7 @@ const ROUNDS_FROM_GIVEN: usize = 100;
 const ROUNDS_BEFORE_DROPPING: usize = 3;
 /// The log odds of a typical document's best cluster against an average one. With hard memberships, the mean
 /// NMI is 0.008 lower.
-const SHARPNESS: f32 = 10.0;
+pub const SHARPNESS: f32 = 10.0;
 
 /// Topics by documents: the logits of soft memberships. `labels` may have more `clusters` than there are
 /// topics, as k-means can join two topics and spend a cluster on none.
@@ -36,7 +36,7 @@ pub fn scores(
     refiner.refine(memberships, rounds)?.logits(&features.all, runtime)
 }
 
-fn one_hot(labels: &[usize], clusters: usize) -> Matrix<f32> {
+pub fn one_hot(labels: &[usize], clusters: usize) -> Matrix<f32> {
     from_fn(clusters, labels.len(), |cluster, document| f32::from(labels[document] == cluster))
 }
 
@@ -92,14 +92,16 @@ impl Refiner<'_> {
     }
 }
 
-struct Centres {
-    directions: Matrix<f32>,
+pub struct Centres {
+    /// Clusters by terms.
+    pub directions: Matrix<f32>,
     /// The score of the corpus's mean document.
-    offsets: Vec<f32>,
+    pub offsets: Vec<f32>,
 }
 
 impl Centres {
-    fn new(
+    /// `means` is the mean tf-idf.
+    pub fn new(
         by_term: &Sparse<f32>,
         memberships: &Matrix<f32>,
         means: &[f32],
@@ -175,7 +177,12 @@ mod tests {
         let mut counts = Sparse::new(terms);
         (0..count).for_each(|j| counts.push_column((j..j + width).map(|term| (term, 1.0))));
         let documents: Vec<usize> = (0..count).collect();
-        let corpus = Corpus { counts: counts.view(), sample: documents, documents: counts.view() };
+        let corpus = Corpus {
+            counts: counts.view(),
+            vectors: None,
+            sample: documents,
+            documents: counts.view(),
+        };
         let (vectors, importance) = (from_fn(1, terms, |_, _| 1.0), vec![1.0; terms]);
         let rng = &mut fastrand::Rng::with_seed(1);
         let features =

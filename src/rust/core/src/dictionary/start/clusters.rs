@@ -7,15 +7,17 @@
 //!    hardly share words, and else as [`centres`].
 //! 5. Each topic is the mean histogram of its members.
 //!
-//! A model that gains topics replaces steps 3 and 4 by [`growth`].
+//! An encoder replaces steps 3 and 4 by [`meanings`], and a model that gains topics by [`growth`]. With keywords or
+//! an encoder, the start also leaves a [`Classifier`] that finds its memberships again.
 
 use super::features::Features;
 use super::point::{mean_histogram, Start};
-use super::steering::{self, Themes};
-use super::{centres, consensus, growth, mixture};
+use super::steering::{self, Steered, Themes};
+use super::{centres, consensus, growth, meanings, mixture};
+use crate::dictionary::classifier::{Classifier, Inputs, Role, Sharing};
 use crate::dictionary::{Keywords, Problem};
 use crate::geometry::{Cost, Side};
-use crate::numeric::{from_fn, try_zeros, vector, Columns, Matrix};
+use crate::numeric::{from_fn, try_zeros, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
@@ -32,85 +34,159 @@ pub fn start(problem: &Problem, reg: f64, rng: &mut Rng, runtime: Runtime) -> Re
         .then(|| sketch(problem.cost, reg, rng, runtime))
         .transpose()?;
     let embeddings: Vec<&Matrix<f64>> = problem.embeddings.iter().chain(&sketch).collect();
-    let features = Features::new(&problem.corpus, &embeddings, &problem.importance, rng, runtime)?;
-    let steered = steered_topics(problem);
-    let memberships = match &problem.keywords {
-        Some(keywords) if !steered.is_empty() => {
-            with_themes(problem, features, (keywords, &steered), rng, runtime)?
-        }
-        _ => unsteered(problem, features, problem.settings.topics, rng, runtime)?,
+    let mut features =
+        Features::new(&problem.corpus, &embeddings, &problem.importance, rng, runtime)?;
+    // A topic whose keywords never occur is as good as free.
+    let is_steered =
+        |&topic: &usize| problem.keywords.as_ref().is_some_and(|keywords| keywords.steer(topic));
+    let (themes, free): (Vec<usize>, Vec<usize>) =
+        (0..problem.settings.topics).partition(is_steered);
+    let steered = problem.keywords.as_ref().filter(|_| !themes.is_empty());
+    let steered = steered.map(|keywords| {
+        steering::steer(&features, &select(keywords, &themes, problem), rng, runtime)
+    });
+    let steered = steered.transpose()?;
+    let memberships = match &steered {
+        Some(steered) => with_themes(
+            problem,
+            &mut features,
+            &steered.memberships,
+            [&themes, &free],
+            rng,
+            runtime,
+        )?,
+        None => unsteered(problem, &features, &free, rng, runtime)?,
     };
+    let classifier = (steered.is_some() || problem.corpus.vectors.is_some())
+        .then(|| classifier(problem, &features, steered, &memberships, [&themes, &free], runtime))
+        .transpose()?;
+    drop(features);
     Ok(Start {
         topics: means(problem, &memberships, runtime)?,
         memberships,
         topics_are_means: true,
+        classifier,
     })
 }
 
-/// The topics that keywords must find. One whose keywords never occur is as good as free, and a growing model's old
-/// ones are known.
-fn steered_topics(problem: &Problem) -> Vec<usize> {
-    let Some(keywords) = &problem.keywords else { return Vec::new() };
-    let old = problem.old_model.as_ref().map_or(0, |old| old.weights.nrows());
-    (old..keywords.terms.len()).filter(|&topic| keywords.hits.row(topic).sum() > 0.0).collect()
+fn select<'a>(keywords: &'a Keywords, themes: &[usize], problem: &Problem) -> Themes<'a> {
+    let rows =
+        |all: &Matrix<f64>| from_fn(themes.len(), all.ncols(), |k, j| all[[themes[k], j]] as f32);
+    Themes {
+        hits: rows(&keywords.hits),
+        matches: rows(&keywords.matches),
+        terms: themes.iter().map(|&topic| &keywords.terms[topic][..]).collect(),
+        topics: problem.settings.topics,
+    }
 }
 
-/// The logits of memberships, where some topics are `steered`.
+/// The logits of all topics' memberships, from the `shares` of the themes and their rest.
 fn with_themes(
     problem: &Problem,
-    mut features: Features,
-    (keywords, steered): (&Keywords, &[usize]),
+    features: &mut Features,
+    shares: &Matrix<f32>,
+    [themes, free]: [&[usize]; 2],
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
-    let (topics, Keywords { terms, hits }) = (problem.settings.topics, keywords);
-    let others: Vec<usize> = (0..topics).filter(|topic| !steered.contains(topic)).collect();
-    let terms = &terms[steered[0]..];
-    let hits = from_fn(steered.len(), hits.ncols(), |k, j| hits[[steered[k], j]] as f32);
-    let themes = steering::memberships(&features, &Themes { hits, terms, topics }, rng, runtime)?;
-
-    let mut logits = try_zeros(topics, themes.ncols())?;
+    let mut logits = try_zeros(problem.settings.topics, shares.ncols())?;
     let log = |share: f32| share.max(1e-20).ln();
-    for (logits, shares) in logits.cols_mut().zip(themes.cols()) {
-        steered.iter().zip(shares).for_each(|(&topic, &share)| logits[topic] = log(share));
+    for (logits, shares) in logits.cols_mut().zip(shares.cols()) {
+        themes.iter().zip(shares).for_each(|(&topic, &share)| logits[topic] = log(share));
     }
-    if others.is_empty() {
+    if free.is_empty() {
         return Ok(logits);
     }
     // Free topics are found among the documents that are mostly left over, which adds 0.01 to the NMI.
-    let rest = |document: usize| themes[[steered.len(), document]];
+    let rest = |document: usize| shares[[themes.len(), document]];
     let rests: Vec<f64> = features.chosen.iter().map(|&j| f64::from(rest(j))).collect();
     let mut kept = vector::ranked(&rests);
-    kept.truncate(rests.iter().filter(|&&rest| rest > 0.5).count().max(5 * others.len()));
+    kept.truncate(rests.iter().filter(|&&rest| rest > 0.5).count().max(5 * free.len()));
     kept.sort_unstable();
     features.keep(&kept);
-    let mut scores = unsteered(problem, features, others.len(), rng, runtime)?;
+    let mut scores = unsteered(problem, features, free, rng, runtime)?;
     for (document, (logits, shares)) in logits.cols_mut().zip(scores.cols_mut()).enumerate() {
         vector::softmax(shares);
-        others.iter().zip(shares).for_each(|(&k, share)| logits[k] = log(rest(document) * *share));
+        free.iter().zip(shares).for_each(|(&k, share)| logits[k] = log(rest(document) * *share));
     }
     Ok(logits)
 }
 
-/// The same for topics without keywords. Starting with twice too many clusters adds 0.006 to the mean NMI, and
+/// Those of the `free` topics among themselves. Starting with twice too many clusters adds 0.006 to the mean NMI, and
 /// 0.02 to the seeds' agreement.
 fn unsteered(
     problem: &Problem,
-    features: Features,
-    topics: usize,
+    features: &Features,
+    free: &[usize],
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
+    let topics = free.len();
     if let Some(old) = &problem.old_model {
-        return growth::logits(features, old, topics, rng, runtime);
+        return growth::logits(features, old, free, rng, runtime);
+    }
+    if problem.corpus.vectors.is_some() {
+        return meanings::logits(features, topics, rng, runtime);
     }
     let can_split =
         !problem.embeddings.is_empty() && (2..=features.points.ncols() / 2).contains(&topics);
     let clusters = if can_split { 2 * topics } else { topics };
     let labels = consensus::labels(&features.points, clusters, rng, runtime)?;
-    let apart =
-        if can_split { mixture::scores(&features, &labels, topics, runtime)? } else { None };
-    apart.map_or_else(|| centres::scores(&features, (&labels, clusters), topics, runtime), Ok)
+    let apart = if can_split { mixture::scores(features, &labels, topics, runtime)? } else { None };
+    apart.map_or_else(|| centres::scores(features, (&labels, clusters), topics, runtime), Ok)
+}
+
+/// Themes have the slopes that steering found. With an encoder, free topics have the centres of their members.
+fn classifier(
+    problem: &Problem,
+    features: &Features,
+    steered: Option<Steered>,
+    logits: &Matrix<f32>,
+    [themes, free]: [&[usize]; 2],
+    runtime: Runtime,
+) -> Result<Classifier> {
+    let (topics, terms) = (logits.nrows(), features.rarities.len());
+    let (mut roles, mut slopes) =
+        (vec![Role::Unscored; topics], try_zeros(topics, 1 + features.centre.len() + terms)?);
+    let mut fill = |topics: &[usize], role: Role, own: &Matrix<f32>| {
+        for (&topic, own) in topics.iter().zip(own.rows()) {
+            roles[topic] = role;
+            slopes.row_mut(topic).assign(&own);
+        }
+    };
+    steered.iter().for_each(|steered| fill(themes, Role::Theme, &steered.slopes));
+    if problem.corpus.vectors.is_some() && !free.is_empty() {
+        let chosen = &features.chosen;
+        let mut members = from_fn(free.len(), chosen.len(), |k, j| logits[[free[k], chosen[j]]]);
+        members.cols_mut().for_each(|logits| _ = vector::softmax(logits));
+        let inputs = Inputs {
+            points: &features.meanings(chosen)?,
+            tf_idf: &features.classifier_tf_idf(chosen, runtime)?,
+        };
+        fill(free, Role::Cluster, &meanings::centres(inputs, &members, runtime)?);
+    }
+    let mut by_topic = Sparse::new(terms);
+    for topic in 0..topics {
+        let odds = steered
+            .as_ref()
+            .zip(themes.binary_search(&topic).ok())
+            .map(|(steered, k)| steered.hit_odds[k]);
+        by_topic.push_column(
+            odds.into_iter().flat_map(|odds| {
+                problem.keyword_terms()[topic].iter().map(move |&term| (term, odds))
+            }),
+        );
+    }
+    let (rarities, centre) = (features.rarities.clone(), features.centre.clone());
+    let mut sharing = Sharing { roles, overlap: 0.0, usual_shares: vec![0.0; topics] };
+    if let Some(Steered { sharing: own, .. }) = steered {
+        sharing.overlap = own.overlap;
+        themes
+            .iter()
+            .zip(own.usual_shares)
+            .for_each(|(&topic, share)| sharing.usual_shares[topic] = share);
+    }
+    Ok(Classifier { sharing, rarities, centre, slopes, hit_odds: by_topic.transpose()? })
 }
 
 fn means(problem: &Problem, logits: &Matrix<f32>, runtime: Runtime) -> Result<Matrix<f64>> {

@@ -30,13 +30,13 @@ const LEAST_CLUSTERS: usize = 10;
 const CLUSTERINGS: usize = 4;
 
 /// A rule that holds in `full` at one value, not at all at another, and in part between them.
-struct Ramp {
-    full: f32,
-    none: f32,
+pub struct Ramp {
+    pub full: f32,
+    pub none: f32,
 }
 
 impl Ramp {
-    fn at(&self, value: f32) -> f32 {
+    pub fn at(&self, value: f32) -> f32 {
         vector::finite_or((value - self.none) / (self.full - self.none), 0.0).clamp(0.0, 1.0)
     }
 }

@@ -1,6 +1,6 @@
 //! Documents as clustering sees them: their tf-idf, and the direction of their mean word vector from the corpus's.
 
-use crate::dictionary::Corpus;
+use crate::dictionary::{classifier, Corpus};
 use crate::numeric::{cast, from_columns, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;
@@ -18,6 +18,9 @@ struct View {
 pub struct Features<'a> {
     corpus: &'a Corpus<'a>,
     importance: &'a [f64],
+    pub rarities: Vec<f64>,
+    /// The mean of an encoder's unit vectors, or nothing.
+    pub centre: Vec<f64>,
     /// Terms by all training documents: damped counts times inverse document frequency, of length one.
     pub all: Sparse<f32>,
     /// Those documents in random order.
@@ -61,17 +64,35 @@ impl<'a> Features<'a> {
         let sample = all.select(&chosen);
         let seen = embeddings.iter().map(|vectors| View::new(vectors, &sample, runtime));
         let (views, points) = seen.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        Ok(Self { corpus, importance, all, order, chosen, sample, points: stack(points), views })
+        let (centre, points) = (mean_vector(corpus), stack(points));
+        Ok(Self { corpus, importance, rarities, centre, all, order, chosen, sample, points, views })
     }
 
     /// The counts of some training `documents`, times each term's importance.
     pub fn counts(&self, documents: &[usize], runtime: Runtime) -> Result<Sparse<f32>> {
-        let columns: Vec<usize> = documents.iter().map(|&at| self.corpus.sample[at]).collect();
-        self.corpus.counts.convert(&columns, runtime, &|terms, counts, out| {
+        self.corpus.counts.convert(&self.columns(documents), runtime, &|terms, counts, out| {
             for ((out, &term), count) in out.iter_mut().zip(terms).zip(counts) {
                 *out = (count * self.importance[term as usize]) as f32;
             }
         })
+    }
+
+    fn columns(&self, documents: &[usize]) -> Vec<usize> {
+        documents.iter().map(|&at| self.corpus.sample[at]).collect()
+    }
+
+    /// Some training `documents` as a classifier sees them: their terms, and their encoder's vectors.
+    pub fn classifier_tf_idf(&self, documents: &[usize], runtime: Runtime) -> Result<Sparse<f32>> {
+        classifier::tf_idf(self.corpus.counts, &self.columns(documents), &self.rarities, runtime)
+    }
+
+    pub fn meanings(&self, documents: &[usize]) -> Result<Matrix<f32>> {
+        classifier::directions(self.corpus.passages(), &self.columns(documents), &self.centre)
+    }
+
+    /// A column for each term.
+    pub fn embedding(&self) -> Matrix<f32> {
+        stack(self.views.iter().map(|view| view.embedding.clone()).collect())
     }
 
     /// As `points`, for other documents.
@@ -123,6 +144,17 @@ impl View {
     }
 }
 
+fn mean_vector(corpus: &Corpus) -> Vec<f64> {
+    let vectors = corpus.vectors.unwrap_or_default();
+    let mut mean = vec![0.0; vectors.len() / corpus.counts.ncols()];
+    for &passage in &corpus.sample {
+        let own = &vectors[passage * mean.len()..][..mean.len()];
+        let length = vector::dot(own, own).sqrt() * corpus.sample.len() as f64;
+        vector::add_scaled(&mut mean, vector::finite_or(length.recip(), 0.0), own);
+    }
+    mean
+}
+
 fn units(
     embedding: &Matrix<f32>,
     documents: &Sparse<f32>,
@@ -149,7 +181,12 @@ mod tests {
     fn a_term_counts_by_its_importance() {
         let mut counts = Sparse::new(2);
         counts.push_column([(0, 1.0), (1, 1.0)]);
-        let corpus = Corpus { counts: counts.view(), sample: vec![0], documents: counts.view() };
+        let corpus = Corpus {
+            counts: counts.view(),
+            vectors: None,
+            sample: vec![0],
+            documents: counts.view(),
+        };
         let (vectors, rng) = (from_fn(1, 2, |_, _| 1.0), &mut Rng::with_seed(1));
         let features = Features::new(&corpus, &[&vectors], &[1.0, 0.75], rng, Runtime::default());
         assert!(vector::l1_distance(&features.unwrap().all.values, &[0.8, 0.6]) < 1e-6);

@@ -16,20 +16,25 @@ const NOVEL: f64 = 0.1;
 /// Where none is novel, a topic needs some documents all the same: the most novel ones.
 const LEAST_DOCUMENTS: usize = 10;
 
-/// The old topics and then the new, by documents.
+/// The `free` topics by documents. The old ones among them come first.
 pub fn logits(
-    features: Features,
+    features: &Features,
     old_model: &OldModel,
-    topics: usize,
+    free: &[usize],
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Matrix<f32>> {
-    let (old, log) = (old_model.weights.nrows(), |share: f64| share.max(1e-10).ln() as f32);
+    let (topics, old) =
+        (free.len(), free.partition_point(|&topic| topic < old_model.weights.nrows()));
+    let log = |share: f64| share.max(1e-10).ln() as f32;
     let mut logits = try_zeros(topics, features.all.ncols())?;
     for (logits, weights) in logits.cols_mut().zip(old_model.weights.cols()) {
         // A document that the old model cannot read goes to its topics, and not to the new ones.
         logits.fill(2.0 * log(0.0));
-        logits.iter_mut().zip(weights).for_each(|(logit, &weight)| *logit = log(weight));
+        logits
+            .iter_mut()
+            .zip(&free[..old])
+            .for_each(|(logit, &topic)| *logit = log(weights[topic]));
     }
     if topics == old {
         return Ok(logits);
@@ -47,7 +52,11 @@ pub fn logits(
         vector::ranked(&novelties).into_iter().take(count.max(LEAST_DOCUMENTS * (topics - old)));
     let mut novel: Vec<usize> = most.map(|at| old_model.new_documents[at]).collect();
     rng.shuffle(&mut novel);
-    let points = features.directions(&features.all.select(&novel), runtime)?;
+    let points = if features.centre.is_empty() {
+        features.directions(&features.all.select(&novel), runtime)?
+    } else {
+        features.meanings(&novel)?
+    };
     for (document, label) in
         novel.into_iter().zip(consensus::labels(&points, topics - old, rng, runtime)?)
     {

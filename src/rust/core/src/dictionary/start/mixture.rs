@@ -10,8 +10,8 @@
 //! On tweets this raises the NMI from 0.85 to 0.92, and on news titles from 0.88 to 0.91.
 
 use super::features::Features;
-use crate::numeric::products::general;
-use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real, Sparse};
+use super::merging::Merged;
+use crate::numeric::{try_zeros, vector, Columns, Matrix, Real, Sparse};
 use crate::{Result, Runtime};
 
 /// How many times more alike than the remaining clusters the last merged pair must be. Corpora of
@@ -127,40 +127,8 @@ fn merge(
     topics: usize,
     runtime: Runtime,
 ) -> Result<Option<Vec<usize>>> {
-    let sums = totals(tf_idf, labels, clusters)?;
-    let mut gram = zeros(clusters, clusters);
-    general(runtime, sums.mat(), sums.mat().transpose(), gram.mat_mut())?;
-    let mut alive: Vec<usize> = (0..clusters).filter(|&k| gram[[k, k]] > 0.0).collect();
-    let cosine = |gram: &Matrix<f32>, a: usize, b: usize| {
-        gram[[a, b]] / (gram[[a, a]] * gram[[b, b]]).sqrt()
-    };
-    let nearest = |gram: &Matrix<f32>, alive: &[usize], a: usize| {
-        let others = alive.iter().filter(|&&b| b != a).map(|&b| (cosine(gram, b, a), b));
-        others
-            .fold((f32::NEG_INFINITY, a), |best, other| if other.0 > best.0 { other } else { best })
-    };
-    let mut partners: Vec<_> = (0..clusters).map(|a| nearest(&gram, &alive, a)).collect();
-    let (mut owners, mut last): (Vec<usize>, f32) = ((0..clusters).collect(), 0.0);
-    while alive.len() > topics {
-        runtime.check()?;
-        let kept = alive[vector::argmax(&alive.iter().map(|&a| partners[a].0).collect::<Vec<_>>())];
-        let gone;
-        (last, gone) = partners[kept];
-        (0..clusters).for_each(|k| gram[[k, kept]] += gram[[k, gone]]);
-        (0..clusters).for_each(|k| gram[[kept, k]] += gram[[gone, k]]);
-        alive.retain(|&a| a != gone);
-        owners.iter_mut().filter(|owner| **owner == gone).for_each(|owner| *owner = kept);
-        // A pair that has come closer involves `kept`, which finds it from its own side.
-        for &a in &alive {
-            if a == kept || partners[a].1 == kept || partners[a].1 == gone {
-                partners[a] = nearest(&gram, &alive, a);
-            }
-        }
-    }
-    let pairs =
-        alive.iter().flat_map(|&a| alive.iter().filter(move |&&b| b < a).map(move |&b| (a, b)));
-    let usual =
-        pairs.map(|(a, b)| cosine(&gram, a, b)).sum::<f32>() / (topics * (topics - 1) / 2) as f32;
-    let relabel = |&label: &usize| alive.binary_search(&owners[label]).unwrap_or(0);
-    Ok((last > CONTRAST * usual).then(|| labels.iter().map(relabel).collect()))
+    let merged =
+        Merged::new(&totals(tf_idf, labels, clusters)?, topics, |cosine, _| cosine, runtime)?;
+    let usual = merged.sum_of_cosines() / (topics * (topics - 1) / 2) as f32;
+    Ok((merged.last > CONTRAST * usual).then(|| merged.relabel(labels)))
 }

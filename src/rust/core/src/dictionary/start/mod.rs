@@ -1,12 +1,14 @@
 //! Where the learners `paper` and `text` begin: from [`clusters`] of documents, or at [`random`].
 
 mod centres;
-mod classifier;
 mod clusters;
 mod consensus;
 mod evidence;
 mod features;
 mod growth;
+mod logistic;
+mod meanings;
+mod merging;
 mod mixture;
 mod point;
 mod random;

@@ -1,6 +1,7 @@
 //! What every start gives, and how that becomes the logits which training moves.
 
 use super::sizes;
+use crate::dictionary::classifier::Classifier;
 use crate::dictionary::reconstruction::Reconstructor;
 use crate::dictionary::{Loss, Prior, Problem};
 use crate::geometry::Precise;
@@ -16,6 +17,7 @@ pub struct Start {
     /// Whether the topics are the means of their members. They are then what the topics' blurred profiles
     /// should be, and the memberships tell how large each is.
     pub topics_are_means: bool,
+    pub classifier: Option<Classifier>,
 }
 
 /// The mean of some histograms, with a little mass on every term.
@@ -61,18 +63,27 @@ impl Start {
         cast(&logits)
     }
 
-    /// The prior under which steered topics with these `profiles` keep the sizes that they have here. It is in
-    /// the units of the KL loss, so other losses get none.
+    /// The prior under which trained topics with these `profiles` keep the members that they have here, where
+    /// they stand at the places in `order`. It is in the units of the KL loss, so other losses get none.
     pub fn prior(
         &self,
         problem: &Problem,
-        profiles: &Matrix<f64>,
+        (profiles, order): (&Matrix<f64>, &[usize]),
         rng: &mut Rng,
         runtime: Runtime,
     ) -> Result<Option<Prior>> {
-        let has_sizes = self.topics_are_means && problem.keywords.is_some();
-        (has_sizes && problem.settings.loss == Loss::KullbackLeibler)
-            .then(|| sizes::solve(problem, profiles, &self.memberships, rng, runtime))
-            .transpose()
+        let classifier =
+            self.classifier.as_ref().filter(|_| problem.settings.loss == Loss::KullbackLeibler);
+        let solve = |classifier: &Classifier| {
+            sizes::solve(
+                problem,
+                profiles,
+                classifier.reordered(order),
+                &self.memberships,
+                rng,
+                runtime,
+            )
+        };
+        classifier.map(solve).transpose()
     }
 }

@@ -18,5 +18,5 @@ pub fn start(problem: &Problem, rng: &mut Rng, runtime: Runtime) -> Result<Start
         let share: f64 = keywords.iter().map(|&term| mean[term]).sum();
         keywords.iter().for_each(|&term| topic[term] /= share);
     }
-    Ok(Start { topics, memberships, topics_are_means: false })
+    Ok(Start { topics, memberships, topics_are_means: false, classifier: None })
 }

@@ -1,15 +1,16 @@
 //! Solves the [`Prior`] under which steered topics have the mean weights that the start found for them.
-//! Without it, the error in their sizes is 0.23 for 0.09.
+//! The classifier sees to that for passages. For whole documents, the error in the sizes is 0.02 larger without it.
 
+use crate::dictionary::classifier::{Classifier, Role};
 use crate::dictionary::weights::newton;
-use crate::dictionary::{Prior, Problem};
+use crate::dictionary::{Passages, Penalty, Prior, Problem};
 use crate::numeric::{from_columns, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
-/// What a document of nothing but a topic's keywords gains by that topic, in nats. The kernel blurs a keyword
-/// into its neighbours, so a small topic would lose documents that name it: F1 is 0.78 with this, 0.76 without.
-const KEYWORD_GAIN: f64 = 8.0;
+/// Under a stronger pull, words no longer correct the classifier, and the themes' sizes are 0.003 further off.
+/// Under a fifth of it, the recall of second themes is 0.05 lower.
+const PULL: f64 = 150.0;
 /// The sizes are solved on at most so many documents, in at most so many rounds, which bounds the time.
 const SAMPLE: usize = 3000;
 const ROUNDS: usize = 12;
@@ -20,35 +21,45 @@ const STEP: f64 = 0.25;
 pub fn solve(
     problem: &Problem,
     profiles: &Matrix<f64>,
+    classifier: Classifier,
     memberships: &Matrix<f32>,
     rng: &mut Rng,
     runtime: Runtime,
 ) -> Result<Prior> {
-    let (corpus, keywords) = (&problem.corpus, problem.keyword_terms());
-    let mut by_topic = Sparse::new(profiles.nrows());
-    for topic in 0..profiles.ncols() {
-        let terms = keywords.get(topic).into_iter().flatten();
-        by_topic.push_column(terms.map(|&term| (term, KEYWORD_GAIN)));
+    let (corpus, (terms, topics)) = (&problem.corpus, profiles.dim());
+    let themes: Vec<usize> =
+        (0..topics).filter(|&topic| classifier.sharing.roles[topic] == Role::Theme).collect();
+    let mut keywords = Sparse::new(topics);
+    (0..terms).for_each(|_| keywords.push_column([]));
+    let mut prior =
+        Prior { sizes: vec![0.0; topics], keywords, classifier: Some(classifier), pull: PULL };
+    if themes.is_empty() {
+        return Ok(prior);
     }
-    let mut prior = Prior { sizes: vec![0.0; profiles.ncols()], keywords: by_topic.transpose()? };
     let mut chosen: Vec<usize> = (0..memberships.ncols()).collect();
     rng.shuffle(&mut chosen);
     chosen.truncate(SAMPLE);
-    let sample =
-        corpus.counts.select(&chosen.iter().map(|&at| corpus.sample[at]).collect::<Vec<_>>());
+    let columns: Vec<usize> = chosen.iter().map(|&at| corpus.sample[at]).collect();
+    let sample = corpus.counts.select(&columns);
+    let vectors: Option<Vec<f64>> = corpus.vectors.map(|all| {
+        let length = all.len() / corpus.counts.ncols();
+        columns.iter().flat_map(|&passage| &all[passage * length..][..length]).copied().collect()
+    });
+    let expected = prior
+        .on(Passages { counts: sample.view(), vectors: vectors.as_deref() }, runtime)?
+        .expected;
     let mut shares =
         from_columns(memberships.nrows(), chosen.iter().map(|&at| memberships.col(at)));
     shares.cols_mut().for_each(|logits| _ = vector::softmax(logits));
-    let steered = (0..keywords.len()).filter(|&topic| !keywords[topic].is_empty());
     let wanted: Vec<(usize, f64)> =
-        steered.map(|topic| (topic, shares.row(topic).sum().into())).collect();
+        themes.into_iter().map(|topic| (topic, shares.row(topic).sum().into())).collect();
     // Two themes that are nearly alike outbid each other without end, so the best round is kept.
     let mut best = (f64::INFINITY, prior.sizes.clone());
     for _ in 0..ROUNDS {
         let weights = newton::solve(
             profiles,
             sample.view(),
-            Some(&prior),
+            Some(&Penalty { prior: &prior, expected: expected.clone() }),
             newton::Vocabulary::Coarse,
             runtime.quiet(),
         )?;

@@ -24,6 +24,14 @@ pub struct Epochs {
     pub batch_size: usize,
 }
 
+pub struct Trained {
+    pub topics: Matrix<f64>,
+    /// The place of each in the start.
+    pub order: Vec<usize>,
+    /// The mean loss of each epoch.
+    pub losses: Vec<f64>,
+}
+
 impl Epochs {
     /// Also reports a setting that will make them slow.
     pub fn plan(problem: &Problem, rng: &mut Rng, runtime: Runtime) -> Self {
@@ -48,7 +56,6 @@ impl Epochs {
         Self { passages, batch_size }
     }
 
-    /// The topics, and the mean loss of each epoch.
     pub fn train<T: Precise>(
         &self,
         problem: &Problem,
@@ -56,7 +63,7 @@ impl Epochs {
         start: &Start,
         blur: Blur,
         rng: Rng,
-    ) -> Result<(Matrix<f64>, Vec<f64>)> {
+    ) -> Result<Trained> {
         let Problem { corpus, settings, .. } = problem;
         let columns: Vec<usize> = self.passages.iter().map(|&at| corpus.sample[at]).collect();
         let histograms = corpus.counts.histograms_of(&columns, reconstructor.runtime)?;
@@ -69,6 +76,7 @@ impl Epochs {
         ];
         let mut trainer = Trainer::new(&histograms, settings, logits, problem.fixed_topics(), rng)?;
         trainer.train(reconstructor, Engine::LINEAR, self.batch_size, settings.epochs, 1)?;
-        Ok((trainer.topics()?, trainer.losses))
+        let order = trainer.order();
+        Ok(Trained { topics: trainer.topics(&order)?, order, losses: trainer.losses })
     }
 }

@@ -12,11 +12,11 @@ use super::regularization::Blur;
 use super::start::{self, Start};
 use super::weights::newton::{self, Vocabulary};
 use super::weights::projected;
-use super::{Fit, Precision, Problem};
+use super::{Fit, Precision, Prior, Problem};
 use crate::geometry::Precise;
 use crate::numeric::cast;
 use crate::{Result, Runtime};
-use epochs::Epochs;
+use epochs::{Epochs, Trained};
 use fastrand::Rng;
 
 pub fn fit(problem: &Problem, runtime: Runtime) -> Result<Fit> {
@@ -46,17 +46,19 @@ fn fit_from<T: Precise>(
     let reconstructor = &mut Reconstructor::<T>::new(problem.cost, blur.reg, runtime)?;
 
     // 2. Train for a few epochs.
-    let (topics, losses) = epochs.train(problem, reconstructor, &start, blur, rng.fork())?;
+    let Trained { topics, order, losses } =
+        epochs.train(problem, reconstructor, &start, blur, rng.fork())?;
     let profiles = reconstructor.profiles(&topics)?;
 
     // 3. Solve all passages' weights with the topics fixed, as those of new documents will be.
-    let prior = start.prior(problem, &profiles, &mut rng, runtime)?;
+    let prior = start.prior(problem, (&profiles, &order), &mut rng, runtime)?;
     drop(start);
+    let penalty = Prior::on_some(prior.as_ref(), problem.corpus.passages(), runtime)?;
     runtime.announce("infer");
     let weights = newton::solve(
         &profiles,
         problem.corpus.counts,
-        prior.as_ref(),
+        penalty.as_ref(),
         Vocabulary::Coarse,
         runtime,
     )?;
@@ -65,7 +67,7 @@ fn fit_from<T: Precise>(
         profiles,
         weights,
         solved_under: None,
-        prior,
+        prior: prior.clone(),
         engine: Engine::LINEAR,
         approximation_error: f64::NAN,
         losses,
@@ -87,7 +89,7 @@ fn fit_from<T: Precise>(
             under,
             problem.corpus.counts,
             loss,
-            fit.prior.as_ref(),
+            penalty.as_ref(),
         )?;
         fit.solved_under = Some(choice.engine);
         choice = choose_engine(problem, reconstructor, &fit)?;

@@ -13,7 +13,7 @@
 //! and the coarse Hessian then end it, unless those steps are long.
 
 use super::coarse;
-use crate::dictionary::Prior;
+use crate::dictionary::Penalty;
 use crate::numeric::products::{dots, transposed_product};
 use crate::numeric::simplex::minimize_quadratic;
 use crate::numeric::{
@@ -71,7 +71,7 @@ impl Profiles {
 pub fn solve(
     profiles: &Matrix<f64>,
     counts: SparseView<f64>,
-    prior: Option<&Prior>,
+    penalty: Option<&Penalty>,
     vocabulary: Vocabulary,
     runtime: Runtime,
 ) -> Result<Matrix<f64>> {
@@ -91,6 +91,7 @@ pub fn solve(
             let counts = counts.column(document);
             if counts.len() == 0 {
                 weights.fill(1.0 / topics as f64);
+                penalty.inspect(|penalty| penalty.fill_empty(document, weights));
                 continue;
             }
             let total: f64 = counts.clone().map(|entry| entry.1).sum();
@@ -100,7 +101,9 @@ pub fn solve(
                 #[inline(always)]
                 || add_columns(&mut search.seen, by_term.values(), shares.clone()),
             );
-            prior.inspect(|prior| prior.add_gains(shares, &mut search.seen));
+            penalty.inspect(|penalty| {
+                penalty.add_terms(document, shares, &mut search.seen, &mut search.pulls)
+            });
             search.minimize(rough.as_mut(), weights);
         }
         tally.advance(weights.len() / topics)
@@ -113,6 +116,8 @@ struct Search<'a> {
     /// `T'y` with any prior's gains, and `T'b`.
     seen: Vec<f32>,
     expected: Vec<f32>,
+    /// The prior's curvature in each weight.
+    pulls: Vec<f32>,
     /// `b` before it is scaled to sum to one, its square root, and its total.
     b: Vec<f32>,
     root: Vec<f32>,
@@ -128,6 +133,7 @@ impl<'a> Search<'a> {
             profiles,
             seen,
             expected,
+            pulls: vec![0.0; topics],
             b: vec![0.0; terms],
             root: vec![0.0; terms],
             total: 1.0,
@@ -147,6 +153,7 @@ impl<'a> Search<'a> {
         // The coarse gradient is made exact at the first topic, and so stays closer near it.
         let vertex = rough.profiles.at_vertices.col(best);
         rough.seen.copy_from_slice(&self.seen);
+        rough.pulls.copy_from_slice(&self.pulls);
         vector::update_with2(&mut rough.seen, vertex, &self.expected, |seen, own, exact| {
             seen + own - exact
         });
@@ -156,7 +163,7 @@ impl<'a> Search<'a> {
         let mut from: Vec<f64> = topics.iter().map(|&topic| weights[topic]).collect();
         for _ in 0..2 {
             self.expect_of(&topics, &from);
-            let slopes = topics.iter().map(|&topic| self.slope(topic)).collect();
+            let slopes = topics.iter().map(|&topic| self.slope(topic, weights)).collect();
             let mut to = from.clone();
             minimize_quadratic(&mut to, slopes, &hessian, FLAT);
             topics.iter().zip(&to).for_each(|(&topic, &weight)| weights[topic] = weight);
@@ -173,7 +180,10 @@ impl<'a> Search<'a> {
         self.root.copy_from_slice(self.profiles.roots.col(topic));
         self.total = self.profiles.totals[topic];
         self.expected.copy_from_slice(self.profiles.at_vertices.col(topic));
-        self.descend(f64::from(self.total.ln() - self.seen[topic]), weights);
+        self.descend(
+            f64::from(self.total.ln() - self.seen[topic] + 0.5 * self.pulls[topic]),
+            weights,
+        );
     }
 
     /// From `weights` at which all of the state is set.
@@ -182,7 +192,7 @@ impl<'a> Search<'a> {
         while evaluations < MAX_EVALUATIONS {
             let topics = self.working_set(weights, FLAT, NEWCOMERS);
             let from: Vec<f64> = topics.iter().map(|&topic| weights[topic]).collect();
-            let slopes = topics.iter().map(|&topic| self.slope(topic)).collect();
+            let slopes = topics.iter().map(|&topic| self.slope(topic, weights)).collect();
             let mut to = from.clone();
             minimize_quadratic(&mut to, slopes, &self.hessian(&topics), FLAT);
             // Halve the step until the loss falls.
@@ -235,8 +245,9 @@ impl<'a> Search<'a> {
         topics.iter().zip(sums).for_each(|(&topic, sum)| self.expected[topic] = sum / total);
     }
 
-    fn slope(&self, topic: usize) -> f64 {
+    fn slope(&self, topic: usize, weights: &[f64]) -> f64 {
         f64::from(self.expected[topic] - self.seen[topic])
+            + f64::from(self.pulls[topic]) * weights[topic]
     }
 
     /// The topics with weight, the heaviest first, and at most so many of those whose slope is
@@ -245,10 +256,11 @@ impl<'a> Search<'a> {
         let mut topics: Vec<usize> =
             (0..weights.len()).filter(|&topic| weights[topic] > 0.0).collect();
         topics.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
-        let level: f64 = topics.iter().map(|&topic| weights[topic] * self.slope(topic)).sum();
-        let helps = |&topic: &usize| weights[topic] == 0.0 && self.slope(topic) < level - lower;
+        let slope = |topic: usize| self.slope(topic, weights);
+        let level: f64 = topics.iter().map(|&topic| weights[topic] * slope(topic)).sum();
+        let helps = |&topic: &usize| weights[topic] == 0.0 && slope(topic) < level - lower;
         let mut newcomers: Vec<usize> = (0..weights.len()).filter(helps).collect();
-        newcomers.sort_by(|&a, &b| self.slope(a).total_cmp(&self.slope(b)));
+        newcomers.sort_by(|&a, &b| slope(a).total_cmp(&slope(b)));
         topics.extend(newcomers.into_iter().take(most));
         topics
     }
@@ -277,19 +289,19 @@ impl<'a> Search<'a> {
             dots(len, deviations, deviations, &mut products);
         }
         from_fn(others + 1, others + 1, |i, j| {
-            if i.min(j) == 0 {
-                0.0
-            } else {
-                f64::from(products[(j - 1) * others + i - 1] / self.total)
-            }
+            let of_loss =
+                if i.min(j) == 0 { 0.0 } else { products[(j - 1) * others + i - 1] / self.total };
+            f64::from(of_loss + if i == j { self.pulls[topics[i]] } else { 0.0 })
         })
     }
 
     /// Sets `b`, and returns the loss less a constant.
     fn evaluate(&mut self, topics: &[usize], weights: &[f64]) -> f64 {
         let mixture = nonzero(topics, weights);
-        let fit: f64 =
-            mixture.iter().map(|&(topic, weight)| f64::from(weight * self.seen[topic])).sum();
+        let gain = |topic: usize, weight: f32| {
+            weight * (self.seen[topic] - 0.5 * self.pulls[topic] * weight)
+        };
+        let fit: f64 = mixture.iter().map(|&(topic, weight)| f64::from(gain(topic, weight))).sum();
         let (b, root, log) = (&mut self.b[..], &mut self.root[..], self.profiles.log.values());
         b.fill(0.0);
         vector::vectorized(

@@ -3,7 +3,7 @@
 use crate::dictionary::reconstruction::{
     Batch, Engine, Interpolant, Nodes, PreparedEngine, PreparedTopics, Reconstructor, Scratch,
 };
-use crate::dictionary::{Loss, Prior};
+use crate::dictionary::{Loss, Penalty};
 use crate::geometry::Precise;
 use crate::numeric::projected_gradient::minimize;
 use crate::numeric::{
@@ -20,11 +20,11 @@ pub fn solve_counts<T: Precise>(
     (topics, engine): (&Matrix<f64>, Engine),
     counts: SparseView<f64>,
     loss: Loss,
-    prior: Option<&Prior>,
+    penalty: Option<&Penalty>,
 ) -> Result<Matrix<f64>> {
     let (prepared, corpus) =
         (reconstructor.prepare(cast(topics), engine)?, counts.histograms(reconstructor.runtime)?);
-    Ok(to_histograms(&solve(reconstructor, &prepared, &corpus, loss, prior)?))
+    Ok(to_histograms(&solve(reconstructor, &prepared, &corpus, loss, penalty)?))
 }
 
 /// Solves first under the linear reconstruction, which is cheap and lands close.
@@ -33,14 +33,16 @@ pub fn solve<T: Precise>(
     prepared: &PreparedTopics<T>,
     corpus: &Sparse<T>,
     loss: Loss,
-    prior: Option<&Prior>,
+    penalty: Option<&Penalty>,
 ) -> Result<Matrix<T>> {
-    let less_gains = |document: usize, weights: &[T], gradient: &mut [T]| {
-        prior.map_or(0.0, |prior| {
-            let mut gains = vec![T::ZERO; weights.len()];
-            prior.add_gains(corpus.column(document), &mut gains);
-            vector::add_scaled(gradient, -T::ONE, &gains);
-            -vector::dot(&gains, weights).double()
+    let add_penalty = |document: usize, weights: &[T], gradient: &mut [T]| {
+        penalty.map_or(0.0, |penalty| {
+            let (mut gains, mut pulls) =
+                (vec![T::ZERO; weights.len()], vec![T::ZERO; weights.len()]);
+            penalty.add_terms(document, corpus.column(document), &mut gains, &mut pulls);
+            vector::update_with(&mut pulls, weights, |pull, weight| pull * weight);
+            vector::update_with2(gradient, &gains, &pulls, |slope, gain, pull| slope - gain + pull);
+            0.5 * vector::dot(&pulls, weights).double() - vector::dot(&gains, weights).double()
         })
     };
     let (atoms, runtime) = (&prepared.atoms, reconstructor.runtime);
@@ -52,6 +54,11 @@ pub fn solve<T: Precise>(
     }
     let mut weights = try_zeros(topics, count)?;
     weights.fill(T::of(1.0 / topics as f64));
+    for (document, weights) in
+        weights.cols_mut().enumerate().filter(|(j, _)| corpus.column(*j).len() == 0)
+    {
+        penalty.inspect(|penalty| penalty.fill_empty(document, weights));
+    }
     let (mut step_sizes, tally) = (vec![None; count], runtime.tally("infer", count));
     let blocks = weights.values_mut().chunks_mut(BLOCK * topics).zip(step_sizes.chunks_mut(BLOCK));
     runtime.try_map(
@@ -73,7 +80,7 @@ pub fn solve<T: Precise>(
                             loss,
                             gradient,
                             &mut scratch,
-                        ) + less_gains(document, weights, gradient))
+                        ) + add_penalty(document, weights, gradient))
                     })?;
                 }
             }
@@ -94,7 +101,7 @@ pub fn solve<T: Precise>(
                 let batch = Batch { corpus, documents: &[document], weights: &weights, loss };
                 let loss =
                     reconstructor.exact_backward(atoms, steps, batch, gradient, &mut unused)?;
-                Ok(loss + less_gains(document, weights.values(), gradient))
+                Ok(loss + add_penalty(document, weights.values(), gradient))
             })?;
         }
     }
