@@ -19,7 +19,7 @@ export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch
 cd src/rust
 rustc --version
 cargo build --locked --workspace --all-targets
-cargo test --locked --package wigrs-core --target $arm
+cargo test --locked --package wigrs-core --package wigrs-encoder --target $arm
 for target in $checked; do
   cargo check --locked --workspace --target "$target"
 done

@@ -6,7 +6,7 @@ cd "$(dirname "$0")/.."
 
 need_suggested
 sh tools/test-configure.sh
-cargo test --locked --manifest-path src/rust/Cargo.toml --package wigrs-core
+cargo test --locked --manifest-path src/rust/Cargo.toml --package wigrs-core --package wigrs-encoder
 install_wigrs
 NOT_CRAN=true Rscript -e '
   results <- testthat::test_dir(

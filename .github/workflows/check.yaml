@@ -25,7 +25,7 @@ jobs:
       - uses: actions/checkout@v7
       - if: runner.os == 'Windows'
         run: rustup target add x86_64-pc-windows-gnu
-      - run: cargo test --locked --manifest-path src/rust/Cargo.toml --package wigrs-core
+      - run: cargo test --locked --manifest-path src/rust/Cargo.toml --package wigrs-core --package wigrs-encoder
       - uses: r-lib/actions/setup-pandoc@v2
       - uses: r-lib/actions/setup-r@v2
         with:

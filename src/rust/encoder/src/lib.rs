@@ -57,7 +57,7 @@ impl Encoder {
     pub fn tokens(&self, text: &str) -> (Vec<u32>, bool) {
         let text = [&self.layout.prompt, text].concat();
         let text = if self.layout.lowercase { text.to_lowercase() } else { text };
-        self.tokenizer.encode(text.trim(), self.layout.max_tokens)
+        self.tokenizer.encode(&text, self.layout.max_tokens)
     }
 
     /// Writes a row of `out` for each text, and returns how many were too long to be read to their end.

@@ -68,3 +68,23 @@ impl CharsMap {
         None
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_cluster_is_replaced_whole_and_a_long_one_by_characters() {
+        // The root leads by "A" to a node whose leaf, at the offset 1, points to the second replacement.
+        let mut units = [0u32; 128];
+        (units[0x41], units[0x40]) = (0x41 | 1 << 8 | 1 << 10, 1 << 31 | 2);
+        let trie = units.map(u32::to_le_bytes);
+        let bytes = [&512u32.to_le_bytes()[..], trie.as_flattened(), b"x\0aa\0"].concat();
+        let map = CharsMap::from_bytes(&bytes).unwrap();
+        assert_eq!(
+            map.apply("AB A\u{301} A\u{301}\u{301}\u{301}"),
+            "aaB aa aa\u{301}\u{301}\u{301}"
+        );
+        assert!(CharsMap::from_bytes(&bytes[..500]).is_none());
+    }
+}
