@@ -6,9 +6,9 @@
 #   learnt    what the reader learnt, for reading other text in the same way
 #   kind      "text", "tokens", "counts", or "bins" for counts without names
 #   hits      with keywords: their counts, themes by passages, and the `runs` of terms that each found
-#   training  the documents to learn from, if not all
-#   bags      the number of documents that stay whole, as they are bags of words
-#   names     the documents' names, and `size`, their number
+#   text      the passages as they were written, if the reader `keeps_text`; `wdl-encoder.R` makes `vectors`
+#   of it training  the documents to learn from, if not all bags      the number of documents that stay whole,
+#   as they are bags of words names     the documents' names, and `size`, their number
 
 as_corpus <- function(docs, reader, arg, keywords = NULL) {
   docs <- plain_documents(docs, arg)
@@ -23,7 +23,9 @@ as_corpus <- function(docs, reader, arg, keywords = NULL) {
     }
     return(corpus)
   }
-  tokens <- read_tokens(docs, reader, arg)
+  tokens <- read_tokens(docs, reader, arg, with_spans = reader$keeps_text)
+  text <- if (reader$keeps_text) written_passages(docs, tokens)
+  tokens$stream[c("first", "last")] <- NULL
   found <- if (!is.null(keywords)) find_keywords(keywords, tokens, reader)
   learnt <- list(
     rules = reader$rules, compounds = as.character(tokens$stream$compounds), phrase_terms = list()
@@ -51,7 +53,7 @@ as_corpus <- function(docs, reader, arg, keywords = NULL) {
     counts = count_tokens(tokens$stream, reader$threads, terms, distinct), passages = tokens$passages,
     stream = if (reader$keeps_order) rename_terms(tokens$stream, terms, distinct, reader$threads),
     lexicon = lexicon, learnt = learnt, kind = tokens$kind, bags = tokens$bags,
-    names = names(docs), size = length(docs), runs = found$runs, hits = found$hits
+    names = names(docs), size = length(docs), runs = found$runs, hits = found$hits, text = text
   )
 }
 
@@ -110,6 +112,9 @@ omit_documents <- function(corpus, documents) {
   starts <- c(0L, cumsum(diff(corpus$counts@p) * kept))
   counts <- select_columns(corpus$counts, which(kept))
   corpus$counts <- from_slots(list(p = starts, i = counts@i, x = counts@x), rownames(counts), nrow(counts))
+  if (!is.null(corpus$vectors)) {
+    corpus$vectors[, !kept] <- 0
+  }
   if (!is.null(corpus$stream)) {
     corpus$stream$ids <- corpus$stream$ids[rep.int(kept, corpus$stream$lengths)]
     corpus$stream$lengths <- corpus$stream$lengths * kept

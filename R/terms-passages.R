@@ -73,3 +73,11 @@ whole_histograms <- function(counts, corpus, specs, dist = as_histograms(counts)
 
 # At most so many of `x`, evenly spaced.
 evenly <- function(x, most) if (length(x) > most) x[round(seq(1, length(x), length.out = most))] else x
+
+# For each of the `passages` of the same documents, the model's own that stands at its place. They differ only
+# if a keyword that `update()` added has taken a word off the stop list.
+same_passages <- function(model, passages) {
+  own <- model_passages(model)$document
+  place <- sequence(tabulate(passages$document))
+  match(passages$document, own) + pmin(place, tabulate(own)[passages$document]) - 1L
+}

@@ -21,10 +21,11 @@ reading_steps <- function() {
 # All that reading depends on. `learnt` is what a model keeps of its corpus: the version of the
 # `rules`, the `compounds` of text-words.R, the `phrase_terms` of text-phrases.R, and the words left
 # `unstemmed`.
-new_reader <- function(specs, learnt = list(rules = text_rules)) {
+new_reader <- function(specs, learnt = list(rules = text_rules), keeps_text = FALSE) {
   c(specs$tokenizer_control, learnt, list(
     passage_length = specs$wdl_control$passage_length, threads = specs$barycenter_control$n_threads,
     keeps_order = needs_order(specs$word2vec_control), has_bins = learns_histograms(specs),
+    keeps_text = keeps_text,
     match = specs$wig_control$match %||% usual_match(FALSE, specs$tokenizer_control),
     steps = utils::modifyList(reading_steps(), legacy_steps(learnt$rules))
   ))

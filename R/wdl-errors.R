@@ -4,7 +4,7 @@
 # the learner for histograms has measured all documents. Other models take as many as they can in about a
 # second.
 fit_errors <- function(model) {
-  usable <- which(has_weights(model$weights))
+  usable <- which(has_weights(model$weights) & has_terms(model$docs_dist))
   average <- Matrix::rowSums(select_columns(model$docs_dist, usable)) / length(usable)
   chosen <- if (is.null(model$errors)) evenly(usable, affordable_documents(model)) else usable
   histograms <- select_columns(model$docs_dist, chosen)

@@ -101,9 +101,11 @@ keyword_terms <- function(keywords, corpus) {
   stats::setNames(split_by(terms, themes, length(keywords)), names(keywords))
 }
 
-# For each topic, the positions of its keywords among the `terms` in use.
-keyword_positions <- function(found, terms) {
+# For each topic, the positions of its keywords among the `terms` in use. Those that count `by_meaning` need
+# not be among them.
+keyword_positions <- function(found, terms, by_meaning = NULL) {
   absent <- lapply(found, \(entries) names(entries)[!vapply(entries, \(own) any(own %in% terms), TRUE)])
+  absent[intersect(names(found), by_meaning)] <- list(character())
   listed <- sprintf("%s of `%s`", quoted(as.character(unlist(absent))), rep(names(absent), lengths(absent)))
   if (length(listed) > 0) {
     unsteered <- names(found)[lengths(absent) == lengths(found)]
@@ -125,8 +127,9 @@ keyword_positions <- function(found, terms) {
 }
 
 # For topics whose keywords, at the positions `positions`, occur at all.
-warn_unsteered <- function(fit, positions, hits) {
-  steered <- which(lengths(positions) > 0)
+warn_unsteered <- function(fit, positions, corpus) {
+  hits <- corpus$hits
+  steered <- which(lengths(positions) > 0 & !names(positions) %in% corpus$described)
   if (length(steered) == 0) {
     return(invisible())
   }

@@ -42,20 +42,10 @@ model_fields <- function(trained, corpus, space, topics, reconstruction, setting
       words = pixel_names(space$cost) %||% usual_spellings(terms, corpus$lexicon), keywords = NULL,
       reader = corpus$learnt, passages = NULL, recipe = recipes[[settings$learner]],
       prior = stored_prior(trained$prior, topics, terms), learnt_settings = learnt, errors = NULL,
-      learner = settings$learner, learnt_from = corpus$size, steered = NULL
+      learner = settings$learner, learnt_from = corpus$size, steered = NULL, encoder = corpus$encoder,
+      vectors = corpus$vectors
     )
   )
-}
-
-stored_prior <- function(prior, topics, terms) {
-  if (!is.null(prior)) {
-    keywords <- `colnames<-`(from_slots(prior$keywords, topics), terms)
-    list(sizes = stats::setNames(prior$sizes, topics), keywords = keywords)
-  }
-}
-
-native_prior <- function(model) {
-  if (!is.null(model$prior)) list(sizes = model$prior$sizes, keywords = sparse_slots(model$prior$keywords))
 }
 
 settings_used <- function(specs, space, trained) {
@@ -90,8 +80,8 @@ check_model <- function(x, class, arg) {
   if (format < model_format) migrate(x, format, arg) else x
 }
 
-model_reader <- function(model) {
-  reader <- new_reader(model, model$reader)
+model_reader <- function(model, keeps_text = FALSE) {
+  reader <- new_reader(model, model$reader, keeps_text)
   if (model$input != "text") {
     # A model of tokens may know a word as it is.
     reader$unstemmed <- model$vocabulary
@@ -130,7 +120,7 @@ native_model <- function(model) {
   }
   list(
     topics = model$topics, cost = native_cost(model), reg = control$reg, precision = how$precision,
-    loss = model$wdl_control$loss, engine = how, solver = solver, prior = native_prior(model),
+    loss = model$wdl_control$loss, engine = how, solver = solver, prior = native_prior(model$prior),
     unrolled = if (learns_histograms(model)) list(rho = rev(control$unbalanced)[1], debias = control$debias)
   )
 }
@@ -145,7 +135,7 @@ has_weights <- function(weights) !is.na(weights[1, ])
 topic_shares <- function(model) unname(rowMeans(model$weights, na.rm = TRUE))
 
 # What a model keeps of its documents.
-document_fields <- c("weights", "docs", "docs_dist", "passages", "term_scores", "errors")
+document_fields <- c("weights", "docs", "docs_dist", "passages", "term_scores", "errors", "vectors")
 
 # A model without those. Its topics' shares stand as one document.
 bare_model <- function(model) {

@@ -18,48 +18,65 @@
 #' @param ... Must be empty.
 #' @param verbose Whether to name the most frequent terms that were not known. If one is in 2% of the
 #'   passages, or half of the text is unknown, there is a warning anyway.
+#' @param encoder Only for a model that was fitted with one. If that was a matrix, the new documents' matrix.
+#'   If it was a folder that has moved, its new place. Otherwise the model finds its own, and downloads the
+#'   very version that it was fitted with if this computer lacks it.
 #' @return A matrix, documents by topics, with one row per input. Rows sum to 1; a document with no
-#'   known term has `NA`.
+#'   known term has `NA`, or under an encoder, one with no word at all.
 #' @examples
 #' news <- simulate_corpus(400, seed = 1)
 #' fit <- wdl(news$text, seed = 1)
 #' round(predict(fit, c(rates = "The bank fears inflation.", storm = "Rain and wind at night.")), 2)
 #' @export
-predict.wdl <- function(object, newdata = NULL, ..., verbose = TRUE) {
+predict.wdl <- function(object, newdata = NULL, ..., verbose = TRUE, encoder = NULL) {
   check_no_dots(...)
   object <- check_model(object, "wdl", "object")
   if (is.null(newdata)) {
     return(t(object$weights))
   }
-  say <- if (check_flag(verbose, "verbose")) "all" else "warning"
-  progress <- progress_bar(verbose && learns_histograms(object))
-  weights <- place_documents(object, newdata, "newdata", say, is_kept = FALSE, progress = progress)$weights
+  check_flag(verbose, "verbose")
+  say <- if (!is.null(object$encoder)) "common" else if (verbose) "all" else "warning"
+  progress <- progress_bar(verbose && (learns_histograms(object) || !is.null(object$encoder)))
+  placed <- place_documents(
+    object, newdata, "newdata", say, is_kept = FALSE, progress = progress, encoder = encoder
+  )
+  weights <- placed$weights
   warn_unusable(which(!has_weights(weights)))
   t(weights)
 }
 
 # The model with new documents in the place of its own, and their `unseen` terms, of which it may `say`
 # something. Weights that are not `is_solved` are missing, and a `docs_dist` that is not `is_kept` too.
-place_documents <- function(model, docs, arg, say, is_solved = TRUE, is_kept = TRUE, progress = NULL) {
+# `encoder` is the user's argument, or a model on which the same documents have just been placed.
+place_documents <- function(model, docs, arg, say, is_solved = TRUE, is_kept = TRUE, progress = NULL,
+                            encoder = NULL) {
   if (has_bins(model)) {
     check_histogram_rows(docs, arg)
   }
-  corpus <- new_corpus(model, docs, arg)
+  check_encoder_use(model, encoder)
+  is_encoded <- is_solved && !is.null(model$encoder)
+  corpus <- new_corpus(model, docs, arg, keeps_text = is_encoded)
   known <- known_counts(model, corpus, arg)
   report_unseen(known$unseen, say)
+  vectors <- if (inherits(encoder, "wdl")) {
+    vectors_of_passages(encoder, corpus$passages)
+  } else if (is_encoded) {
+    encode_new_corpus(model, corpus, encoder, progress)$vectors
+  }
   corpus$counts <- NULL
-  weights <- infer_weights(model, known$counts, if (is_solved) which(has_terms(known$counts)), progress)
+  usable <- if (is_solved) which(is_readable(known$counts, vectors))
+  weights <- infer_weights(model, known$counts, usable, progress, vectors)
   passages <- c(corpus$passages, list(dist = as_histograms(known$counts), weights = weights))
-  model[c("docs", "docs_dist", "weights", "passages", "unseen", "errors")] <- list(
+  model[c("docs", "docs_dist", "weights", "passages", "unseen", "errors", "vectors")] <- list(
     docs, if (is_kept) whole_histograms(known$counts, corpus, model, passages$dist),
-    `colnames<-`(document_weights(passages, corpus$size), corpus$names), passages, known$unseen, NULL
+    `colnames<-`(document_weights(passages, corpus$size), corpus$names), passages, known$unseen, NULL, vectors
   )
   model
 }
 
 # New documents as the model reads them.
-new_corpus <- function(model, docs, arg) {
-  reader <- model_reader(model)
+new_corpus <- function(model, docs, arg, keeps_text = FALSE) {
+  reader <- model_reader(model, keeps_text)
   docs <- plain_documents(docs, arg)
   if (model$input != "text" || is_text(docs) && !is.matrix(docs)) {
     return(as_corpus(docs, reader, arg))
@@ -124,16 +141,15 @@ model_bins <- function(model, corpus, arg) {
 }
 
 # Topics by passages.
-infer_weights <- function(model, counts, usable, progress = NULL) {
+infer_weights <- function(model, counts, usable, progress = NULL, vectors = NULL) {
   weights <- matrix(NA_real_, ncol(model$topics), ncol(counts), dimnames = list(colnames(model$topics), NULL))
   if (length(usable) > 0) {
     workers <- if (length(usable) >= 2000) min(worker_count(), length(usable) %/% 1000) else 0
     parts <- max(workers, 1)
     shares <- split(usable, as.integer(ceiling(seq_along(usable) / length(usable) * parts)))
     # Workers are sent only what they need.
-    model[c(document_fields, "pruning", "vocabulary")] <- list(NULL)
-    is_all <- parts == 1 && length(usable) == ncol(counts)
-    pieces <- if (is_all) list(counts) else lapply(shares, select_columns, counts = counts)
+    model[c(document_fields, "pruning", "vocabulary", "encoder")] <- list(NULL)
+    pieces <- lapply(shares, piece_of, counts, vectors)
     solved <- if (workers == 0) {
       infer_piece(pieces[[1]], model, progress)
     } else {
@@ -144,6 +160,15 @@ infer_weights <- function(model, counts, usable, progress = NULL) {
   weights
 }
 
-infer_piece <- function(counts, model, progress = NULL) {
-  model_call("infer_weights", model, counts = sparse_slots(counts), progress = progress)
+piece_of <- function(passages, counts, vectors) {
+  if (identical(passages, seq_len(ncol(counts)))) {
+    return(list(counts = counts, vectors = vectors))
+  }
+  list(counts = select_columns(counts, passages), vectors = vectors[, passages, drop = FALSE])
+}
+
+infer_piece <- function(piece, model, progress = NULL) {
+  model_call(
+    "infer_weights", model, counts = sparse_slots(piece$counts), vectors = piece$vectors, progress = progress
+  )
 }

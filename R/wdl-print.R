@@ -30,7 +30,7 @@ text_lines <- function(model) {
     cli::pluralize("<wdl> {ncol(model$topics)} topic{?s}, {ncol(model$weights)} document{?s}"),
     if (passages > 0) sprintf(" in %d passages", passages), ", ", nrow(model$topics), " terms"
   )
-  c(size, training_line(model))
+  c(size, if (!is.null(model$encoder)) paste("encoder:", model$encoder$name), training_line(model))
 }
 
 training_line <- function(model) {

@@ -13,8 +13,10 @@ refit_source <- function(model, omit = which(!has_weights(model$weights))) {
     specs$wdl_control["epochs"] <- list(NULL)
   }
   corpus <- without_warnings(as_corpus(model$docs, model_reader(model), "docs", model$keywords))
+  corpus[c("vectors", "encoder")] <- list(vectors_of_passages(model, corpus$passages), model$encoder)
+  corpus <- without_warnings(match_descriptions(omit_documents(corpus, omit), model$keywords))
   list(
-    corpus = omit_documents(corpus, omit), specs = specs, cost = model$cost,
+    corpus = corpus, specs = specs, cost = model$cost,
     embeddings = if (!"embeddings" %in% model$learnt_settings) model$embeddings,
     found = keyword_terms(model$keywords, corpus)
   )

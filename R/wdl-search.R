@@ -7,7 +7,8 @@
 #' The held-out loss is measured by document completion: weights are found from a random half of a
 #' passage's terms, and judged on the other half. So it does not fall by itself as topics are
 #' added. For histograms, weights are found from a random half of the bins, and judged on the others;
-#' `coherence` is about words, and is `NA` for them.
+#' `coherence` is about words, and is `NA` for them. An `encoder` shapes the topics, but the held-out weights
+#' come from the words alone.
 #'
 #' @inheritParams wdl
 #' @param num_topics The numbers of topics to try.
@@ -25,7 +26,8 @@
 #' plot(found)
 #' @export
 wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRUE,
-                       embeddings = NULL, cost = NULL, seed = NULL, holdout = 0.2, keywords = NULL) {
+                       embeddings = NULL, cost = NULL, seed = NULL, holdout = 0.2, keywords = NULL,
+                       encoder = NULL) {
   check_no_dots(...)
   if (!is.numeric(num_topics) || length(num_topics) == 0) {
     must_be("num_topics", "a vector of whole numbers", num_topics)
@@ -35,13 +37,15 @@ wdl_search <- function(docs, num_topics, ..., specs = wdl_specs(), verbose = TRU
   keywords <- check_keywords(keywords)
   specs <- settle_specs(specs, min(num_topics), seed, keywords, docs, cost)
   progress <- progress_bar(check_flag(verbose, "verbose"))
+  encoder <- fit_encoder(encoder, specs, cost, progress)
   announce(progress, "read")
-  corpus <- as_corpus(docs, new_reader(specs), "docs", keywords)
+  corpus <- as_corpus(docs, new_reader(specs, keeps_text = !is.null(encoder)), "docs", keywords)
   aside <- with_fixed_seed(
     specs$wdl_control$seed, sample.int(corpus$size, ceiling(holdout * corpus$size))
   )
+  kept <- encode_corpus(omit_documents(corpus, aside), encoder, keywords, progress, aside)
   source <- list(
-    corpus = omit_documents(corpus, aside), specs = specs, embeddings = embeddings, cost = cost,
+    corpus = match_descriptions(kept, keywords), specs = specs, embeddings = embeddings, cost = cost,
     found = keyword_terms(keywords, corpus)
   )
   space <- term_space(source$corpus, specs, embeddings, cost, verbose, progress, unlist(source$found))
@@ -79,6 +83,10 @@ try_topics <- function(num_topics, shared) {
   fit <- fit_corpus(shared$corpus, shared$space, shared$specs, shared$progress)
   # Weights from one half of each held-out document are judged on its other half.
   is_seen <- shared$is_seen
+  # A passage's vector would give its other half away.
+  if (!is.null(fit$encoder)) {
+    fit$prior$classifier <- NULL
+  }
   weights <- model_call(
     "infer_weights", fit, counts = sparse_slots(shared$seen), seen = if (!is.null(is_seen)) as.double(is_seen)
   )

@@ -4,7 +4,7 @@
 on_base_terms <- function(corpus, space, specs, found) {
   corpus$stream <- NULL
   corpus$counts <- base_counts(corpus$counts, space, specs$barycenter_control$n_threads)
-  space$keywords <- keyword_positions(found, rownames(corpus$counts))
+  space$keywords <- keyword_positions(found, rownames(corpus$counts), colnames(corpus$encoder$themes))
   list(corpus = corpus, space = space)
 }
 
@@ -44,28 +44,35 @@ train_topics <- function(corpus, space, specs, progress, is_for_weights_only = F
   }
   # Bins that are not words have no boilerplate.
   blocks <- if (is.null(space$cost)) block_sizes(counts, sample) else rep(1, nrow(counts))
-  documents <- passage_sums(corpus$passages, corpus$size, passage_shares(corpus$passages, has_terms(counts)))
+  is_usable <- is_readable(counts, corpus$vectors)
+  documents <- passage_sums(corpus$passages, corpus$size, passage_shares(corpus$passages, is_usable))
   documents <- select_columns(documents, which(has_terms(documents)))
   free_garbage(counts)
   trained <- native(
     paste0("fit_", specs$learner),
-    corpus = list(counts = sparse_slots(counts), sample = sample, documents = sparse_slots(documents)),
+    corpus = list(
+      counts = sparse_slots(counts), vectors = corpus$vectors, sample = sample,
+      documents = sparse_slots(documents)
+    ),
     space = list(
       cost = native_cost(space), own_vectors = space$own_vectors, fades = space$fades,
       importance = term_importance(rownames(counts), blocks)
     ),
-    keywords = native_keywords(space$keywords, corpus$hits, sample),
+    keywords = native_keywords(space$keywords, corpus, sample),
     old_model = native_old_model(corpus$old, sample), specs = specs,
     is_for_weights_only = is_for_weights_only,
     progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
   )
-  trained$weights[, !has_terms(counts)] <- NA
+  trained$weights[, !is_usable] <- NA
   rownames(trained$weights) <- topic_names(specs$wdl_control$num_topics, names(space$keywords))
   c(trained, list(specs = specs, sample = sample, blocks = blocks))
 }
 
-native_keywords <- function(terms, hits, sample) {
-  if (length(terms) > 0) list(terms = terms, hits = as.matrix(select_columns(hits, sample)))
+native_keywords <- function(terms, corpus, sample) {
+  if (length(terms) > 0) {
+    hits <- as.matrix(select_columns(corpus$hits, sample))
+    list(terms = terms, hits = hits, matches = corpus$matches[, sample, drop = FALSE] %||% (0 * hits))
+  }
 }
 
 # For a model that grows: its weights of the `sample`, which of those are new, and how terms have grown.
@@ -94,7 +101,7 @@ check_size <- function(corpus, space, control) {
   if (nrow(counts) < control$num_topics) {
     remedy <- if (!is.null(space$pruning)) {
       ", or raise `max_terms`"
-    } else if (is.null(space$cost)) {
+    } else if (isTRUE(space$word2vec_control$min_count > 1)) {
       ", or `min_count` in `word2vec_control`"
     }
     fail("corpus", c(

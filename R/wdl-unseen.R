@@ -27,7 +27,8 @@ join_unseen <- function(first, second) {
   )
 }
 
-# `say` is "none", "warning" for that alone, or "all".
+# `say` is "none", "warning" for that alone, or "all". An encoder reads unknown words too, so under one it is
+# "common": only those that hint at a new subject matter.
 report_unseen <- function(unseen, say) {
   table <- unseen$table[order(
     -unseen$table$passages, -unseen$table$count, unseen$table$word, method = "radix"
@@ -39,7 +40,7 @@ report_unseen <- function(unseen, say) {
   is_common <- shares >= unseen_rule[["share"]] & table$passages >= unseen_rule[["passages"]] &
     stringi::stri_detect_regex(table$word, "\\p{L}")
   lost <- sum(table$count) / unseen$totals[["count"]]
-  is_foreign <- lost >= unseen_rule[["terms"]] && sum(table$count) >= 100
+  is_foreign <- say != "common" && lost >= unseen_rule[["terms"]] && sum(table$count) >= 100
   if (any(is_common) || is_foreign) {
     table$listed <- sprintf("%s (%.0f%%)", quoted(table$word), 100 * shares)
     table <- table[is_common | is_foreign, ]

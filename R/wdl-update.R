@@ -17,6 +17,7 @@
 #' @param new_topics The number of topics to add.
 #' @param ... Must be empty.
 #' @param keywords As in [wdl()], to steer the first of the new topics. `new_topics` is at least their number.
+#' @inheritParams predict.wdl
 #' @return A model. Its `docs` are all documents, as a character vector, a list of tokens or a sparse matrix.
 #' @seealso [update.wig()]
 #' @examples
@@ -25,7 +26,7 @@
 #' update(fit, newdata = news$text[news$topic == 5], new_topics = 1)
 #' @method update wdl
 #' @export
-update.wdl <- function(object, newdata = NULL, new_topics = 0, ..., keywords = NULL) {
+update.wdl <- function(object, newdata = NULL, new_topics = 0, ..., keywords = NULL, encoder = NULL) {
   check_no_dots(...)
   object <- check_model(object, "wdl", "object")
   keywords <- check_keywords(keywords)
@@ -33,10 +34,15 @@ update.wdl <- function(object, newdata = NULL, new_topics = 0, ..., keywords = N
   if (is.null(newdata)) {
     return(object)
   }
-  placed <- place_documents(object, newdata, "newdata", "none")
   docs <- join_documents(object, newdata, "newdata")
-  report_unseen(placed$unseen, if (new_topics == 0) "warning" else "none")
-  model <- grow_topics(append_documents(object, placed, docs), ncol(object$weights), new_topics, keywords)
+  progress <- progress_bar(!is.null(object$encoder))
+  placed <- place_documents(object, newdata, "newdata", "none", progress = progress, encoder = encoder)
+  report_unseen(
+    placed$unseen, if (new_topics > 0) "none" else if (is.null(object$encoder)) "warning" else "common"
+  )
+  model <- grow_topics(
+    append_documents(object, placed, docs), ncol(object$weights), new_topics, keywords, encoder
+  )
   if (new_topics == 0 && learns_histograms(object)) {
     warn_left_behind(object, model$errors[-seq_len(ncol(object$weights))])
   }
@@ -112,6 +118,7 @@ append_documents <- function(model, placed, docs) {
   }
   model$weights <- `colnames<-`(cbind(model$weights, placed$weights), names)
   model$docs_dist <- `colnames<-`(join_columns(model$docs_dist, placed$docs_dist), names)
+  model["vectors"] <- list(cbind(model$vectors, placed$vectors))
   if (is_counts(docs)) {
     rownames(docs) <- names
   }
@@ -121,13 +128,13 @@ append_documents <- function(model, placed, docs) {
 
 # Fits `count` more topics to a model whose documents after the first `old` ones are new. The `keywords` steer
 # the first of those topics. The documents in `omit` take no part.
-grow_topics <- function(model, old, count, keywords, omit = integer()) {
+grow_topics <- function(model, old, count, keywords, encoder, omit = integer()) {
   if (count == 0) {
     return(model)
   }
   progress <- progress_bar(TRUE)
   announce(progress, "read")
-  model <- with_new_keywords(model, keywords)
+  model <- with_new_keywords(model, keywords, encoder)
   source <- refit_source(model, omit = union(which(!has_weights(model$weights)[seq_len(old)]), omit))
   corpus <- source$corpus
   is_new <- corpus$passages$document > old
@@ -146,15 +153,19 @@ grow_topics <- function(model, old, count, keywords, omit = integer()) {
   space <- without_warnings(term_space(corpus, specs, source$embeddings, source$cost, FALSE, progress, kept))
   based <- without_warnings(on_base_terms(corpus, space, specs, source$found))
   # This says which of the new keywords are missing.
-  keyword_positions(source$found[names(keywords)], rownames(based$corpus$counts))
+  keyword_positions(
+    source$found[names(keywords)], rownames(based$corpus$counts), colnames(model$encoder$themes)
+  )
   based <- keywords_by_topic(based, steered_topics(model))
   growth <- unname(growth[match(rownames(based$corpus$counts), names(growth))])
   based$corpus$old <- list(
-    model = model, weights = model_passages(model)$weights, is_new = is_new,
+    model = model,
+    weights = model_passages(model)$weights[, same_passages(model, corpus$passages), drop = FALSE],
+    is_new = is_new,
     growth = pmin(replace(growth, is.na(growth), 0), 1)
   )
   grown <- fit_corpus(based$corpus, based$space, specs, progress)
-  warn_unsteered(grown, based$space$keywords, based$corpus$hits)
+  warn_unsteered(grown, based$space$keywords, based$corpus)
   grown[c("docs", "keywords", "steered")] <- list(model$docs, model$keywords, model$steered)
   added <- c(
     names(keywords), topic_names(ncol(grown$topics))[-seq_len(ncol(model$topics) + length(keywords))]
@@ -164,7 +175,7 @@ grow_topics <- function(model, old, count, keywords, omit = integer()) {
 }
 
 # The model with `keywords` for the topics that will come after its own.
-with_new_keywords <- function(model, keywords) {
+with_new_keywords <- function(model, keywords, encoder) {
   if (is.null(keywords)) {
     return(model)
   }
@@ -175,6 +186,10 @@ with_new_keywords <- function(model, keywords) {
   model$steered <- c(steered_topics(model), ncol(model$topics) + seq_along(keywords))
   model$keywords <- c(model$keywords, keywords)
   model$tokenizer_control <- without_stopping(model, keywords)$tokenizer_control
+  if (!is.null(model$encoder$probe %||% model$encoder$encode) && is.null(dim(encoder))) {
+    entries <- run_encoder(model_encoder(model, encoder, NULL), keyword_texts(keywords), NULL)
+    model$encoder$themes <- cbind(model$encoder$themes, theme_vectors(t(entries), keywords))
+  }
   model
 }
 
@@ -184,7 +199,9 @@ keywords_by_topic <- function(based, steered) {
     theme <- match(seq_len(max(steered)), steered)
     based$space$keywords <- lapply(based$space$keywords[theme], as.integer)
     names(based$space$keywords)[is.na(theme)] <- topic_names(max(steered))[is.na(theme)]
-    based$corpus$hits <- Matrix::sparseMatrix(steered, seq_along(steered), x = 1) %*% based$corpus$hits
+    spread <- Matrix::sparseMatrix(steered, seq_along(steered), x = 1)
+    based$corpus$hits <- spread %*% based$corpus$hits
+    based$corpus$matches <- if (!is.null(based$corpus$matches)) as.matrix(spread %*% based$corpus$matches)
   }
   based
 }

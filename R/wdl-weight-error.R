@@ -21,12 +21,10 @@ weight_error <- function(model) {
   chosen <- evenly(chosen, weight_check[["passages"]])
   model$topics <- model$topics[, plan$topics, drop = FALSE]
   model$reconstruction$solver <- plan$engine
-  if (!is.null(model$prior)) {
-    model$prior <- list(
-      sizes = model$prior$sizes[plan$topics], keywords = model$prior$keywords[plan$topics, ]
-    )
-  }
-  gaps <- infer_piece(select_columns(passages$dist, chosen), model) - passages$weights[plan$topics, chosen]
+  model["prior"] <- list(prior_of_topics(model$prior, plan$topics))
+  gaps <- infer_piece(
+    piece_of(chosen, passages$dist, model$vectors), model
+  ) - passages$weights[plan$topics, chosen]
   lengths <- pmax(passages$length[chosen], 1)
   sums <- rowsum(cbind(lengths, lengths * t(gaps)), passages$document[chosen])
   mean(rowSums(abs(sums[, -1, drop = FALSE])) / sums[, 1])

@@ -8,6 +8,18 @@
 #' Once the topics are trained, the weights are solved as [predict.wdl()] would solve them.
 #' `vignette("how-it-works", package = "wigrs")` describes the method. Ctrl-C stops a fit.
 #'
+#' @section Encoders:
+#' A few hundred texts are too few to learn from them alone which words mean the same. With `encoder = TRUE`,
+#' a pretrained language model gives each passage a vector for its meaning; see [encode_texts()]. The topics
+#' then start from clusters of those vectors, and each passage's weights follow its vector as well as its
+#' words. A text whose words are all new still gets weights. Topics remain distributions over words.
+#' `vignette("survey-answers", package = "wigrs")` says when this is worth its time.
+#'
+#' The model keeps its passages' vectors, at 3 kB each for the default encoder, so its tables, plots, effects
+#' and refits need no encoder. New text does. For that the model keeps the encoder's name and commit, its
+#' folder, or your function with all that it encloses. So let a function read a secret key from the
+#' environment.
+#'
 #' @section Histograms:
 #' With a `cost`, each row of a matrix is a histogram, such as a spectrum, a life table or an image. Only its
 #' shares count, not its total. The topics are histograms too, and each row is rebuilt as their barycenter, so
@@ -44,6 +56,12 @@
 #'   A word also matches its inflections, in any case, and `*` is a wildcard; see Matching in [wig()].
 #'   A steered topic takes the size of its theme, however large or small. There is a warning for a keyword
 #'   that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.
+#'   A passage may have several themes. With an `encoder`, keywords count by their meaning too, and an entry
+#'   may be a description that never occurs, such as `"prices and value for money"`. A theme that has only a
+#'   description finds its passages well, but its size is rough.
+#' @param encoder `TRUE` for all-MiniLM-L6-v2, or for paraphrase-multilingual-MiniLM-L12-v2 if the tokeniser's
+#'   `language` is not English. These are downloaded once. Or any other `encoder` of [encode_texts()], or a
+#'   matrix of your own vectors with a row for each document. See Encoders.
 #' @return An object of class `wdl`. It is plain R data, which [saveRDS()] stores whole and later
 #'   versions of wigrs will read.
 #' \describe{
@@ -81,8 +99,11 @@
 #'     [update.wdl()].}
 #'   \item{`steered`}{The topic of each of the `keywords`, if those are not the first ones.}
 #'   \item{`learnt_settings`}{The names of the settings that were left to the data.}
-#'   \item{`prior`}{With `keywords`, what a unit of weight on each topic takes off a passage's loss: `sizes`,
-#'     plus `keywords` (topics by terms) times its histogram.}
+#'   \item{`prior`}{With `keywords` or an `encoder`, what is added to a passage's loss: a gain for each unit
+#'     of weight, `sizes`, and a `pull` toward the weights that a `classifier` expects. In a model of format
+#'     3, `keywords` (topics by terms) times the histogram adds to the gain.}
+#'   \item{`encoder`, `vectors`}{The encoder's `name`, `commit` and `dimensions`, and a column with each
+#'     passage's vector.}
 #'   \item{`format`}{The version of this layout, 4. An older model keeps the tokeniser that it was
 #'     fitted with, and one of format 1 its whole documents.}
 #' }
@@ -93,7 +114,7 @@
 #'   \doi{10.48550/arXiv.2004.00999}
 #' @seealso [top_terms()], [top_documents()], [predict.wdl()], [tidy.wdl()], [plot.wdl()],
 #'   [label_topics()], [topic_stability()], [topic_effects()], [update.wdl()], [wdl_search()],
-#'   [document_distances()], [wig()]
+#'   [document_distances()], [encode_texts()], [wig()]
 #' @examples
 #' news <- simulate_corpus(400, seed = 1)
 #' fit <- wdl(news$text, num_topics = 4, seed = 1)
@@ -106,17 +127,18 @@
 #' wdl(bumps, num_topics = 2, cost = grid_cost(30))
 #' @export
 wdl <- function(docs, specs = wdl_specs(), verbose = TRUE, ..., num_topics = NULL,
-                embeddings = NULL, cost = NULL, seed = NULL, keywords = NULL) {
+                embeddings = NULL, cost = NULL, seed = NULL, keywords = NULL, encoder = NULL) {
   fit_documents(
     docs, "docs", specs, verbose, ...,
-    num_topics = num_topics, embeddings = embeddings, cost = cost, seed = seed, keywords = keywords
+    num_topics = num_topics, embeddings = embeddings, cost = cost, seed = seed, keywords = keywords,
+    encoder = encoder
   )
 }
 
 # `wdl()`, for documents that the user knows as `.arg`. Those in `.omit` keep their place, and take
 # no part.
 fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL, embeddings = NULL,
-                          cost = NULL, seed = NULL, keywords = NULL, .omit = integer()) {
+                          cost = NULL, seed = NULL, keywords = NULL, encoder = NULL, .omit = integer()) {
   check_no_dots(...)
   keywords <- check_keywords(keywords)
   if (!is.null(cost)) {
@@ -126,8 +148,9 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
     !is.null(.specs$tokenizer_control$stopwords)
   specs <- settle_specs(.specs, num_topics, seed, keywords, .docs, cost)
   progress <- progress_bar(check_flag(.verbose, "verbose"))
+  encoder <- fit_encoder(encoder, specs, cost, progress)
   announce(progress, "read")
-  reader <- new_reader(specs)
+  reader <- new_reader(specs, keeps_text = !is.null(encoder))
   corpus <- as_corpus(.docs, reader, .arg, keywords)
   if (.verbose && corpus$kind == "text" && !has_own_stopwords) {
     report_missing_stopwords(corpus, reader$language)
@@ -138,12 +161,13 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   corpus <- omit_documents(corpus, .omit)
   found <- keyword_terms(keywords, corpus)
   space <- term_space(corpus, specs, embeddings, cost, .verbose, progress, kept = unlist(found))
+  corpus <- match_descriptions(encode_corpus(corpus, encoder, keywords, progress, .omit), keywords)
   free_garbage(corpus$counts)
   based <- on_base_terms(corpus, space, specs, found)
   rm(corpus)
   free_garbage(based$corpus$counts)
   fit <- fit_corpus(based$corpus, based$space, specs, progress)
-  warn_unsteered(fit, based$space$keywords, based$corpus$hits)
+  warn_unsteered(fit, based$space$keywords, based$corpus)
   warn_unusable(setdiff(which(!has_weights(fit$weights)), .omit))
   fit[c("docs", "keywords")] <- list(.docs, keywords)
   if (has_bins(fit)) {

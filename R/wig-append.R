@@ -1,19 +1,21 @@
 # An index with more documents. Its scores, loadings and scales stay as they were fitted.
 
-append_rows <- function(x, newdata, score, new_topics, keywords) {
+append_rows <- function(x, newdata, score, new_topics, keywords, encoder) {
   columns <- list(
     date = rlang::quo(!!x$columns[["date"]]), docs = rlang::quo(!!x$columns[["docs"]]), score = score
   )
   rows <- new_rows(x, newdata, columns)
   docs <- join_documents(x$wdl_model, rows$docs, rows$column)
-  new <- score_new_documents(x, rows, by_topic = TRUE, is_kept = TRUE)
+  new <- score_new_documents(x, rows, by_topic = TRUE, is_kept = TRUE, encoder = encoder, verbose = TRUE)
   report_unseen(new$wdl_model$unseen, if (new_topics == 0) "warning" else "none")
   before <- nrow(x$documents)
   if (new_topics > 0 && needs_terms(x) && is.null(x$scorer)) {
     x$scorer <- bare_model(x$wdl_model)
   }
   x$wdl_model <- append_documents(x$wdl_model, new$wdl_model, docs)
-  x$wdl_model <- grow_topics(x$wdl_model, before, new_topics, keywords, before + which(is.na(rows$dates)))
+  x$wdl_model <- grow_topics(
+    x$wdl_model, before, new_topics, keywords, encoder, before + which(is.na(rows$dates))
+  )
   new$documents$source <- if (!is.null(x$documents$source)) new$documents$source %||% NA
   x$documents <- rbind(x$documents, new$documents)
   x$dates <- join_dates(x$dates, new$dates)

@@ -75,6 +75,19 @@ misread_pieces <- function(dates, x) {
   if (is.null(together)) integer() else which(vapply(dates, \(own) length(own) > 0 && differs(own), TRUE))
 }
 
+# An index whose pieces can be encoded. Any download happens here, once, and not on each worker.
+with_encoder_for_pieces <- function(x, encoder, by_topic, verbose) {
+  check_encoder_use(x$wdl_model, encoder)
+  if (!is.null(dim(encoder))) {
+    fail("argument", "With `read`, `encoder` cannot be a matrix. Pass a function that makes one from texts.")
+  }
+  if (!is.null(x$wdl_model$encoder) && (by_topic || needs_terms(x))) {
+    model_encoder(x$wdl_model, encoder, progress_bar(verbose))
+  }
+  x$given_encoder <- encoder
+  x
+}
+
 # All that scoring needs, and that a worker must be sent.
 without_documents <- function(x) {
   x$wdl_model <- bare_model(x$wdl_model)
@@ -99,7 +112,8 @@ score_piece <- function(piece, shared, read) {
     if (nrow(data) > 0) {
       column <- data[[column_name(shared$columns$date, data, "date_col", "newdata")]]
       dates <<- if (is_text(column)) deciding_dates(column, shared$x$wdl_model$tokenizer_control$language)
-      scored <- score_new_documents(shared$x, new_rows(shared$x, data, shared$columns), shared$by_topic)
+      rows <- new_rows(shared$x, data, shared$columns)
+      scored <- score_new_documents(shared$x, rows, shared$by_topic, encoder = shared$x$given_encoder)
       list(totals = index_totals(scored, shared$by_topic), unseen = scored$wdl_model$unseen)
     }
   }

@@ -35,7 +35,7 @@
 #' @export
 predict.wig <- function(object, newdata = NULL, date_col = object$columns[["date"]],
                         docs_col = object$columns[["docs"]], ..., verbose = TRUE, score = NULL, read = NULL,
-                        type = c("index", "topics")) {
+                        type = c("index", "topics"), encoder = NULL) {
   check_no_dots(...)
   object <- check_model(object, "wig", "object")
   by_topic <- check_choice(type, "type", c("index", "topics")) == "topics"
@@ -48,12 +48,15 @@ predict.wig <- function(object, newdata = NULL, date_col = object$columns[["date
   }
   check_flag(verbose, "verbose")
   if (!is.null(read)) {
+    object <- with_encoder_for_pieces(object, encoder, by_topic, verbose)
     return(predict_pieces(object, newdata, read, lapply(columns, piece_column), by_topic, verbose))
   }
   if (is.null(newdata)) {
     return(if (by_topic) tidy.wig(object) else object$index)
   }
-  scored <- score_new_documents(object, new_rows(object, newdata, columns), by_topic)
+  scored <- score_new_documents(
+    object, new_rows(object, newdata, columns), by_topic, encoder = encoder, verbose = verbose
+  )
   report_unseen(scored$wdl_model$unseen, what_to_say(object, by_topic, verbose))
   totals_result(index_totals(scored, by_topic), object, by_topic)
 }
@@ -84,12 +87,15 @@ new_rows <- function(x, newdata, columns) {
 }
 
 # The index with the new `rows` in the place of its own. They get weights if those are needed, or `by_topic`.
-score_new_documents <- function(x, rows, by_topic, is_kept = FALSE) {
-  place <- function(model, is_solved) {
-    place_documents(model, rows$docs, rows$column, "none", is_solved, is_kept)
+score_new_documents <- function(x, rows, by_topic, is_kept = FALSE, encoder = NULL, verbose = FALSE) {
+  progress <- progress_bar(verbose && !is.null(x$wdl_model$encoder))
+  place <- function(model, is_solved, encoder) {
+    place_documents(model, rows$docs, rows$column, "none", is_solved, is_kept, progress, encoder)
   }
-  model <- place(x$wdl_model, by_topic || (needs_terms(x) && is.null(x$scorer)))
-  scorer <- if (is.null(x$scorer)) model else place(x$scorer, TRUE)
+  model <- place(x$wdl_model, by_topic || (needs_terms(x) && is.null(x$scorer)), encoder)
+  scorer <- if (is.null(x$scorer)) model else place(
+    x$scorer, TRUE, if (is.null(model$vectors)) encoder else model
+  )
   if (needs_terms(x)) {
     warn_unusable(which(!has_weights(scorer$weights)))
   } else if (x$measure$kind %in% word_kinds) {

@@ -8,7 +8,7 @@ target_runs <- c(count = 5, least = 4)
 # Terms by passages, with a column for each that sums to its share of its document.
 shared_passages <- function(model) {
   passages <- model_passages(model)
-  shares <- passage_shares(passages, has_weights(passages$weights))
+  shares <- passage_shares(passages, has_weights(passages$weights) & has_terms(passages$dist))
   passages$dist@x <- passages$dist@x * rep.int(shares, diff(passages$dist@p))
   passages
 }
@@ -16,7 +16,9 @@ shared_passages <- function(model) {
 target_parts <- function(model, loadings) {
   passages <- shared_passages(model)
   parts <- as.vector(Matrix::crossprod(passages$dist, loadings))
-  replace(parts, !has_weights(model$weights)[passages$document], NA)
+  # Under an encoder, a document can have weights and no term.
+  is_read <- has_weights(passages$weights) & has_terms(passages$dist)
+  replace(parts, !passages$document %in% passages$document[is_read], NA)
 }
 
 # Returns the terms' `loadings`, the `constant` beside them, the `validation` and its `p_value`.

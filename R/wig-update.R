@@ -19,6 +19,7 @@
 #' @param ... Must be empty.
 #' @param newdata A data frame of more documents, with the columns of the fit.
 #' @param new_topics,keywords The number of topics to add for them, and what steers those; see [update.wdl()].
+#' @inheritParams predict.wdl
 #' @return An index.
 #' @examples
 #' index <- wig(simulate_corpus(600, seed = 1), date, text, seed = 1)
@@ -30,7 +31,7 @@
 #' @importFrom stats update
 update.wig <- function(object, words = NULL, score = NULL, target = NULL, group_unit = NULL,
                        aggregate = NULL, ..., match = NULL, negation = NULL, standardize = NULL,
-                       base = NULL, newdata = NULL, new_topics = 0, keywords = NULL) {
+                       base = NULL, newdata = NULL, new_topics = 0, keywords = NULL, encoder = NULL) {
   check_no_dots(...)
   object <- check_model(object, "wig", "object")
   changes <- without_nulls(mget(c("group_unit", "aggregate", "match", "negation", "standardize", "base")))
@@ -39,7 +40,7 @@ update.wig <- function(object, words = NULL, score = NULL, target = NULL, group_
   if (!is.null(newdata)) {
     is_own <- object$measure$kind == "score"
     column <- if (is_own) rlang::enquo(score) else rlang::quo(NULL)
-    object <- append_rows(object, newdata, column, new_topics, keywords)
+    object <- append_rows(object, newdata, column, new_topics, keywords, encoder)
     score <- if (!is_own) score
   }
   is_validated <- object$measure$kind != "target" || !is.null(object$measure$p_value) || !is.null(newdata)

@@ -77,7 +77,7 @@
 #'   text, or a list of token vectors. See Dates. Rows without a date are left out, with a warning.
 #'   With a `cost`, `docs_col` is a matrix column with a histogram in each row.
 #' @param specs Settings from [wig_specs()].
-#' @param ... Passed to [wdl()]: `num_topics`, `seed`, `embeddings`, `cost` or `keywords`.
+#' @param ... Passed to [wdl()]: `num_topics`, `seed`, `embeddings`, `cost`, `keywords` or `encoder`.
 #' @param words,score,target At most one measure; see Measures. `words` may also be a data frame of two
 #'   columns: words with values, or words with groups. `score` is a column, bare or as a string. `target`
 #'   is a `ts`, a zoo or xts series, or a data frame with a column of dates and one of values, which among

@@ -25,9 +25,9 @@ service. It is called once, with each distinct text once.
 A matrix with a row for each text, named as the texts are. A missing text has a row of \code{NA}.
 }
 \description{
-A sentence encoder is a small language model that gives each text a vector, so that texts which mean the same
-get vectors that point the same way. This runs one on your own processor, without Python. \code{\link[=wdl]{wdl()}} uses it
-when you pass it an \code{encoder}.
+A sentence encoder is a small language model that gives each text a vector, so that texts which mean the
+same get vectors that point the same way. This runs one on your own processor, without Python. \code{\link[=wdl]{wdl()}} uses
+it when you pass it an \code{encoder}.
 }
 \details{
 An encoder reads only the start of a long text: 256 tokens for the default, which is about 190 words. A
@@ -55,14 +55,14 @@ The e5 models expect \code{"query: "} before each text. As in Python, it is for 
 
 \section{Downloads}{
 
-A model that you name is downloaded from the Hugging Face hub once, checked against the hub's sizes and hashes,
-and kept in \code{tools::R_user_dir("wigrs", "cache")}. Delete its folder there to free the space, or to get a
-newer version. A copy that Python's tools have cached is used where it is, and never changed. Your texts do not
-leave your computer.
+A model that you name is downloaded from the Hugging Face hub once, checked against the hub's sizes and
+hashes, and kept in \code{tools::R_user_dir("wigrs", "cache")}. Delete its folder there to free the space, or to
+get a newer version. A copy that Python's tools have cached is used where it is, and never changed. Your
+texts do not leave your computer.
 
 The hub's environment variables hold: \code{HF_HUB_OFFLINE=1} forbids downloads, \code{HF_ENDPOINT} names a mirror,
-\code{HF_TOKEN} gives access to private models, and \code{HF_HUB_CACHE} or \code{HF_HOME} says where Python's cache is. On a
-computer without a network, copy a model's folder to it and pass that.
+\code{HF_TOKEN} gives access to private models, and \code{HF_HUB_CACHE} or \code{HF_HOME} says where Python's cache is. On
+a computer without a network, copy a model's folder to it and pass that.
 }
 
 \examples{

@@ -4,7 +4,7 @@
 \alias{predict.wdl}
 \title{Topic weights for new documents}
 \usage{
-\method{predict}{wdl}(object, newdata = NULL, ..., verbose = TRUE)
+\method{predict}{wdl}(object, newdata = NULL, ..., verbose = TRUE, encoder = NULL)
 }
 \arguments{
 \item{object}{A model from \code{\link[=wdl]{wdl()}}.}
@@ -15,10 +15,14 @@
 
 \item{verbose}{Whether to name the most frequent terms that were not known. If one is in 2\% of the
 passages, or half of the text is unknown, there is a warning anyway.}
+
+\item{encoder}{Only for a model that was fitted with one. If that was a matrix, the new documents' matrix.
+If it was a folder that has moved, its new place. Otherwise the model finds its own, and downloads the
+very version that it was fitted with if this computer lacks it.}
 }
 \value{
 A matrix, documents by topics, with one row per input. Rows sum to 1; a document with no
-known term has \code{NA}.
+known term has \code{NA}, or under an encoder, one with no word at all.
 }
 \description{
 Reads and cuts new documents as the training documents were, and finds the weights that minimise

@@ -13,7 +13,8 @@
   verbose = TRUE,
   score = NULL,
   read = NULL,
-  type = c("index", "topics")
+  type = c("index", "topics"),
+  encoder = NULL
 )
 }
 \arguments{
@@ -36,6 +37,10 @@ that of the fit, or without \code{read} a vector.}
 \item{read}{A function that gives the data frame of one piece.}
 
 \item{type}{\code{"index"}, or \code{"topics"} for what \code{\link[=tidy.wig]{tidy.wig()}} gives.}
+
+\item{encoder}{Only for a model that was fitted with one. If that was a matrix, the new documents' matrix.
+If it was a folder that has moved, its new place. Otherwise the model finds its own, and downloads the
+very version that it was fitted with if this computer lacks it.}
 }
 \value{
 A data frame like \code{object$index}, or like \code{tidy(object)}.

@@ -4,7 +4,14 @@
 \alias{update.wdl}
 \title{Add documents to a model}
 \usage{
-\method{update}{wdl}(object, newdata = NULL, new_topics = 0, ..., keywords = NULL)
+\method{update}{wdl}(
+  object,
+  newdata = NULL,
+  new_topics = 0,
+  ...,
+  keywords = NULL,
+  encoder = NULL
+)
 }
 \arguments{
 \item{object}{A model from \code{\link[=wdl]{wdl()}}.}
@@ -16,6 +23,10 @@
 \item{...}{Must be empty.}
 
 \item{keywords}{As in \code{\link[=wdl]{wdl()}}, to steer the first of the new topics. \code{new_topics} is at least their number.}
+
+\item{encoder}{Only for a model that was fitted with one. If that was a matrix, the new documents' matrix.
+If it was a folder that has moved, its new place. Otherwise the model finds its own, and downloads the
+very version that it was fitted with if this computer lacks it.}
 }
 \value{
 A model. Its \code{docs} are all documents, as a character vector, a list of tokens or a sparse matrix.

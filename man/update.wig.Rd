@@ -18,7 +18,8 @@
   base = NULL,
   newdata = NULL,
   new_topics = 0,
-  keywords = NULL
+  keywords = NULL,
+  encoder = NULL
 )
 }
 \arguments{
@@ -37,6 +38,10 @@ place of an earlier \code{base}.}
 \item{newdata}{A data frame of more documents, with the columns of the fit.}
 
 \item{new_topics, keywords}{The number of topics to add for them, and what steers those; see \code{\link[=update.wdl]{update.wdl()}}.}
+
+\item{encoder}{Only for a model that was fitted with one. If that was a matrix, the new documents' matrix.
+If it was a folder that has moved, its new place. Otherwise the model finds its own, and downloads the
+very version that it was fitted with if this computer lacks it.}
 }
 \value{
 An index.

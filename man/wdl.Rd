@@ -13,7 +13,8 @@ wdl(
   embeddings = NULL,
   cost = NULL,
   seed = NULL,
-  keywords = NULL
+  keywords = NULL,
+  encoder = NULL
 )
 }
 \arguments{
@@ -49,7 +50,14 @@ text.}
 its name; or a data frame of themes and words. These topics come first, and the others are free.
 A word also matches its inflections, in any case, and \code{*} is a wildcard; see Matching in \code{\link[=wig]{wig()}}.
 A steered topic takes the size of its theme, however large or small. There is a warning for a keyword
-that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.}
+that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.
+A passage may have several themes. With an \code{encoder}, keywords count by their meaning too, and an entry
+may be a description that never occurs, such as \code{"prices and value for money"}. A theme that has only a
+description finds its passages well, but its size is rough.}
+
+\item{encoder}{\code{TRUE} for all-MiniLM-L6-v2, or for paraphrase-multilingual-MiniLM-L12-v2 if the tokeniser's
+\code{language} is not English. These are downloaded once. Or any other \code{encoder} of \code{\link[=encode_texts]{encode_texts()}}, or a
+matrix of your own vectors with a row for each document. See Encoders.}
 }
 \value{
 An object of class \code{wdl}. It is plain R data, which \code{\link[=saveRDS]{saveRDS()}} stores whole and later
@@ -89,8 +97,11 @@ says the same as \code{"linear"}, \code{"histograms"} or \code{"staged"}.}
 \code{\link[=update.wdl]{update.wdl()}}.}
 \item{\code{steered}}{The topic of each of the \code{keywords}, if those are not the first ones.}
 \item{\code{learnt_settings}}{The names of the settings that were left to the data.}
-\item{\code{prior}}{With \code{keywords}, what a unit of weight on each topic takes off a passage's loss: \code{sizes},
-plus \code{keywords} (topics by terms) times its histogram.}
+\item{\code{prior}}{With \code{keywords} or an \code{encoder}, what is added to a passage's loss: a gain for each unit
+of weight, \code{sizes}, and a \code{pull} toward the weights that a \code{classifier} expects. In a model of format
+3, \code{keywords} (topics by terms) times the histogram adds to the gain.}
+\item{\code{encoder}, \code{vectors}}{The encoder's \code{name}, \code{commit} and \code{dimensions}, and a column with each
+passage's vector.}
 \item{\code{format}}{The version of this layout, 4. An older model keeps the tokeniser that it was
 fitted with, and one of format 1 its whole documents.}
 }
@@ -105,6 +116,20 @@ support each other. A document's weights are the mean of its passages'.
 Once the topics are trained, the weights are solved as \code{\link[=predict.wdl]{predict.wdl()}} would solve them.
 \code{vignette("how-it-works", package = "wigrs")} describes the method. Ctrl-C stops a fit.
 }
+\section{Encoders}{
+
+A few hundred texts are too few to learn from them alone which words mean the same. With \code{encoder = TRUE},
+a pretrained language model gives each passage a vector for its meaning; see \code{\link[=encode_texts]{encode_texts()}}. The topics
+then start from clusters of those vectors, and each passage's weights follow its vector as well as its
+words. A text whose words are all new still gets weights. Topics remain distributions over words.
+\code{vignette("survey-answers", package = "wigrs")} says when this is worth its time.
+
+The model keeps its passages' vectors, at 3 kB each for the default encoder, so its tables, plots, effects
+and refits need no encoder. New text does. For that the model keeps the encoder's name and commit, its
+folder, or your function with all that it encloses. So let a function read a secret key from the
+environment.
+}
+
 \section{Histograms}{
 
 With a \code{cost}, each row of a matrix is a histogram, such as a spectrum, a life table or an image. Only its
@@ -140,5 +165,5 @@ Xie, F. (2020). Pruned Wasserstein index generation model and wigpy package.
 \seealso{
 \code{\link[=top_terms]{top_terms()}}, \code{\link[=top_documents]{top_documents()}}, \code{\link[=predict.wdl]{predict.wdl()}}, \code{\link[=tidy.wdl]{tidy.wdl()}}, \code{\link[=plot.wdl]{plot.wdl()}},
 \code{\link[=label_topics]{label_topics()}}, \code{\link[=topic_stability]{topic_stability()}}, \code{\link[=topic_effects]{topic_effects()}}, \code{\link[=update.wdl]{update.wdl()}}, \code{\link[=wdl_search]{wdl_search()}},
-\code{\link[=document_distances]{document_distances()}}, \code{\link[=wig]{wig()}}
+\code{\link[=document_distances]{document_distances()}}, \code{\link[=encode_texts]{encode_texts()}}, \code{\link[=wig]{wig()}}
 }

@@ -20,7 +20,8 @@ wdl_search(
   cost = NULL,
   seed = NULL,
   holdout = 0.2,
-  keywords = NULL
+  keywords = NULL,
+  encoder = NULL
 )
 }
 \arguments{
@@ -62,7 +63,14 @@ text.}
 its name; or a data frame of themes and words. These topics come first, and the others are free.
 A word also matches its inflections, in any case, and \code{*} is a wildcard; see Matching in \code{\link[=wig]{wig()}}.
 A steered topic takes the size of its theme, however large or small. There is a warning for a keyword
-that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.}
+that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.
+A passage may have several themes. With an \code{encoder}, keywords count by their meaning too, and an entry
+may be a description that never occurs, such as \code{"prices and value for money"}. A theme that has only a
+description finds its passages well, but its size is rough.}
+
+\item{encoder}{\code{TRUE} for all-MiniLM-L6-v2, or for paraphrase-multilingual-MiniLM-L12-v2 if the tokeniser's
+\code{language} is not English. These are downloaded once. Or any other \code{encoder} of \code{\link[=encode_texts]{encode_texts()}}, or a
+matrix of your own vectors with a row for each document. See Encoders.}
 }
 \value{
 A data frame with one row per number of topics: \code{num_topics}; \code{heldout_loss}; the means
@@ -79,7 +87,8 @@ workers, with the same results.
 The held-out loss is measured by document completion: weights are found from a random half of a
 passage's terms, and judged on the other half. So it does not fall by itself as topics are
 added. For histograms, weights are found from a random half of the bins, and judged on the others;
-\code{coherence} is about words, and is \code{NA} for them.
+\code{coherence} is about words, and is \code{NA} for them. An \code{encoder} shapes the topics, but the held-out weights
+come from the words alone.
 }
 \examples{
 news <- simulate_corpus(400, num_topics = 3, seed = 1)

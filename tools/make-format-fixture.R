@@ -34,6 +34,8 @@ long <- function(text) {
   paste("<p>", joined, "The U.S. central bank&nbsp;and the S&P 500.</p>")
 }
 raw <- wdl_specs(list(num_topics = 3, passage_length = 20), list(phrases = "central bank"), list(dim = 4))
+letter_counts <- function(text) outer(text, letters, stringi::stri_count_fixed)
+environment(letter_counts) <- baseenv()
 days <- sort(unique(news$date))
 cases <- list(
   wdl = list(
@@ -41,7 +43,10 @@ cases <- list(
     topic_case(wdl(images, num_topics = 2, cost = grid_cost(c(4, 3)), seed = 1), images[1:2, ]),
     topic_case(wdl(images, num_topics = 2, cost = point_cost(sqrt(1:12)), seed = 1), images[1:2, ]),
     topic_case(wdl(bumps, num_topics = 2, cost = grid_cost(12, 2, TRUE), seed = 1), bumps[1:2, 12:1]),
-    topic_case(wdl(long(news$text), raw, seed = 1, keywords = list(money = "bank*")), long(later$text))
+    topic_case(wdl(long(news$text), raw, seed = 1, keywords = list(money = "bank*")), long(later$text)),
+    topic_case(
+      wdl(news$text, pruned, seed = 1, keywords = list(money = "bank*"), encoder = letter_counts), later$text
+    )
   ),
   wig = list(
     index_case(), index_case(list(svd_method = "topics")),

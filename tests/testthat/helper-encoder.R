@@ -83,8 +83,6 @@ tiny_encoder <- function(family = "bert", ..., tokenizer = word_pieces, frame = 
   folder
 }
 
-tokens_of <- function(text, folder) native("encoder_tokens", folder = folder, text = enc2utf8(text))
-
 # A column for each of the `tokens`.
 plain_forward <- function(tokens, family) {
   tensors <- tiny_tensors(family, 22, 37)

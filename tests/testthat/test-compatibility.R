@@ -14,7 +14,7 @@ test_that("models saved in each format open whole", {
     expect_near(tidy(case$model)$contribution, case$contributions)
     expect_output(print(case$model), "<wig>")
   }
-  expect_identical(lengths(saved), c(wdl = 15L, wig = 21L))
+  expect_identical(lengths(saved), c(wdl = 16L, wig = 21L))
 })
 
 test_that("a model of format 1 keeps its tokens, whole documents and periods", {

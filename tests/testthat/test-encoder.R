@@ -3,7 +3,9 @@ sentences <- c("It is raining!", "", "a [PAD] b", strrep("x y ", 100), paste(rev
 test_that("each family of networks gives the vectors of the plain formulas", {
   for (family in c("bert", "xlm-roberta", "mpnet")) {
     folder <- tiny_encoder(family)
-    plain <- vapply(tokens_of(sentences, folder), \(ids) rowMeans(plain_forward(ids, family)), numeric(22))
+    plain <- vapply(
+      encoder_tokens(sentences, folder), \(ids) rowMeans(plain_forward(ids, family)), numeric(22)
+    )
     expect_near(encode_texts(sentences, folder, FALSE), t(plain) / sqrt(colSums(plain^2)), 1e-4)
   }
 })
@@ -13,7 +15,7 @@ test_that("the folder's pooling, length and prompt hold, also as newer versions 
   modules <- jsonlite::read_json(file.path(folder, "modules.json"))[1:2]
   modules[[2]]$type <- "sentence_transformers.sentence_transformer.modules.pooling.Pooling"
   write_json(modules, folder, "modules.json")
-  states <- plain_forward(tokens_of("rain", folder)[[1]], "bert")
+  states <- plain_forward(encoder_tokens("rain", folder)[[1]], "bert")
   pooled <- list(cls = states[, 1], max = apply(states, 1, max), mean = rowMeans(states))
   for (mode in names(pooled)) {
     write_json(list(pooling_mode = mode), folder, "1_Pooling", "config.json")
@@ -24,7 +26,7 @@ test_that("the folder's pooling, length and prompt hold, also as newer versions 
   write_json(
     list(default_prompt_name = "p", prompts = list(p = "a ")), folder, "config_sentence_transformers.json"
   )
-  expect_identical(tokens_of("b c d", folder)[[1]], c(0L, 4L, 5L, 6L, 2L))
+  expect_identical(encoder_tokens("b c d", folder)[[1]], c(0L, 4L, 5L, 6L, 2L))
   expect_message(
     encode_texts(c("b c", "b c d"), folder), "1 text is longer", class = "wigrs_message_truncated"
   )
@@ -35,7 +37,7 @@ test_that("WordPiece normalises, splits and cuts as BERT does", {
     "RAINING,Caf\u00e9!" = "rain ##ing , cafe !", "ra\u200din\u00a0a\u4e2db" = "rain a \u4e2d b",
     "ab[SEP]a?" = "a ##b [SEP] a [UNK]", "ab1" = "[UNK]", "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa" = "[UNK]"
   )
-  pieces <- lapply(tokens_of(names(cases), tiny_encoder()), \(ids) tiny_pieces[ids + 1])
+  pieces <- lapply(encoder_tokens(names(cases), tiny_encoder()), \(ids) tiny_pieces[ids + 1])
   expect_identical(vapply(pieces, paste, "", collapse = " "), paste("[CLS]", cases, "[SEP]"))
 })
 
@@ -45,7 +47,7 @@ test_that("Unigram takes the likeliest cut, and joins unknown characters", {
     pre_tokenizer = list(type = "Metaspace", replacement = "_"),
     model = list(type = "Unigram", unk_id = 1, vocab = unname(Map(list, names(scores), scores)))
   ))
-  ids <- tokens_of(c("abc ab", "xyb"), tiny_encoder(tokenizer = unigram))
+  ids <- encoder_tokens(c("abc ab", "xyb"), tiny_encoder(tokenizer = unigram))
   expect_identical(ids, list(c(0L, 5L, 7L, 5L, 6L, 2L), c(0L, 3L, 1L, 6L, 2L)))
 })
 
