@@ -59,3 +59,14 @@ stopifnot(glance(tracker)$p_value <= 0.02, tone$only_its_words, epu_rule_error()
 link <- source_link()
 at_least("the Journal alone, once the Post has ended", link[["correlation"]], 0.9999)
 stopifnot(abs(log(link[["step"]])) < 0.1)
+
+# This downloads all-MiniLM-L6-v2, once.
+scores <- small_scores(seeds = 1, encoder = TRUE)
+at_least("500 texts with an encoder, NMI", mean(scores["old", ]), 0.645)
+at_least("and on new texts", mean(scores["new", ]), 0.62)
+mentions <- mention_task(shared("data"))
+scores <- mention_scores(
+  mentions$truth, fit_topics(mentions$text, 8, 1, keywords = mentions$keywords, encoder = TRUE)$weights
+)
+at_least("mentions with an encoder, precision", scores[["precision"]], 0.78)
+at_least("and recall", scores[["recall"]], 0.8)

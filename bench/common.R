@@ -203,6 +203,18 @@ source_link <- function() {
   )
 }
 
+# For each of the small tasks, the mean NMI of its `old` and `new` texts.
+small_scores <- function(seeds, encoder = NULL) {
+  of_task <- function(task) {
+    rowMeans(vapply(seeds, FUN.VALUE = numeric(2), function(seed) {
+      fit <- fit_topics(task$text, task$num_topics, seed, encoder = encoder)
+      new <- suppressWarnings(predict(fit, task$new_text, verbose = FALSE))
+      c(old = nmi(task$label, fit$weights), new = nmi(task$new_label, t(new)))
+    }))
+  }
+  vapply(small_tasks(shared("data")), of_task, numeric(2))
+}
+
 # The weights of the `other` fit, with its topics in the order of their matches in `fit`.
 matched_weights <- function(fit, other) {
   pairs <- greedy_pairs(stats::cor(t(fit$weights), t(other$weights), use = "complete.obs"))

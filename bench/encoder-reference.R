@@ -46,7 +46,7 @@ show(paste(
   length(real), "real and", length(text) - length(real), "generated texts"
 ), lapply(models, function(model) {
   folder <- wigrs:::find_encoder(model, "english", NULL)$folder
-  tokens <- wigrs:::native("encoder_tokens", folder = folder, text = text)
+  tokens <- wigrs:::encoder_tokens(text, folder)
   results <- list(
     text = text, tokens = vapply(tokens, paste, "", collapse = " "), encoded = encoded,
     vectors = encode_texts(text[encoded], model, verbose = FALSE)
