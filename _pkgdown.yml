@@ -4,7 +4,7 @@ template:
 articles:
   - title: Guides
     navbar: ~
-    contents: [findings, building-an-index, learning-shapes, transport, coming-from-rwig, how-it-works, performance]
+    contents: [survey-answers, findings, building-an-index, learning-shapes, transport, coming-from-rwig, how-it-works, performance]
 
 reference:
   - title: Topics
@@ -19,4 +19,4 @@ reference:
     contents:
       [sinkhorn, sinkhorn_batch, sinkhorn_divergence, transport_plan, barycenter, cost_matrix, grid_cost]
   - title: Helpers
-    contents: [read_embeddings, simulate_corpus, tsvd, check_cuda]
+    contents: [encode_texts, read_embeddings, simulate_corpus, tsvd, check_cuda]
