@@ -17,23 +17,25 @@ warn_doubtful_effects <- function(x) {
 }
 
 warn_lone_terms <- function(x) {
-  terms <- colnames(x$r)[rests_on_one(x, in_basis(x, diag(ncol(x$r))))]
+  terms <- sprintf("`%s`", colnames(x$r)[rests_on_one(x, in_basis(x, diag(ncol(x$r))))])
   if (length(terms) == 0) {
     return(invisible())
   }
-  listed <- first_few(paste0("`", terms, "`"))
   if (is.null(x$cluster)) {
-    rows <- x$documents[rowSums(x$q^2) > 1 - 1e-8]
-    caution("lone_documents", c(
-      "{length(rows)} document{?s} {?has/have} a coefficient alone: {first_few(rows)}.",
-      x = "The errors of {listed} are `NA`.", i = "Join rare levels of a factor."
-    ))
+    warn_lone_documents(x$documents[rowSums(x$q^2) > 1 - 1e-8], terms)
   } else {
     caution("lone_clusters", c(
-      "{length(terms)} coefficient{?s} rest{?s/} on one cluster, and get{?s/} no error: {listed}.",
+      "{length(terms)} coefficient{?s} rest{?s/} on one cluster, and get{?s/} no error: {first_few(terms)}.",
       i = "Each group needs several clusters. Fixed effects of the clusters do no harm to other terms."
     ))
   }
+}
+
+warn_lone_documents <- function(rows, terms) {
+  caution("lone_documents", c(
+    "{length(rows)} document{?s} {?has/have} a coefficient alone: {first_few(rows)}.",
+    x = "The errors of {first_few(terms)} are `NA`.", i = "Join rare levels of a factor."
+  ))
 }
 
 warn_lost_themes <- function(x) {

@@ -44,9 +44,9 @@ rests_on_one <- function(x, in_q) (rowSums((in_q %*% x$lone)^2) > 0.01 * rowSums
 
 # What the refits add for one theme. `own` are its shares, and `others` a list with those of each refit.
 refit_spread <- function(x, own, others) {
-  agrees <- function(other) !isTRUE(
-    suppressWarnings(stats::cor(own, other, use = "complete.obs")) < least_agreement
-  )
+  agrees <- function(other) {
+    !isTRUE(suppressWarnings(stats::cor(own, other, use = "complete.obs")) < least_agreement)
+  }
   # A document that a refit cannot read says nothing of the spread.
   gaps <- lapply(Filter(agrees, others), \(other) ifelse(is.na(other), 0, other - own))
   mean_of <- function(measure) Reduce(`+`, lapply(gaps, measure), 0 * diag(ncol(x$q))) / max(length(gaps), 1)

@@ -98,16 +98,7 @@ unrepeatable_variables <- function(terms, data) {
 
 # A list with a vector for each column that the argument names or holds: bare, as strings, or as a formula.
 given_columns <- function(argument, data, arg) {
-  evaluate <- function(code, env) {
-    if (rlang::is_call(code, "+", n = 2) && arg == "cluster") {
-      return(c(evaluate(code[[2]], env), evaluate(code[[3]], env)))
-    }
-    if (rlang::is_call(code, c(":", "^", "*"), n = 2) && arg == "cluster" && is_symbols(code)) {
-      ways <- lapply(evaluate(call("+", code[[2]], code[[3]]), env), \(way) as.integer(factor(way)))
-      return(list(interaction(ways, drop = TRUE)))
-    }
-    list(with_formula_errors(rlang::eval_tidy(code, data, env), arg))
-  }
+  evaluate <- function(code, env) evaluate_columns(code, env, data, arg)
   values <- evaluate(rlang::quo_get_expr(argument), rlang::quo_get_env(argument))
   value <- values[[1]]
   if (rlang::is_formula(value, lhs = FALSE)) {
@@ -123,6 +114,18 @@ given_columns <- function(argument, data, arg) {
     }
   }
   values
+}
+
+# In `cluster`, `+` lists several ways of clustering, and `:` combines two into one.
+evaluate_columns <- function(code, env, data, arg) {
+  both <- function() unlist(lapply(as.list(code)[-1], evaluate_columns, env, data, arg), recursive = FALSE)
+  if (arg == "cluster" && rlang::is_call(code, "+", n = 2)) {
+    both()
+  } else if (arg == "cluster" && rlang::is_call(code, c(":", "^", "*"), n = 2) && is_symbols(code)) {
+    list(interaction(lapply(both(), \(way) as.integer(factor(way))), drop = TRUE))
+  } else {
+    list(with_formula_errors(rlang::eval_tidy(code, data, env), arg))
+  }
 }
 
 is_symbols <- function(call) all(vapply(as.list(call)[-1], is.symbol, TRUE))

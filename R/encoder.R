@@ -129,6 +129,6 @@ check_vectors <- function(vectors, rows, arg, unit, may_lack = integer()) {
 }
 
 # For each text, the numbers of its tokens, counted from zero as in Python.
-encoder_tokens <- function(text, folder) native(
-  "encoder_tokens", folder = folder, text = as_text(text, "text")
-)
+encoder_tokens <- function(text, folder) {
+  native("encoder_tokens", folder = folder, text = as_text(text, "text"))
+}

@@ -86,15 +86,15 @@ form_keys <- function(words, reader) {
   do.call(rbind, c(lapply(rules$plain, keys_of, 1), lapply(rules$genders, keys_of, 6)))
 }
 
-without_accents <- function(words) stringi::stri_replace_all_regex(
-  stringi::stri_trans_nfd(words), "\\p{Mn}", ""
-)
+without_accents <- function(words) {
+  stringi::stri_replace_all_regex(stringi::stri_trans_nfd(words), "\\p{Mn}", "")
+}
 
 # Columns of stems, one of which two forms must share. A word counts as a stem itself, as the stemmer may take
 # its last letter for an ending: "Zinsen" becomes "zins", and "Zins" becomes "zin".
-form_stems <- function(stems, words, is_irregular) cbind(
-  stems, ifelse(is_irregular, "", without_accents(words))
-)
+form_stems <- function(stems, words, is_irregular) {
+  cbind(stems, ifelse(is_irregular, "", without_accents(words)))
+}
 
 # The pairs of a `word` and a `candidate` that is a form of it, as positions.
 form_pairs <- function(words, candidates, reader) {

@@ -16,6 +16,6 @@ thread_limit <- function(asked = FALSE, is_own_worker = FALSE) {
   min(if (in_check) 2 else 256, counts[counts > 0], if (is_number(share)) max(share, 1), na.rm = TRUE)
 }
 
-available_threads <- function(is_own_worker = FALSE) min(
-  native("available_cores"), thread_limit(FALSE, is_own_worker)
-)
+available_threads <- function(is_own_worker = FALSE) {
+  min(native("available_cores"), thread_limit(FALSE, is_own_worker))
+}

@@ -50,9 +50,9 @@ collect_futures <- function(count, start, workers, report, if_lost) {
       waiting <- waiting[-1]
       next
     }
-    is_over <- function(future) inherits(future, "error") || tryCatch(
-      future::resolved(future), FutureError = \(error) TRUE
-    )
+    is_over <- function(future) {
+      inherits(future, "error") || tryCatch(future::resolved(future), FutureError = \(error) TRUE)
+    }
     over <- names(Filter(is_over, running))
     for (piece in over) {
       future <- running[[piece]]

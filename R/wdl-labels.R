@@ -41,13 +41,9 @@ new_names <- function(model, labels) {
   }
   if (is_text(labels) && all(given %in% c(names, seq_along(names))) && !all(labels %in% names)) {
     labels <- as.character(labels)
-    turned <- paste(
+    refuse_turned_labels(paste(
       ifelse(make.names(labels) == labels, labels, quoted(labels)), "=",
       ifelse(given %in% names, quoted(given), given)
-    )
-    fail("argument", c(
-      "`labels` has the new names as its values, but they must be its names.",
-      i = "Write `c({toString(turned)})`."
     ))
   }
   topics <- lapply(unname(labels), topic_numbers, model = model, arg = "labels")
@@ -132,4 +128,11 @@ by_theme <- function(rows, themes) {
 theme_columns <- function(model, columns, themes) {
   shares <- topic_shares(model) + 1e-12
   column_shares(t(by_theme(t(columns) * shares, themes)))
+}
+
+refuse_turned_labels <- function(right_way) {
+  fail("argument", c(
+    "`labels` has the new names as its values, but they must be its names.",
+    i = "Write `c({toString(right_way)})`."
+  ))
 }

@@ -44,9 +44,7 @@ on_clock_of <- function(instants, zone) {
 }
 
 # Without what `as_dates()` notes of how they were read.
-plain_dates <- function(dates) `attributes<-`(
-  dates, attributes(dates)[setdiff(names(attributes(dates)), c("order", "zone", "in_utc"))]
-)
+plain_dates <- function(dates) structure(dates, order = NULL, zone = NULL, in_utc = NULL)
 
 # From the months since the year 0.
 month_starts <- function(months) lubridate::make_date(months %/% 12, months %% 12 + 1)

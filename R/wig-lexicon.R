@@ -28,12 +28,13 @@ word_measure <- function(words) {
 }
 
 report_dictionary <- function(keys) {
-  key <- function(at) sprintf("unlist(dictionary[[%s]])", quoted(keys[at]))
-  tone <- "`words = c(setNames(rep(1, length(up)), up), setNames(rep(-1, length(down)), down))`"
   notify("dictionary", c(
     "The keys of the dictionary in `words` are groups: a document scores 1 only if it has a word of each.",
-    i = "For the share of text on one key, pass `words = {key(1)}`.",
-    i = "For a tone, give the words values. With those of two keys as `up` and `down`: {tone}."
+    i = "For the share of text on one key, pass `words = unlist(dictionary[[{quoted(keys[1])}]])`.",
+    i = paste(
+      "For a tone, give the words values. With those of two keys as `up` and `down`:",
+      "`words = c(setNames(rep(1, length(up)), up), setNames(rep(-1, length(down)), down))`."
+    )
   ))
 }
 

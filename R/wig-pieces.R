@@ -21,8 +21,8 @@ predict_pieces <- function(x, pieces, read, columns, by_topic, verbose) {
   }
   pieces <- as.list(pieces)
   progress <- progress_bar(verbose)
-  shared <- list(x = without_documents(x), columns = columns, by_topic = by_topic)
   score <- function(pieces, other_dates = NULL) {
+    shared <- list(x = without_documents(x), columns = columns, by_topic = by_topic)
     shared$x$wig_control$other_dates <- other_dates
     map_on_workers(
       pieces, score_piece, shared, \(done) announce(progress, "pieces", done, length(pieces)),
@@ -53,9 +53,9 @@ predict_pieces <- function(x, pieces, read, columns, by_topic, verbose) {
 
 # The pieces whose deciding `dates` mean something else beside those of all the others.
 misread_pieces <- function(dates, x) {
-  read <- function(text) as_dates(
-    text, "the pieces' dates", x$wdl_model$tokenizer_control$language, x$wig_control
-  )
+  read <- function(text) {
+    as_dates(text, "the pieces' dates", x$wdl_model$tokenizer_control$language, x$wig_control)
+  }
   all <- unique(unlist(dates))
   together <- if (length(all) > 0) {
     tryCatch(read(all), wigrs_error_date = function(error) {

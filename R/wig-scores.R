@@ -82,14 +82,13 @@ index_scale <- function(index, x) {
 }
 
 base_level <- function(index, x) {
-  ends <- x$wig_control$base
   if (any(x$documents$score < 0, na.rm = TRUE)) {
     refuse_base("some scores are negative")
   }
   inside <- is_in_base(index$ref_date, x$wig_control)
   if (!any(inside)) {
     fail("date", c(
-      "The index has no period in its `base`, from {ends[1]} to {ends[2]}.",
+      "The index has no period in its `base`, from {x$wig_control$base[1]} to {x$wig_control$base[2]}.",
       i = "It runs from {format(min(index$ref_date))} to {format(max(index$ref_date))}."
     ))
   }

@@ -36,9 +36,9 @@ unlinked_sources <- function(spreads) {
 # Over the base period, so that later documents change nothing; or over all, for a source that does not vary
 # there.
 source_spreads <- function(series, is_base) {
-  over <- function(periods) apply(
-    series[periods, , drop = FALSE], 2, \(values) spread_of(values[!is.na(values)])
-  )
+  over <- function(periods) {
+    apply(series[periods, , drop = FALSE], 2, \(values) spread_of(values[!is.na(values)]))
+  }
   spreads <- over(TRUE)
   if (any(is_base)) {
     spreads <- ifelse(is.na(over(is_base)), spreads, over(is_base))
@@ -66,12 +66,7 @@ link_sources <- function(series, is_base, by_ratio) {
   groups <- linked_groups(series, by_ratio)
   # Sources that are in every period need no link, however little they share.
   if (max(groups) > 1 && anyNA(series)) {
-    listed <- vapply(split(colnames(series), groups), \(names) first_few(quoted(names), 3), "")
-    caution("unlinked_sources", c(
-      "Some sources share no period in which they could be compared, so their levels are not linked.",
-      x = "The index may step between {paste(listed, collapse = ' and ')}.",
-      i = "Add documents that overlap, use a longer `group_unit`, or build an index for each."
-    ))
+    warn_unlinked(vapply(split(colnames(series), groups), \(names) first_few(quoted(names), 3), ""))
   }
   levels <- unsplit(
     lapply(split(seq_along(groups), groups), \(own) relative_levels(series[, own, drop = FALSE], by_ratio)),
@@ -111,4 +106,12 @@ relative_levels <- function(series, by_ratio) {
     if (max(abs(levels - before)) < 1e-13) break
   }
   unname(levels)
+}
+
+warn_unlinked <- function(groups) {
+  caution("unlinked_sources", c(
+    "Some sources share no period in which they could be compared, so their levels are not linked.",
+    x = "The index may step between {paste(groups, collapse = ' and ')}.",
+    i = "Add documents that overlap, use a longer `group_unit`, or build an index for each."
+  ))
 }

@@ -191,9 +191,9 @@ source_link <- function() {
   news <- read_data("usnews.csv.xz")
   ends <- tapply(as.Date(news$date), news$source, max)
   specs <- wig_specs(list(standardize = FALSE))
-  index <- function(rows) quietly(
-    wig(rows, "date", "text", specs, FALSE, seed = 1, words = "market", source = "source")
-  )$index
+  index <- function(rows) {
+    quietly(wig(rows, "date", "text", specs, FALSE, seed = 1, words = "market", source = "source"))$index
+  }
   both <- merge(index(news), index(news[news$source == names(which.max(ends)), ]), by = "ref_date")
   after <- both$ref_date > min(ends)
   ratio <- function(rows) sum(both$WIG.x[rows]) / sum(both$WIG.y[rows])

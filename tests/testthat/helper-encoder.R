@@ -116,7 +116,7 @@ plain_forward <- function(tokens, family) {
 
 # A stand-in for the Hugging Face hub, which serves the `folder` under any name. The owner's name asks for a
 # fault. Large files are redirected to another port, which refuses a request that has a token.
-local_hub <- function(folder, frame = parent.frame()) {
+local_hub <- function(folder, frame = parent.frame()) { # nolint: cyclocomp_linter. A branch for each fault.
   testthat::skip_on_cran()
   testthat::skip_if_not_installed("webfakes")
   serve <- function(req, res) {

@@ -28,8 +28,8 @@ draw_formula <- function() {
 reference_covariance <- function(fit, cluster) {
   kept <- seq_len(fit$rank)
   inverse <- backsolve(qr.R(fit$qr)[kept, kept, drop = FALSE], diag(fit$rank))
-  x <- stats::model.matrix(fit)[, fit$qr$pivot[kept], drop = FALSE] %*% inverse
-  stable <- stats::lm(stats::model.response(fit$model) ~ 0 + x, weights = fit$weights)
+  basis <- list(x = stats::model.matrix(fit)[, fit$qr$pivot[kept], drop = FALSE] %*% inverse)
+  stable <- stats::lm(stats::model.response(fit$model) ~ 0 + x, basis, weights = fit$weights)
   inner <- if (length(cluster) == 0) sandwich::vcovHC(stable) else sandwich::vcovCL(stable, cluster, "HC1")
   inverse %*% inner %*% t(inverse)
 }

@@ -4,7 +4,8 @@ steady <- steady[steady$paper == "Post" | steady$month > 12, ]
 steady$value <- ifelse(steady$paper == "Post", 10, 50) + sin(pi * steady$month / 2)
 
 index_of <- function(rows, ...) {
-  wig(rows, date, text, wig_specs(list(...), list(epochs = 0)), seed = 1, score = value, source = paper)
+  specs <- wig_specs(list(...), list(epochs = 0))
+  wig(rows, "date", "text", specs, seed = 1, score = "value", source = "paper")
 }
 
 test_that("a source that enters makes no step", {
