@@ -90,9 +90,7 @@ run_encoder <- function(encoder, text, progress) {
   distinct <- unique(text[!is.na(text)])
   rows <- match(text, distinct)
   if (!is.null(encoder$encode)) {
-    vectors <- if (length(distinct) > 0) encoder$encode(distinct) else matrix(0, 0, 0)
-    vectors <- check_vectors(vectors, length(distinct), "encoder(text)", "text")
-    return(`rownames<-`(vectors[rows, , drop = FALSE], names(text)))
+    return(`rownames<-`(call_encoder(encoder$encode, distinct)[rows, , drop = FALSE], names(text)))
   }
   announce(progress, "encode")
   result <- native(
@@ -106,7 +104,27 @@ run_encoder <- function(encoder, text, progress) {
       "and only the start counts."
     ))
   }
+  # A few texts of nothing but emoji are usual.
+  if (result$unknown > length(distinct) / 10) {
+    caution("unknown_script", c(
+      "The encoder does not know most characters of {result$unknown} of the {length(distinct)} text{?s}.",
+      x = "Their vectors say little of what they mean.",
+      i = "For other scripts, try `encoder = {quoted(default_encoders[['other']])}`."
+    ))
+  }
   result$vectors
+}
+
+# The user's function. Rows that it names by the texts are matched by those names.
+call_encoder <- function(encode, text) {
+  if (length(text) == 0) {
+    return(matrix(0, 0, 0))
+  }
+  vectors <- withCallingHandlers(encode(text), error = function(error) {
+    fail("encoder", "The function in `encoder` failed.", parent = error)
+  })
+  vectors <- check_vectors(vectors, length(text), "encoder(text)", "text")
+  if (setequal(rownames(vectors), text)) vectors[match(text, rownames(vectors)), , drop = FALSE] else vectors
 }
 
 encoder_subject <- function(folder) paste("in", encodeString(folder, quote = "\""))

@@ -26,7 +26,8 @@ raise_failure <- function(kind, text, subject) {
     cost = c("{subject} {text}", i = "A cost is a number, or `Inf` for a forbidden pair."),
     file = c("Can't read embeddings from {subject}.", x = "{text}"),
     encoder = c(
-      "Can't use the encoder {subject}.", x = "{text}", i = "`?encode_texts` says which models can run."
+      "Can't use the encoder {subject}.", x = "{text}", i = "`?encode_texts` says which models can run.",
+      i = "If a downloaded model has been damaged since, delete its folder, and it will be downloaded again."
     ),
     memory = c("{text}", i = "Use fewer bins, terms or documents, or a `point_cost()` or `grid_cost()`."),
     underflow = c("{text}", i = "Use `method = \"auto\"` or `\"log\"`, or a larger `reg`."),

@@ -107,3 +107,26 @@ test_that("a long task shows its time left", {
   report <- list(task = "encode", done = 30, total = 630, first = list(done = 10, time = Sys.time() - 20))
   expect_identical(stage_status(report), "Encoding the text: 5%, about 10 min left")
 })
+
+test_that("settings under which Python would give other vectors are refused", {
+  with_file <- function(name, settings) {
+    folder <- tiny_encoder(frame = parent.frame())
+    write_json(settings, folder, name)
+    encode_texts("rain", folder)
+  }
+  expect_refusal(with_file("tokenizer_config.json", list(do_lower_case = FALSE)), "encoder", "disagree")
+  expect_refusal(with_file("tokenizer_config.json", list(truncation_side = "left")), "encoder", "left")
+  expect_refusal(with_file("config_sentence_transformers.json", list(truncate_dim = 4)), "encoder", "_dim")
+})
+
+test_that("texts in a script that the encoder lacks give a warning", {
+  folder <- tiny_encoder()
+  expect_warning(encode_texts(c("\u0e2d\u0e32 \u0e2b", "rain"), folder), "1 of the 2 texts")
+  expect_silent(encode_texts(c("", "rain, \u0e2d"), folder))
+})
+
+test_that("a function's rows are matched by name, and its errors are classed", {
+  sorted <- \(text) matrix(1:2, 2, 2, dimnames = list(sort(text), NULL))
+  expect_identical(encode_texts(c("b", "a"), sorted)[, 1], c(2, 1))
+  expect_refusal(encode_texts("a", \(text) stop("No service.")), "encoder", "failed")
+})

@@ -30,11 +30,11 @@ pub fn check_encoder(call: Folder, _: &Session) -> Outcome<Robj> {
 pub fn encode_texts(call: Encode, session: &Session) -> Outcome<Robj> {
     let (encoder, texts, rows) =
         (open(&call.folder, session)?, call.text.values(), call.rows.values());
-    let (vectors, cut) =
+    let (vectors, losses) =
         matrix_and_value(rows.len(), encoder.dimensions(), call.dimnames, |out| {
             let all = MatMut::from_column_major_slice_mut(out, rows.len(), encoder.dimensions());
             let first = all.subrows_mut(0, texts.len());
-            let cut =
+            let losses =
                 session.run(f64::INFINITY, |runtime| encoder.encode(&texts, first, runtime))?;
             // From the last row up, no row is overwritten before it is copied. R would need a second matrix.
             for column in out.chunks_mut(rows.len().max(1)) {
@@ -42,9 +42,15 @@ pub fn encode_texts(call: Encode, session: &Session) -> Outcome<Robj> {
                     column[row] = if text.is_na() { f64::na() } else { column[text as usize - 1] };
                 }
             }
-            Ok(cut)
+            Ok(losses)
         })?;
-    Ok(list!(vectors = vectors, cut = cut as f64, max_tokens = encoder.max_tokens() as f64).into())
+    Ok(list!(
+        vectors = vectors,
+        cut = losses.cut as f64,
+        unknown = losses.unknown as f64,
+        max_tokens = encoder.max_tokens() as f64
+    )
+    .into())
 }
 
 /// For each text, the numbers of its tokens, counted from zero.

@@ -21,6 +21,8 @@ pub struct Layout {
     /// With the tokens that open and close a text.
     pub(crate) max_tokens: usize,
     pub(crate) lowercase: bool,
+    /// What tokenizer_config.json says of that, which Python puts before a BERT tokenizer's own setting.
+    pub(crate) tokenizer_lowercase: Option<bool>,
     /// What goes before every text.
     pub(crate) prompt: String,
 }
@@ -62,8 +64,15 @@ impl Layout {
         if max_tokens < 3 {
             return Err(fault("It reads fewer than 3 tokens of a text."));
         }
-        let prompt =
-            prompt(Document::read_optional(folder, "config_sentence_transformers.json")?.root())?;
+        let side = tokenizer.root().get("truncation_side");
+        if side.given().is_some() && side.text()? != "right" {
+            return Err(side.unsupported());
+        }
+        let whole = Document::read_optional(folder, "config_sentence_transformers.json")?;
+        if let Some(dimensions) = whole.root().get("truncate_dim").given() {
+            return Err(dimensions.unsupported());
+        }
+        let prompt = prompt(whole.root())?;
         let counts_prompt = pooling.root().get("include_prompt");
         if !prompt.is_empty() && counts_prompt.given().is_some_and(|counts| !counts.is_true()) {
             return Err(counts_prompt.unsupported());
@@ -76,6 +85,7 @@ impl Layout {
             normalizes,
             max_tokens,
             lowercase,
+            tokenizer_lowercase: tokenizer.root().get("do_lower_case").given().map(Field::is_true),
             prompt,
         })
     }

@@ -34,11 +34,28 @@ pub struct Encoder {
     network: Network,
 }
 
+/// How many texts were not read in full.
+pub struct Losses {
+    /// Those that were too long to be read to their end.
+    pub cut: usize,
+    /// Those of which half the tokens or more stand for characters that the vocabulary lacks.
+    pub unknown: usize,
+}
+
 impl Encoder {
     pub fn open(folder: &Path, runtime: Runtime) -> Result<Self> {
         let layout = Layout::read(folder)?;
         let tokenizer =
             Tokenizer::parse(&json::read_file(&layout.network.join("tokenizer.json"))?)?;
+        if layout
+            .tokenizer_lowercase
+            .zip(tokenizer.lowercases_as_bert())
+            .is_some_and(|(a, b)| a != b)
+        {
+            return Err(fault(
+                "tokenizer_config.json and tokenizer.json disagree on whether to lower the case.",
+            ));
+        }
         let tensors = Tensors::open(&layout.network.join("model.safetensors"))?;
         let network = Network::load(layout.shape.clone(), tensors, runtime)?;
         Ok(Self { layout, tokenizer, network })
@@ -60,8 +77,8 @@ impl Encoder {
         self.tokenizer.encode(&text, self.layout.max_tokens)
     }
 
-    /// Writes a row of `out` for each text, and returns how many were too long to be read to their end.
-    pub fn encode(&self, texts: &[&str], mut out: MatMut<f64>, runtime: Runtime) -> Result<usize> {
+    /// Writes a row of `out` for each text.
+    pub fn encode(&self, texts: &[&str], mut out: MatMut<f64>, runtime: Runtime) -> Result<Losses> {
         let tokens = |text: &&str| self.expected_tokens(text);
         let total: usize = texts.iter().map(tokens).sum();
         let (mut packs, mut rest) = (Vec::new(), texts);
@@ -76,12 +93,15 @@ impl Encoder {
             packs.push((pack, rows));
         }
         let tally = runtime.tally("encode", total);
-        let cut = runtime.try_map(usize::MAX, packs, |(pack, rows)| {
-            let cut = self.encode_pack(pack, rows, runtime)?;
+        let losses = runtime.try_map(usize::MAX, packs, |(pack, rows)| {
+            let losses = self.encode_pack(pack, rows, runtime)?;
             tally.advance(pack.iter().map(tokens).sum())?;
-            Ok(cut)
+            Ok(losses)
         })?;
-        Ok(cut.into_iter().sum())
+        Ok(Losses {
+            cut: losses.iter().map(|pack| pack.cut).sum(),
+            unknown: losses.iter().map(|pack| pack.unknown).sum(),
+        })
     }
 
     /// Packs are cut before their texts are read, so that no tokens are held but theirs.
@@ -89,7 +109,12 @@ impl Encoder {
         (2 + text.len() / 5).min(self.layout.max_tokens)
     }
 
-    fn encode_pack(&self, texts: &[&str], mut out: MatMut<f64>, runtime: Runtime) -> Result<usize> {
+    fn encode_pack(
+        &self,
+        texts: &[&str],
+        mut out: MatMut<f64>,
+        runtime: Runtime,
+    ) -> Result<Losses> {
         let (tokens, is_cut): (Vec<_>, Vec<_>) = texts.iter().map(|text| self.tokens(text)).unzip();
         let states = self.network.forward(&tokens, runtime)?;
         let mut states = states.cols();
@@ -100,7 +125,13 @@ impl Encoder {
             }
             (0..).zip(vector).for_each(|(column, value)| out[(row, column)] = value.into());
         }
-        Ok(is_cut.into_iter().filter(|&is_cut| is_cut).count())
+        Ok(Losses {
+            cut: is_cut.into_iter().filter(|&is_cut| is_cut).count(),
+            unknown: tokens
+                .iter()
+                .filter(|tokens| self.tokenizer.is_mostly_unknown(tokens))
+                .count(),
+        })
     }
 
     /// One vector from those of a text's tokens.

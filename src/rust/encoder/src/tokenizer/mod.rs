@@ -77,6 +77,21 @@ impl Tokenizer {
         (tokens, is_cut)
     }
 
+    /// For the `tokens` of a text, with their two ends.
+    pub fn is_mostly_unknown(&self, tokens: &[u32]) -> bool {
+        let unknown = match &self.pieces {
+            Pieces::WordPiece(pieces) => pieces.unknown,
+            Pieces::Unigram(pieces) => pieces.unknown.token,
+        };
+        let count = tokens.iter().filter(|&&token| token == unknown).count();
+        count > 0 && 2 * count + 2 >= tokens.len()
+    }
+
+    /// Whether it lowers the case, if it is BERT's kind of tokenizer.
+    pub fn lowercases_as_bert(&self) -> Option<bool> {
+        matches!(self.pieces, Pieces::WordPiece(_)).then(|| self.normalizer.lowercases())
+    }
+
     fn add_normalized(&self, text: &str, limit: usize, tokens: &mut Vec<u32>) {
         for part in self.added[1].split(text) {
             match part {

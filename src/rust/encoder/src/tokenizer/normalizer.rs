@@ -55,6 +55,10 @@ impl Normalizer {
         (steps.len() <= MOST_STEPS).then_some(Self(steps)).ok_or_else(|| stage.unsupported())
     }
 
+    pub fn lowercases(&self) -> bool {
+        self.0.iter().any(|step| matches!(step, Step::Lowercase))
+    }
+
     pub fn apply(&self, text: &str) -> String {
         self.0.iter().fold(text.into(), |text, step| step.apply(&text))
     }

@@ -10,14 +10,14 @@ const UNKNOWN_PENALTY: f64 = 10.0;
 
 pub struct Unigram {
     pieces: HashMap<String, Piece>,
-    unknown: Piece,
+    pub unknown: Piece,
     /// In bytes.
     longest: usize,
 }
 
 #[derive(Clone, Copy)]
-struct Piece {
-    token: u32,
+pub struct Piece {
+    pub token: u32,
     score: f64,
 }
 

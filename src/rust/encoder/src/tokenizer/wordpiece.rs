@@ -7,7 +7,7 @@ use wigrs_core::Result;
 
 pub struct WordPiece {
     tokens: HashMap<String, u32>,
-    unknown: u32,
+    pub unknown: u32,
     /// What marks a piece that does not begin its word.
     prefix: String,
     /// In characters. A longer word is unknown.
