@@ -31,7 +31,8 @@ match_descriptions <- function(corpus, keywords) {
     return(corpus)
   }
   absent <- as.vector(tapply(lengths(corpus$runs) == 0, rep(seq_along(keywords), lengths(keywords)), mean))
-  need <- pmax(absent, 1 - tabulate(corpus$hits@i + 1L, length(keywords)) / enough_hits)[known]
+  lack <- (1 - tabulate(corpus$hits@i + 1L, length(keywords)) / enough_hits)[known]
+  need <- pmax(absent[known], lack)
   passages <- which(colSums(abs(corpus$vectors)) > 0)
   vectors <- unit(corpus$vectors[, passages, drop = FALSE])
   cosines <- crossprod(themes[, names(keywords)[known], drop = FALSE], vectors)
@@ -46,8 +47,20 @@ match_descriptions <- function(corpus, keywords) {
   )
   corpus$matches <- matches
   corpus$described <- names(keywords)[known[need > 0.5]]
-  warn_far_descriptions(cosines[corpus$described, , drop = FALSE], vectors)
+  warn_far_descriptions(cosines[lack > 0.5, , drop = FALSE], vectors)
   corpus
+}
+
+# One word that never occurs may be a description, or a slip.
+report_absent_words <- function(corpus, keywords) {
+  entries <- unlist(keywords, use.names = FALSE)
+  absent <- entries[lengths(corpus$runs) == 0 & !grepl("\\s", entries)]
+  if (!is.null(corpus$encoder$themes) && length(absent) > 0) {
+    notify("keywords", c(
+      "{length(absent)} of the `keywords` {?is/are} not in the corpus: {first_few(quoted(absent))}.",
+      i = "Such words count by their meaning alone. Check their spelling."
+    ))
+  }
 }
 
 mean_of_largest <- function(x, count) mean(utils::head(sort(x, decreasing = TRUE), count))

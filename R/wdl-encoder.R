@@ -23,16 +23,18 @@ fit_encoder <- function(encoder, specs, cost, progress) {
 }
 
 ready_encoder <- function(encoder, language, progress) {
-  if (length(dim(encoder)) == 2) list(
-    name = "a matrix", given = encoder
-  ) else find_encoder(encoder, language, progress)
+  if (length(dim(encoder)) == 2) {
+    return(list(name = "a matrix", given = encoder))
+  }
+  find_encoder(encoder, language, progress)
 }
 
 # The encoder for a model's new documents: the one that the user has `given`, or else its own.
 model_encoder <- function(model, given, progress) {
   own <- model$encoder
   if (!is.null(given)) {
-    return(ready_encoder(given, model$tokenizer_control$language, progress))
+    encoder <- ready_encoder(given, model$tokenizer_control$language, progress)
+    return(c(encoder, list(is_checked = !is.null(own$probe))))
   }
   if (!is.null(own$commit)) {
     return(hub_encoder(hub_name(paste0(own$name, "@", own$commit)), progress))
@@ -77,7 +79,8 @@ encode_corpus <- function(corpus, encoder, keywords, progress, omit = integer())
         i = "Pass the text, or pass `encoder = encode_texts(text)` with the counts."
       ))
     }
-    probe <- if (is.null(encoder$encode)) probe_text
+    # A function may charge for each text, or know only the user's own.
+    probe <- if (is.null(encoder$encode) || isTRUE(encoder$is_checked)) probe_text
     entries <- keyword_texts(keywords)
     all <- t(run_encoder(encoder, c(replace(corpus$text, !has_words, NA), entries, probe), progress))
     vectors <- all[, seq_along(has_words), drop = FALSE]
@@ -116,6 +119,36 @@ encode_new_corpus <- function(model, corpus, given, progress) {
     ))
   }
   corpus
+}
+
+# A model that is given its encoder's new folder remembers that.
+with_moved_encoder <- function(model, encoder) {
+  is_folder <- rlang::is_string(encoder) && dir.exists(encoder)
+  if (is_folder && !is.null(model$encoder$probe) && is.null(model$encoder$commit)) {
+    model$encoder$name <- find_encoder(encoder)$name
+  }
+  model
+}
+
+# As when a service answers with zeros where it fails.
+warn_same_vectors <- function(corpus, topics) {
+  vectors <- corpus$vectors
+  if (is.null(vectors)) {
+    return(invisible())
+  }
+  prints <- crossprod(vectors, sin(seq_len(nrow(vectors))))[has_terms(corpus$counts)]
+  distinct <- length(unique(signif(prints, 12)))
+  if (any(prints == 0)) {
+    caution("same_vectors", c(
+      "The `encoder` gives a vector of zeros for {sum(prints == 0)} passage{?s} with words.",
+      x = "Nothing is known of what {cli::qty(sum(prints == 0))}{?it means/they mean}."
+    ))
+  } else if (distinct < min(topics, length(unique(fingerprints(corpus$counts))) - 1)) {
+    caution("same_vectors", c(
+      "The `encoder` gives only {distinct} distinct vector{?s} for all passages.",
+      x = "Some of the {topics} topics will be alike."
+    ))
+  }
 }
 
 encoder_name <- function(encoder) paste(c(encoder$name, encoder$commit), collapse = "@")

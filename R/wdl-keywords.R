@@ -112,7 +112,8 @@ keyword_positions <- function(found, terms, by_meaning = NULL) {
     caution("keywords", c(
       "{length(listed)} of the `keywords` {?is/are} not among the terms of the corpus: {first_few(listed)}.",
       x = if (length(unsteered) > 0) "Nothing steers the topic{?s} {.code {unsteered}}.",
-      i = "Check the spelling, or use a wildcard: \"infla*\". With `embeddings`, a keyword needs a vector."
+      i = "Check the spelling, or use a wildcard: \"infla*\". With `embeddings`, a keyword needs a vector.",
+      i = if (any(grepl(" ", unlist(absent)))) "A description needs an `encoder` that is no matrix."
     ))
   }
   positions <- lapply(found, \(entries) which(terms %in% unlist(entries)))

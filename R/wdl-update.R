@@ -40,6 +40,7 @@ update.wdl <- function(object, newdata = NULL, new_topics = 0, ..., keywords = N
   report_unseen(
     placed$unseen, if (new_topics > 0) "none" else if (is.null(object$encoder)) "warning" else "common"
   )
+  object <- with_moved_encoder(object, encoder)
   model <- grow_topics(
     append_documents(object, placed, docs), ncol(object$weights), new_topics, keywords, encoder
   )

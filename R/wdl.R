@@ -17,8 +17,9 @@
 #'
 #' The model keeps its passages' vectors, at 3 kB each for the default encoder, so its tables, plots, effects
 #' and refits need no encoder. New text does. For that the model keeps the encoder's name and commit, its
-#' folder, or your function with all that it encloses. So let a function read a secret key from the
-#' environment.
+#' folder, or your function. A function is saved with the variables of any function that made it, so let it
+#' read a secret key from an environment variable. It is saved without your global variables, and it is for
+#' you to see that it goes on giving the same vectors.
 #'
 #' @section Histograms:
 #' With a `cost`, each row of a matrix is a histogram, such as a spectrum, a life table or an image. Only its
@@ -58,7 +59,8 @@
 #'   that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.
 #'   A passage may have several themes. With an `encoder`, keywords count by their meaning too, and an entry
 #'   may be a description that never occurs, such as `"prices and value for money"`. A theme that has only a
-#'   description finds its passages well, but its size is rough.
+#'   description finds its passages well, but its size is rough. Descriptions need an `encoder` that can read
+#'   them, which a matrix cannot.
 #' @param encoder `TRUE` for all-MiniLM-L6-v2, or for paraphrase-multilingual-MiniLM-L12-v2 if the tokeniser's
 #'   `language` is not English. These are downloaded once. Or any other `encoder` of [encode_texts()], or a
 #'   matrix of your own vectors with a row for each document. See Encoders.
@@ -162,6 +164,10 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   found <- keyword_terms(keywords, corpus)
   space <- term_space(corpus, specs, embeddings, cost, .verbose, progress, kept = unlist(found))
   corpus <- match_descriptions(encode_corpus(corpus, encoder, keywords, progress, .omit), keywords)
+  warn_same_vectors(corpus, specs$wdl_control$num_topics)
+  if (.verbose) {
+    report_absent_words(corpus, keywords)
+  }
   free_garbage(corpus$counts)
   based <- on_base_terms(corpus, space, specs, found)
   rm(corpus)

@@ -12,7 +12,7 @@ append_rows <- function(x, newdata, score, new_topics, keywords, encoder) {
   if (new_topics > 0 && needs_terms(x) && is.null(x$scorer)) {
     x$scorer <- bare_model(x$wdl_model)
   }
-  x$wdl_model <- append_documents(x$wdl_model, new$wdl_model, docs)
+  x$wdl_model <- append_documents(with_moved_encoder(x$wdl_model, encoder), new$wdl_model, docs)
   x$wdl_model <- grow_topics(
     x$wdl_model, before, new_topics, keywords, encoder, before + which(is.na(rows$dates))
   )

@@ -53,7 +53,8 @@ A steered topic takes the size of its theme, however large or small. There is a 
 that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.
 A passage may have several themes. With an \code{encoder}, keywords count by their meaning too, and an entry
 may be a description that never occurs, such as \code{"prices and value for money"}. A theme that has only a
-description finds its passages well, but its size is rough.}
+description finds its passages well, but its size is rough. Descriptions need an \code{encoder} that can read
+them, which a matrix cannot.}
 
 \item{encoder}{\code{TRUE} for all-MiniLM-L6-v2, or for paraphrase-multilingual-MiniLM-L12-v2 if the tokeniser's
 \code{language} is not English. These are downloaded once. Or any other \code{encoder} of \code{\link[=encode_texts]{encode_texts()}}, or a
@@ -126,8 +127,9 @@ words. A text whose words are all new still gets weights. Topics remain distribu
 
 The model keeps its passages' vectors, at 3 kB each for the default encoder, so its tables, plots, effects
 and refits need no encoder. New text does. For that the model keeps the encoder's name and commit, its
-folder, or your function with all that it encloses. So let a function read a secret key from the
-environment.
+folder, or your function. A function is saved with the variables of any function that made it, so let it
+read a secret key from an environment variable. It is saved without your global variables, and it is for
+you to see that it goes on giving the same vectors.
 }
 
 \section{Histograms}{

@@ -66,7 +66,8 @@ A steered topic takes the size of its theme, however large or small. There is a 
 that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.
 A passage may have several themes. With an \code{encoder}, keywords count by their meaning too, and an entry
 may be a description that never occurs, such as \code{"prices and value for money"}. A theme that has only a
-description finds its passages well, but its size is rough.}
+description finds its passages well, but its size is rough. Descriptions need an \code{encoder} that can read
+them, which a matrix cannot.}
 
 \item{encoder}{\code{TRUE} for all-MiniLM-L6-v2, or for paraphrase-multilingual-MiniLM-L12-v2 if the tokeniser's
 \code{language} is not English. These are downloaded once. Or any other \code{encoder} of \code{\link[=encode_texts]{encode_texts()}}, or a

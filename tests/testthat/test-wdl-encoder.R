@@ -80,6 +80,9 @@ test_that("a saved model needs its encoder only for new text, and knows it again
   expect_refusal(predict(model, "rain"), "encoder", "is gone")
   expect_identical(predict(model, news$text[1:3], encoder = moved), expected)
   expect_refusal(predict(model, "rain", encoder = tiny_encoder("mpnet")), "encoder", "other vectors")
+  other <- tiny_encoder("mpnet")
+  expect_refusal(predict(model, "rain", encoder = \(text) encode_texts(text, other)), "encoder", "other vec")
+  expect_identical(predict(update(model, news$text[4], encoder = moved), news$text[1:3]), expected)
   expect_refusal(predict(news_fit, "rain", encoder = moved), "argument", "without an `encoder`")
 })
 
@@ -111,4 +114,17 @@ test_that("settings under which an encoder would do nothing are refused", {
   for (control in list(list(loss = "quadratic"), list(init = "random"))) {
     expect_refusal(wdl(answers, wdl_specs(control), encoder = by_subject), "control", "cannot go with")
   }
+})
+
+test_that("vectors that tell nothing apart give a warning", {
+  constant <- \(value) wdl(answers, num_topics = 3, seed = 1, encoder = matrix(value, 240, 2))
+  expect_warning(constant(0), "zeros for 240 passages", class = "wigrs_warning_same_vectors")
+  expect_warning(constant(1), "only 1 distinct vector", class = "wigrs_warning_same_vectors")
+})
+
+test_that("misspelt keywords are named, and do not cast doubt on those that occur", {
+  slips <- list(first = c("worda", "wrodb", "zzq*"))
+  said <- evaluate_promise(wdl(answers, num_topics = 3, seed = 1, keywords = slips, encoder = by_subject))
+  expect_match(said$messages, "\"wrodb\", \"zzq*\"", fixed = TRUE)
+  expect_identical(said$warnings, character())
 })
