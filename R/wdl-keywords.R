@@ -22,17 +22,20 @@ check_keywords <- function(keywords) {
   stats::setNames(checked, labels)
 }
 
-# Makes room for the keywords: topics of their own, and no place on the stop list.
-admit_keywords <- function(specs, keywords, is_count_given) {
+# Each theme needs a topic of its own.
+admit_themes <- function(specs, keywords, codes, is_count_given) {
+  themes <- steering_themes(keywords, codes)
   count <- specs$wdl_control$num_topics
   if (!is_count_given) {
-    specs$wdl_control$num_topics <- count + length(keywords)
-  } else if (count < length(keywords)) {
-    fail("argument", "`keywords` names {length(keywords)} topics, but `num_topics` is {count}.")
+    specs$wdl_control$num_topics <- count + length(themes)
+  } else if (count < length(themes)) {
+    arg <- if (count < length(keywords)) "`keywords`" else "`codes`"
+    fail("argument", paste(arg, "names {length(themes)} topics, but `num_topics` is {count}."))
   }
-  without_stopping(specs, keywords)
+  specs
 }
 
+# Takes the keywords off the stop list.
 without_stopping <- function(specs, keywords) {
   reader <- new_reader(specs)
   plain <- function(words) normalize_words(as.character(words), reader, TRUE)
@@ -102,13 +105,13 @@ keyword_terms <- function(keywords, corpus) {
 }
 
 # For each topic, the positions of its keywords among the `terms` in use. Those that count `by_meaning` need
-# not be among them.
-keyword_positions <- function(found, terms, by_meaning = NULL) {
+# not be among them, and the `coded` themes are steered without them.
+keyword_positions <- function(found, terms, by_meaning = NULL, coded = NULL) {
   absent <- lapply(found, \(entries) names(entries)[!vapply(entries, \(own) any(own %in% terms), TRUE)])
   absent[intersect(names(found), by_meaning)] <- list(character())
   listed <- sprintf("%s of `%s`", quoted(as.character(unlist(absent))), rep(names(absent), lengths(absent)))
   if (length(listed) > 0) {
-    unsteered <- names(found)[lengths(absent) == lengths(found)]
+    unsteered <- setdiff(names(found)[lengths(absent) == lengths(found)], coded)
     caution("keywords", c(
       "{length(listed)} of the `keywords` {?is/are} not among the terms of the corpus: {first_few(listed)}.",
       x = if (length(unsteered) > 0) "Nothing steers the topic{?s} {.code {unsteered}}.",
@@ -130,7 +133,9 @@ keyword_positions <- function(found, terms, by_meaning = NULL) {
 # For topics whose keywords, at the positions `positions`, occur at all.
 warn_unsteered <- function(fit, positions, corpus) {
   hits <- corpus$hits
-  steered <- which(lengths(positions) > 0 & !names(positions) %in% corpus$described)
+  steered <- which(
+    lengths(positions) > 0 & !names(positions) %in% c(corpus$described, colnames(corpus$codes))
+  )
   if (length(steered) == 0) {
     return(invisible())
   }

@@ -75,7 +75,7 @@ topic_names <- function(count, labels = NULL) {
 }
 
 has_labels <- function(model) {
-  !is.null(model$keywords) || !identical(colnames(model$topics), topic_names(ncol(model$topics)))
+  length(steered_topics(model)) > 0 || !identical(colnames(model$topics), topic_names(ncol(model$topics)))
 }
 
 # Tables of a model with named topics gain a `label`.

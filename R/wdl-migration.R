@@ -41,8 +41,8 @@ model_from_2 <- function(x) {
 
 model_from_3 <- function(x) {
   # Which documents were added later is not known.
-  x[c("errors", "learner", "learnt_from", "steered", "encoder", "vectors")] <- list(
-    NULL, names(recipes)[recipes == x$recipe], ncol(x$weights), NULL, NULL, NULL
+  x[c("errors", "learner", "learnt_from", "steered", "encoder", "vectors", "codes")] <- list(
+    NULL, names(recipes)[recipes == x$recipe], ncol(x$weights), NULL, NULL, NULL, NULL
   )
   if (!is.null(x$prior)) {
     x$prior$pull <- 0

@@ -43,7 +43,7 @@ model_fields <- function(trained, corpus, space, topics, reconstruction, setting
       reader = corpus$learnt, passages = NULL, recipe = recipes[[settings$learner]],
       prior = stored_prior(trained$prior, topics, terms), learnt_settings = learnt, errors = NULL,
       learner = settings$learner, learnt_from = corpus$size, steered = NULL, encoder = corpus$encoder,
-      vectors = corpus$vectors
+      vectors = corpus$vectors, codes = corpus$codes
     )
   )
 }
@@ -127,8 +127,8 @@ native_model <- function(model) {
 
 is_linear <- function(model) identical(model$reconstruction$solver, "newton")
 
-# The topic of each of the model's `keywords`.
-steered_topics <- function(model) model$steered %||% seq_along(model$keywords)
+# The topic of each of the model's `steering_themes()`.
+steered_topics <- function(model) model$steered %||% seq_along(steering_themes(model$keywords, model$codes))
 
 has_weights <- function(weights) !is.na(weights[1, ])
 

@@ -13,7 +13,9 @@ refit_source <- function(model, omit = which(!has_weights(model$weights))) {
     specs$wdl_control["epochs"] <- list(NULL)
   }
   corpus <- without_warnings(as_corpus(model$docs, model_reader(model), "docs", model$keywords))
-  corpus[c("vectors", "encoder")] <- list(vectors_of_passages(model, corpus$passages), model$encoder)
+  corpus[c("vectors", "encoder", "codes")] <- list(
+    vectors_of_passages(model, corpus$passages), model$encoder, model_codes(model)
+  )
   corpus <- without_warnings(match_descriptions(omit_documents(corpus, omit), model$keywords))
   list(
     corpus = corpus, specs = specs, cost = model$cost,
@@ -77,7 +79,7 @@ weights_of_draw <- function(draw) {
 # off, the most alike first.
 match_topics <- function(model, weights) {
   alike <- topic_correlations(model$weights, weights)
-  alike[cbind(steered_topics(model), seq_along(model$keywords))] <- 2
+  alike[cbind(steered_topics(model), seq_along(steered_topics(model)))] <- 2
   matches <- integer(nrow(alike))
   for (pair in order(-alike)) {
     at <- arrayInd(pair, dim(alike))

@@ -173,7 +173,7 @@ complete_specs <- function(specs) {
 }
 
 # Applies the shortcuts, chooses the learner, and fills in the defaults that need no data.
-settle_specs <- function(specs, num_topics, seed, keywords = NULL, docs = NULL, cost = NULL) {
+settle_specs <- function(specs, num_topics, seed, keywords = NULL, docs = NULL, cost = NULL, codes = NULL) {
   specs <- complete_specs(specs)
   is_count_given <- !is.null(num_topics) || !is_unset(specs$wdl_control, "num_topics")
   specs$learner <- choose_learner(specs, docs, cost, keywords)
@@ -187,7 +187,8 @@ settle_specs <- function(specs, num_topics, seed, keywords = NULL, docs = NULL, 
   check_stopwords(tokenizer$extra_stopwords, "tokenizer_control$extra_stopwords")
   specs$tokenizer_control$stopwords <- tokenizer$stopwords %||% default_stopwords(tokenizer$language)
   specs <- if (learns_histograms(specs)) settle_histogram_specs(specs) else settle_minibatch_specs(specs)
-  if (is.null(keywords)) specs else admit_keywords(specs, keywords, is_count_given)
+  specs <- admit_themes(specs, keywords, codes, is_count_given)
+  if (is.null(keywords)) specs else without_stopping(specs, keywords)
 }
 
 complete_wdl_control <- function(control) {

@@ -4,8 +4,10 @@
 on_base_terms <- function(corpus, space, specs, found) {
   corpus$stream <- NULL
   corpus$counts <- base_counts(corpus$counts, space, specs$barycenter_control$n_threads)
-  space$keywords <- keyword_positions(found, rownames(corpus$counts), colnames(corpus$encoder$themes))
-  list(corpus = corpus, space = space)
+  space$keywords <- keyword_positions(
+    found, rownames(corpus$counts), colnames(corpus$encoder$themes), colnames(corpus$codes)
+  )
+  with_coded_themes(corpus, space)
 }
 
 fit_corpus <- function(corpus, space, specs, progress = NULL) {
@@ -36,7 +38,9 @@ train_topics <- function(corpus, space, specs, progress, is_for_weights_only = F
   counts <- corpus$counts
   check_size(corpus, space, specs$wdl_control)
   prints <- fingerprints(counts)
-  sample <- training_sample(training_order(corpus, specs$wdl_control, prints), specs$wdl_control)
+  sample <- training_sample(
+    training_order(corpus, specs$wdl_control, prints), specs$wdl_control, coded_passages(corpus)
+  )
   warn_few_distinct((prints / Matrix::colSums(counts))[sample], specs$wdl_control$num_topics)
   specs$wdl_control <- training_defaults(specs$wdl_control, space$cost, mean(diff(counts@p)[sample]))
   if (!corpus$kind %in% c("text", "tokens")) {
@@ -58,7 +62,7 @@ train_topics <- function(corpus, space, specs, progress, is_for_weights_only = F
       cost = native_cost(space), own_vectors = space$own_vectors, fades = space$fades,
       importance = term_importance(rownames(counts), blocks)
     ),
-    keywords = native_keywords(space$keywords, corpus, sample),
+    steering = native_steering(space$keywords, corpus, sample),
     old_model = native_old_model(corpus$old, sample), specs = specs,
     is_for_weights_only = is_for_weights_only,
     progress = progress, threads = specs$barycenter_control$n_threads, subject = "The cost"
@@ -68,11 +72,17 @@ train_topics <- function(corpus, space, specs, progress, is_for_weights_only = F
   c(trained, list(specs = specs, sample = sample, blocks = blocks))
 }
 
-native_keywords <- function(terms, corpus, sample) {
-  if (length(terms) > 0) {
-    hits <- as.matrix(select_columns(corpus$hits, sample))
-    list(terms = terms, hits = hits, matches = corpus$matches[, sample, drop = FALSE] %||% (0 * hits))
+native_steering <- function(terms, corpus, sample) {
+  if (length(terms) == 0) {
+    return(NULL)
   }
+  hits <- as.matrix(select_columns(corpus$hits, sample))
+  documents <- corpus$passages$document[sample]
+  codes <- corpus$codes[documents, match(names(terms), colnames(corpus$codes)), drop = FALSE]
+  list(
+    terms = terms, hits = hits, matches = corpus$matches[, sample, drop = FALSE] %||% (0 * hits),
+    codes = if (is.null(codes)) NA * hits else t(codes), documents = documents
+  )
 }
 
 # For a model that grows: its weights of the `sample`, which of those are new, and how terms have grown.
@@ -85,12 +95,14 @@ native_old_model <- function(old, sample) {
   }
 }
 
-# At most `max_docs` of the passages, in their order.
-training_sample <- function(passages, control) {
+# At most `max_docs` of the passages, in their order. Those that are `coded` are too dear to lose, and come on
+# top.
+training_sample <- function(passages, control, coded = NULL) {
   if (length(passages) <= control$max_docs) {
     return(passages)
   }
-  passages[sort(with_fixed_seed(control$seed, sample.int(length(passages), control$max_docs)))]
+  drawn <- with_fixed_seed(control$seed, sample.int(length(passages), control$max_docs))
+  passages[sort(union(drawn, which(passages %in% coded)))]
 }
 
 check_size <- function(corpus, space, control) {

@@ -180,12 +180,14 @@ with_new_keywords <- function(model, keywords, encoder) {
   if (is.null(keywords)) {
     return(model)
   }
-  taken <- intersect(names(keywords), c(colnames(model$topics), names(model$keywords)))
+  themes <- steering_themes(model$keywords, model$codes)
+  taken <- intersect(names(keywords), c(colnames(model$topics), themes))
   if (length(taken) > 0) {
     fail("argument", "`keywords` names {.code {taken}}, which the model has already.")
   }
-  model$steered <- c(steered_topics(model), ncol(model$topics) + seq_along(keywords))
+  topics <- c(steered_topics(model), ncol(model$topics) + seq_along(keywords))
   model$keywords <- c(model$keywords, keywords)
+  model$steered <- topics[match(steering_themes(model$keywords, model$codes), c(themes, names(keywords)))]
   model$tokenizer_control <- without_stopping(model, keywords)$tokenizer_control
   if (!is.null(model$encoder$probe %||% model$encoder$encode) && is.null(dim(encoder))) {
     entries <- run_encoder(model_encoder(model, encoder, NULL), keyword_texts(keywords), NULL)

@@ -21,6 +21,23 @@
 #' read a secret key from an environment variable. It is saved without your global variables, and it is for
 #' you to see that it goes on giving the same vectors.
 #'
+#' @section Codes:
+#' If people have read some documents and noted their themes, pass those `codes`. Each theme steers a topic
+#' that bears its name, which the model learns from the coded documents and finds in all others. `keywords`
+#' of the same names help where codes are few, and so does an `encoder`. Case and stray spaces in a name do
+#' not count.
+#'
+#' A code is for a whole document. A label, or a 1, says that at least one of its passages has the theme,
+#' and the model works out which. A number between 0 and 1 is the share of the document that has it.
+#'
+#' The topics take the sizes that their themes have in the coded documents. So if each of those has a label,
+#' little is left for the free topics, and you may set `num_topics` to the number of labels. Codes may
+#' also be mere examples of a few themes. Where that is plain, as whole regions of the corpus have none, those
+#' regions go to the free topics.
+#'
+#' [topic_quality()] says how well the topics match codes that they have not seen. To report shares or
+#' effects, pass the codes to [topic_effects()] too, which then corrects the model's errors.
+#'
 #' @section Histograms:
 #' With a `cost`, each row of a matrix is a histogram, such as a spectrum, a life table or an image. Only its
 #' shares count, not its total. The topics are histograms too, and each row is rebuilt as their barycenter, so
@@ -64,6 +81,10 @@
 #' @param encoder `TRUE` for all-MiniLM-L6-v2, or for paraphrase-multilingual-MiniLM-L12-v2 if the tokeniser's
 #'   `language` is not English. These are downloaded once. Or any other `encoder` of [encode_texts()], or a
 #'   matrix of your own vectors with a row for each document. See Encoders.
+#' @param codes What coders found in some of the documents; see Codes. Either a label for each document, with
+#'   `NA` or `""` where it was not coded. Or a matrix or data frame of documents by themes, which holds 0, 1
+#'   or shares, and a row of `NA` for an uncoded document. If both the documents and the codes have names (for
+#'   a table, row names or a column `doc_id`), they are matched by those, and uncoded ones may be left out.
 #' @return An object of class `wdl`. It is plain R data, which [saveRDS()] stores whole and later
 #'   versions of wigrs will read.
 #' \describe{
@@ -99,9 +120,11 @@
 #'     says the same as `"linear"`, `"histograms"` or `"staged"`.}
 #'   \item{`learnt_from`}{The number of documents that it learnt from. Any later ones were added by
 #'     [update.wdl()].}
-#'   \item{`steered`}{The topic of each of the `keywords`, if those are not the first ones.}
+#'   \item{`steered`}{The topic of each theme of the `keywords` and then the `codes`, if those are not the
+#'     first topics.}
+#'   \item{`codes`}{Your codes, as a matrix of documents by themes.}
 #'   \item{`learnt_settings`}{The names of the settings that were left to the data.}
-#'   \item{`prior`}{With `keywords` or an `encoder`, what is added to a passage's loss: a gain for each unit
+#'   \item{`prior`}{With themes or an `encoder`, what is added to a passage's loss: a gain for each unit
 #'     of weight, `sizes`, and a `pull` toward the weights that a `classifier` expects. In a model of format
 #'     3, `keywords` (topics by terms) times the histogram adds to the gain.}
 #'   \item{`encoder`, `vectors`}{The encoder's `name`, `commit` and `dimensions`, and a column with each
@@ -129,26 +152,29 @@
 #' wdl(bumps, num_topics = 2, cost = grid_cost(30))
 #' @export
 wdl <- function(docs, specs = wdl_specs(), verbose = TRUE, ..., num_topics = NULL,
-                embeddings = NULL, cost = NULL, seed = NULL, keywords = NULL, encoder = NULL) {
+                embeddings = NULL, cost = NULL, seed = NULL, keywords = NULL, encoder = NULL, codes = NULL) {
   fit_documents(
     docs, "docs", specs, verbose, ...,
     num_topics = num_topics, embeddings = embeddings, cost = cost, seed = seed, keywords = keywords,
-    encoder = encoder
+    encoder = encoder, codes = codes
   )
 }
 
 # `wdl()`, for documents that the user knows as `.arg`. Those in `.omit` keep their place, and take
 # no part.
 fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL, embeddings = NULL,
-                          cost = NULL, seed = NULL, keywords = NULL, encoder = NULL, .omit = integer()) {
+                          cost = NULL, seed = NULL, keywords = NULL, encoder = NULL, codes = NULL,
+                          .omit = integer()) {
   check_no_dots(...)
   keywords <- check_keywords(keywords)
+  codes <- check_steering_codes(codes, keywords)
   if (!is.null(cost)) {
     check_histogram_rows(.docs, .arg)
   }
   has_own_stopwords <- is.list(.specs) && is.list(.specs$tokenizer_control) &&
     !is.null(.specs$tokenizer_control$stopwords)
-  specs <- settle_specs(.specs, num_topics, seed, keywords, .docs, cost)
+  specs <- settle_specs(.specs, num_topics, seed, keywords, .docs, cost, codes)
+  check_code_settings(codes, specs, cost)
   progress <- progress_bar(check_flag(.verbose, "verbose"))
   encoder <- fit_encoder(encoder, specs, cost, progress)
   announce(progress, "read")
@@ -160,7 +186,7 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   if (.verbose) {
     report_bags(corpus)
   }
-  corpus <- omit_documents(corpus, .omit)
+  corpus <- with_codes(omit_documents(corpus, .omit), codes)
   found <- keyword_terms(keywords, corpus)
   space <- term_space(corpus, specs, embeddings, cost, .verbose, progress, kept = unlist(found))
   corpus <- match_descriptions(encode_corpus(corpus, encoder, keywords, progress, .omit), keywords)

@@ -84,6 +84,8 @@
 #'   others are best named `date` and `value`. The weeks or days of a `ts` are taken as consecutive.
 #' @param source A column, such as the newspaper; see Sources.
 #' @inheritParams wdl
+#' @param codes Codes that steer the topics, as in [wdl()]. They may also be columns of `.data`: bare, as
+#'   strings, or as a formula.
 #' @return An object of class `wig`, which is plain R data.
 #' \describe{
 #'   \item{`index`}{A data frame with a row for each period that has scored documents, in order: its
@@ -118,7 +120,7 @@
 #' wig(news, date, text, seed = 1, words = c(profit = 1, debt = -1))
 #' @export
 wig <- function(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, ..., words = NULL,
-                score = NULL, target = NULL, source = NULL) {
+                score = NULL, target = NULL, source = NULL, codes = NULL) {
   specs <- complete_specs(specs)
   docs_col <- rlang::enquo(docs_col)
   if (is_quanteda(.data)) {
@@ -154,7 +156,9 @@ wig <- function(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, 
     target_by_period(measure$series, sort(unique(period_of(dates, control))), control, language)
   }
   model <- fit_documents(
-    docs, columns[["docs"]], specs, verbose, ..., .omit = union(which(is.na(dates)), blank)
+    docs, columns[["docs"]], specs, verbose, ...,
+    codes = evaluate_codes(rlang::enquo(codes), as.data.frame(.data)),
+    .omit = union(which(is.na(dates)), blank)
   )
   rows <- list(dates = plain_dates(dates), score = score$values, source = source$values)
   warn_weak_measure(new_index(model, rows, measure, control, columns, progress_bar(verbose, environment())))

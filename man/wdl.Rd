@@ -14,7 +14,8 @@ wdl(
   cost = NULL,
   seed = NULL,
   keywords = NULL,
-  encoder = NULL
+  encoder = NULL,
+  codes = NULL
 )
 }
 \arguments{
@@ -59,6 +60,11 @@ them, which a matrix cannot.}
 \item{encoder}{\code{TRUE} for all-MiniLM-L6-v2, or for paraphrase-multilingual-MiniLM-L12-v2 if the tokeniser's
 \code{language} is not English. These are downloaded once. Or any other \code{encoder} of \code{\link[=encode_texts]{encode_texts()}}, or a
 matrix of your own vectors with a row for each document. See Encoders.}
+
+\item{codes}{What coders found in some of the documents; see Codes. Either a label for each document, with
+\code{NA} or \code{""} where it was not coded. Or a matrix or data frame of documents by themes, which holds 0, 1
+or shares, and a row of \code{NA} for an uncoded document. If both the documents and the codes have names (for
+a table, row names or a column \code{doc_id}), they are matched by those, and uncoded ones may be left out.}
 }
 \value{
 An object of class \code{wdl}. It is plain R data, which \code{\link[=saveRDS]{saveRDS()}} stores whole and later
@@ -96,9 +102,11 @@ for a matrix with a \code{cost}, and \code{"paper"}, the minibatch training of X
 says the same as \code{"linear"}, \code{"histograms"} or \code{"staged"}.}
 \item{\code{learnt_from}}{The number of documents that it learnt from. Any later ones were added by
 \code{\link[=update.wdl]{update.wdl()}}.}
-\item{\code{steered}}{The topic of each of the \code{keywords}, if those are not the first ones.}
+\item{\code{steered}}{The topic of each theme of the \code{keywords} and then the \code{codes}, if those are not the
+first topics.}
+\item{\code{codes}}{Your codes, as a matrix of documents by themes.}
 \item{\code{learnt_settings}}{The names of the settings that were left to the data.}
-\item{\code{prior}}{With \code{keywords} or an \code{encoder}, what is added to a passage's loss: a gain for each unit
+\item{\code{prior}}{With themes or an \code{encoder}, what is added to a passage's loss: a gain for each unit
 of weight, \code{sizes}, and a \code{pull} toward the weights that a \code{classifier} expects. In a model of format
 3, \code{keywords} (topics by terms) times the histogram adds to the gain.}
 \item{\code{encoder}, \code{vectors}}{The encoder's \code{name}, \code{commit} and \code{dimensions}, and a column with each
@@ -130,6 +138,25 @@ and refits need no encoder. New text does. For that the model keeps the encoder'
 folder, or your function. A function is saved with the variables of any function that made it, so let it
 read a secret key from an environment variable. It is saved without your global variables, and it is for
 you to see that it goes on giving the same vectors.
+}
+
+\section{Codes}{
+
+If people have read some documents and noted their themes, pass those \code{codes}. Each theme steers a topic
+that bears its name, which the model learns from the coded documents and finds in all others. \code{keywords}
+of the same names help where codes are few, and so does an \code{encoder}. Case and stray spaces in a name do
+not count.
+
+A code is for a whole document. A label, or a 1, says that at least one of its passages has the theme,
+and the model works out which. A number between 0 and 1 is the share of the document that has it.
+
+The topics take the sizes that their themes have in the coded documents. So if each of those has a label,
+little is left for the free topics, and you may set \code{num_topics} to the number of labels. Codes may
+also be mere examples of a few themes. Where that is plain, as whole regions of the corpus have none, those
+regions go to the free topics.
+
+\code{\link[=topic_quality]{topic_quality()}} says how well the topics match codes that they have not seen. To report shares or
+effects, pass the codes to \code{\link[=topic_effects]{topic_effects()}} too, which then corrects the model's errors.
 }
 
 \section{Histograms}{

@@ -14,7 +14,8 @@ wig(
   words = NULL,
   score = NULL,
   target = NULL,
-  source = NULL
+  source = NULL,
+  codes = NULL
 )
 }
 \arguments{
@@ -37,6 +38,9 @@ is a \code{ts}, a zoo or xts series, or a data frame with a column of dates and 
 others are best named \code{date} and \code{value}. The weeks or days of a \code{ts} are taken as consecutive.}
 
 \item{source}{A column, such as the newspaper; see Sources.}
+
+\item{codes}{Codes that steer the topics, as in \code{\link[=wdl]{wdl()}}. They may also be columns of \code{.data}: bare, as
+strings, or as a formula.}
 }
 \value{
 An object of class \code{wig}, which is plain R data.

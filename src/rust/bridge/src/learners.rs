@@ -8,8 +8,8 @@ use crate::results::{matrix, Outcome};
 use crate::session::Session;
 use extendr_api::prelude::*;
 use wigrs_core::dictionary::{
-    self, paper, text, Corpus, EngineChoice, Fit, Init, Keywords, Loss, OldModel, Optimizer,
-    Precision, Problem, Rule, Settings, Steps,
+    self, paper, text, Corpus, EngineChoice, Fit, Init, Loss, OldModel, Optimizer, Precision,
+    Problem, Rule, Settings, Steering, Steps,
 };
 use wigrs_core::numeric::{from_fn, Matrix};
 use wigrs_core::{Result, Runtime};
@@ -22,7 +22,7 @@ choices! {
 record! {
     /// The core's [`Problem`] says what each part is.
     pub struct Call {
-        corpus: GivenCorpus, space: Space, keywords: Option<GivenKeywords>,
+        corpus: GivenCorpus, space: Space, steering: Option<GivenSteering>,
         old_model: Option<GivenOldModel>, specs: Specs, is_for_weights_only: bool,
     }
 
@@ -33,7 +33,9 @@ record! {
         cost: Described, own_vectors: Option<Matrix<f64>>, fades: Option<Numbers>, importance: Numbers,
     }
 
-    pub struct GivenKeywords { terms: Each<Whole>, hits: Matrix<f64>, matches: Matrix<f64> }
+    pub struct GivenSteering {
+        terms: Each<Whole>, hits: Matrix<f64>, matches: Matrix<f64>, codes: Matrix<f64>, documents: Whole,
+    }
 
     pub struct GivenOldModel { weights: Matrix<f64>, new_documents: Whole, growth: Numbers }
 
@@ -68,7 +70,7 @@ fn run(
     call: Call,
     session: &Session,
 ) -> Outcome<Robj> {
-    let Call { corpus, space, keywords, old_model, specs, is_for_weights_only } = call;
+    let Call { corpus, space, steering, old_model, specs, is_for_weights_only } = call;
     let (counts, cost) = (corpus.counts.view(), &*space.cost.build(session)?);
     let problem = Problem {
         corpus: Corpus {
@@ -80,10 +82,14 @@ fn run(
         cost,
         embeddings: space.embeddings(),
         importance: space.importance.values().to_vec(),
-        keywords: keywords.map(|GivenKeywords { terms, hits, matches }| Keywords {
-            terms: terms.0.iter().map(Whole::positions).collect(),
-            hits,
-            matches,
+        steering: steering.map(|GivenSteering { terms, hits, matches, codes, documents }| {
+            Steering {
+                terms: terms.0.iter().map(Whole::positions).collect(),
+                hits,
+                matches,
+                codes,
+                documents: documents.positions(),
+            }
         }),
         old_model: old_model.map(|old| OldModel {
             weights: old.weights,

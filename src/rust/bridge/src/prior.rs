@@ -14,7 +14,8 @@ record! {
     pub struct SavedPrior { sizes: Numbers, keywords: SparseSlots, pull: f64, classifier: Option<SavedClassifier> }
 
     pub struct SavedClassifier {
-        roles: Texts, overlap: f64, usual_shares: Numbers, rarities: Numbers, centre: Numbers, slopes: Matrix<f64>, hit_odds: SparseSlots,
+        roles: Texts, overlap: f64, rest_odds: f64, usual_shares: Numbers, rarities: Numbers, centre: Numbers,
+        slopes: Matrix<f64>, hit_odds: SparseSlots,
     }
 }
 
@@ -25,6 +26,7 @@ impl SavedPrior {
             sharing: Sharing {
                 roles: saved.roles.values().into_iter().map(role).collect(),
                 overlap: saved.overlap as f32,
+                rest_odds: saved.rest_odds as f32,
                 usual_shares: saved.usual_shares.values().to_vec(),
             },
             rarities: saved.rarities.values().to_vec(),
@@ -55,6 +57,7 @@ pub fn describe(prior: Option<&Prior>) -> Outcome<Robj> {
     let classifier = list!(
         roles = classifier.sharing.roles.iter().map(name).collect::<Vec<_>>(),
         overlap = f64::from(classifier.sharing.overlap),
+        rest_odds = f64::from(classifier.sharing.rest_odds),
         usual_shares = doubles(&classifier.sharing.usual_shares)?,
         rarities = doubles(&classifier.rarities)?,
         centre = doubles(&classifier.centre)?,

@@ -32,6 +32,8 @@ pub struct Sharing {
     pub roles: Vec<Role>,
     /// From zero to one: how far the themes come together in passages, and are no rivals.
     pub overlap: f32,
+    /// A factor on the rest. It is zero where every passage has some theme.
+    pub rest_odds: f32,
     /// Each topic's share of the themes' labels, by which they split a rest that no free topic takes.
     pub usual_shares: Vec<f64>,
 }
@@ -106,9 +108,7 @@ impl Sharing {
         let (themes, free): (Vec<usize>, Vec<usize>) =
             (0..scores.len()).partition(|&topic| self.roles[topic] == Role::Theme);
         let independence = RIVAL_INDEPENDENCE + self.overlap * (1.0 - RIVAL_INDEPENDENCE);
-        // Among rivals without a free topic, every passage has some theme.
-        let (mut shares, mut rest) =
-            (Vec::new(), if free.is_empty() { self.overlap.ln() } else { 0.0 });
+        let (mut shares, mut rest) = (Vec::new(), self.rest_odds.ln());
         for odds in themes.iter().map(|&topic| scores[topic]) {
             let fading = softplus(4.0 * (LEAST_CHANCE.ln() + softplus(-odds)));
             shares.push(odds - independence * softplus(odds) - fading);

@@ -32,6 +32,6 @@ pub use loss::Loss;
 pub use model::{DocumentScores, Model, Reconstruction, Solver};
 pub use precision::Precision;
 pub use prior::{Penalty, Prior};
-pub use problem::{Corpus, Fit, Keywords, OldModel, Passages, Problem};
+pub use problem::{Corpus, Fit, OldModel, Passages, Problem, Steering};
 pub use reconstruction::{Engine, Steps, ERROR_LIMIT};
 pub use settings::{EngineChoice, Init, Optimizer, Rule, Settings};

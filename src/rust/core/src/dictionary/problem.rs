@@ -14,7 +14,7 @@ pub struct Problem<'a> {
     pub embeddings: Vec<Matrix<f64>>,
     /// How much each term counts in clustering, up to one. Numbers and boilerplate count for less.
     pub importance: Vec<f64>,
-    pub keywords: Option<Keywords>,
+    pub steering: Option<Steering>,
     pub old_model: Option<OldModel>,
     pub settings: Settings,
 }
@@ -50,19 +50,27 @@ impl<'a> Corpus<'a> {
 }
 
 /// What steers the first topics.
-pub struct Keywords {
-    /// The terms of each of those topics.
+pub struct Steering {
+    /// The terms of each of those topics' keywords.
     pub terms: Vec<Vec<usize>>,
     /// Those topics by the sample: how often their keywords occur as they are spelt.
     pub hits: Matrix<f64>,
     /// The same for how well a passage's meaning matches their description, from zero to one.
     pub matches: Matrix<f64>,
+    /// The same for the code of the passage's document, from zero to one. It is NaN where there is none.
+    pub codes: Matrix<f64>,
+    /// That document, for each passage of the sample.
+    pub documents: Vec<usize>,
 }
 
-impl Keywords {
-    /// Whether any passage shows the theme of this topic.
-    pub fn steer(&self, topic: usize) -> bool {
+impl Steering {
+    /// Whether any passage has a keyword of this topic, or matches its description.
+    pub fn has_hits(&self, topic: usize) -> bool {
         topic < self.terms.len() && self.hits.row(topic).sum() + self.matches.row(topic).sum() > 0.0
+    }
+
+    pub fn has_codes(&self, topic: usize) -> bool {
+        topic < self.terms.len() && self.codes.row(topic).iter().any(|&code| code > 0.0)
     }
 }
 
@@ -83,7 +91,7 @@ impl Problem<'_> {
     }
 
     pub fn keyword_terms(&self) -> &[Vec<usize>] {
-        self.keywords.as_ref().map_or(&[], |keywords| &keywords.terms)
+        self.steering.as_ref().map_or(&[], |steering| &steering.terms)
     }
 }
 

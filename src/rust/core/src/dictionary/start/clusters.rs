@@ -1,21 +1,21 @@
 //! The start from clusters of documents, which decides what the topics of text are.
 //!
 //! 1. Documents become [`Features`]: their tf-idf, and their mean word vector, which sees past the exact words.
-//! 2. Themes that keywords name are found by [`steering`].
+//! 2. Themes that keywords or codes name are found by [`steering`].
 //! 3. The other documents' vectors are clustered by a [`consensus`] of k-means, into twice too many clusters.
 //! 4. Those are refined on the words themselves, and reduced to the number of topics: as a [`mixture`] where they
 //!    hardly share words, and else as [`centres`].
 //! 5. Each topic is the mean histogram of its members.
 //!
-//! An encoder replaces steps 3 and 4 by [`meanings`], and a model that gains topics by [`growth`]. With keywords or
+//! An encoder replaces steps 3 and 4 by [`meanings`], and a model that gains topics by [`growth`]. With themes or
 //! an encoder, the start also leaves a [`Classifier`] that finds its memberships again.
 
 use super::features::Features;
 use super::point::{mean_histogram, Start};
-use super::steering::{self, Steered, Themes};
+use super::steering::{self, Steered};
 use super::{centres, consensus, growth, meanings, mixture};
 use crate::dictionary::classifier::{Classifier, Inputs, Role, Sharing};
-use crate::dictionary::{Keywords, Problem};
+use crate::dictionary::Problem;
 use crate::geometry::{Cost, Side};
 use crate::numeric::{from_fn, try_zeros, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
@@ -36,15 +36,15 @@ pub fn start(problem: &Problem, reg: f64, rng: &mut Rng, runtime: Runtime) -> Re
     let embeddings: Vec<&Matrix<f64>> = problem.embeddings.iter().chain(&sketch).collect();
     let mut features =
         Features::new(&problem.corpus, &embeddings, &problem.importance, rng, runtime)?;
-    // A topic whose keywords never occur is as good as free.
-    let is_steered =
-        |&topic: &usize| problem.keywords.as_ref().is_some_and(|keywords| keywords.steer(topic));
-    let (themes, free): (Vec<usize>, Vec<usize>) =
-        (0..problem.settings.topics).partition(is_steered);
-    let steered = problem.keywords.as_ref().filter(|_| !themes.is_empty());
-    let steered = steered.map(|keywords| {
-        steering::steer(&features, &select(keywords, &themes, problem), rng, runtime)
-    });
+    // A topic whose keywords never occur, and that no code has, is as good as free.
+    let (steering, topics) = (problem.steering.as_ref(), problem.settings.topics);
+    let is_steered = |&topic: &usize| {
+        steering.is_some_and(|steering| steering.has_hits(topic) || steering.has_codes(topic))
+    };
+    let (themes, free): (Vec<usize>, Vec<usize>) = (0..topics).partition(is_steered);
+    let steered = steering
+        .filter(|_| !themes.is_empty())
+        .map(|steering| steering::steer(&features, steering, (&themes, topics), rng, runtime));
     let steered = steered.transpose()?;
     let memberships = match &steered {
         Some(steered) => with_themes(
@@ -67,17 +67,6 @@ pub fn start(problem: &Problem, reg: f64, rng: &mut Rng, runtime: Runtime) -> Re
         topics_are_means: true,
         classifier,
     })
-}
-
-fn select<'a>(keywords: &'a Keywords, themes: &[usize], problem: &Problem) -> Themes<'a> {
-    let rows =
-        |all: &Matrix<f64>| from_fn(themes.len(), all.ncols(), |k, j| all[[themes[k], j]] as f32);
-    Themes {
-        hits: rows(&keywords.hits),
-        matches: rows(&keywords.matches),
-        terms: themes.iter().map(|&topic| &keywords.terms[topic][..]).collect(),
-        topics: problem.settings.topics,
-    }
 }
 
 /// The logits of all topics' memberships, from the `shares` of the themes and their rest.
@@ -178,9 +167,10 @@ fn classifier(
         );
     }
     let (rarities, centre) = (features.rarities.clone(), features.centre.clone());
-    let mut sharing = Sharing { roles, overlap: 0.0, usual_shares: vec![0.0; topics] };
+    let mut sharing =
+        Sharing { roles, overlap: 0.0, rest_odds: 1.0, usual_shares: vec![0.0; topics] };
     if let Some(Steered { sharing: own, .. }) = steered {
-        sharing.overlap = own.overlap;
+        (sharing.overlap, sharing.rest_odds) = (own.overlap, own.rest_odds);
         themes
             .iter()
             .zip(own.usual_shares)

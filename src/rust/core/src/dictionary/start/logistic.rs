@@ -2,7 +2,7 @@
 
 use crate::dictionary::classifier::{scores, Inputs};
 use crate::numeric::products::general;
-use crate::numeric::{from_vec, lbfgs, vector, zeros, Columns, Matrix, Real, Sparse};
+use crate::numeric::{from_columns, from_vec, lbfgs, vector, zeros, Columns, Matrix, Real, Sparse};
 use crate::{Result, Runtime};
 
 /// L-BFGS is close by then.
@@ -12,6 +12,40 @@ const EVALUATIONS: usize = 25;
 pub struct Labels {
     pub targets: Matrix<f32>,
     pub importance: Matrix<f32>,
+}
+
+impl Labels {
+    pub fn select(&self, documents: &[usize]) -> Self {
+        let select =
+            |all: &Matrix<f32>| from_columns(all.nrows(), documents.iter().map(|&j| all.col(j)));
+        Self { targets: select(&self.targets), importance: select(&self.importance) }
+    }
+
+    /// The negative log likelihood of these log `odds`.
+    pub fn loss(&self, odds: &Matrix<f32>) -> f64 {
+        let mut losses = odds.clone();
+        vector::update_with2(
+            losses.values_mut(),
+            self.targets.values(),
+            self.importance.values(),
+            #[inline(always)]
+            |odds, target, importance| {
+                importance
+                    * (vector::larger(odds, 0.0) + (1.0 + (-odds.abs()).exp_fast()).ln_fast()
+                        - target * odds)
+            },
+        );
+        losses.values().chunks(256).map(|losses| f64::from(vector::sum(losses))).sum()
+    }
+
+    /// Each theme's share of the documents, which is never quite zero.
+    pub fn shares(&self) -> Vec<f32> {
+        let rows = self.targets.rows().into_iter().zip(self.importance.rows());
+        rows.map(|(targets, importance)| {
+            (targets.dot(&importance) + 1e-6) / (importance.sum() + 1e-6)
+        })
+        .collect()
+    }
 }
 
 /// A column of themes for the constant, for each dimension and for each term.
@@ -37,19 +71,7 @@ fn loss(
     runtime.check()?;
     let themes = labels.targets.nrows();
     let mut errors = scores(x, themes, inputs, runtime)?;
-    let mut losses = errors.clone();
-    vector::update_with2(
-        losses.values_mut(),
-        labels.targets.values(),
-        labels.importance.values(),
-        #[inline(always)]
-        |odds, target, importance| {
-            importance
-                * (vector::larger(odds, 0.0) + (1.0 + (-odds.abs()).exp_fast()).ln_fast()
-                    - target * odds)
-        },
-    );
-    let loss: f64 = losses.values().chunks(256).map(|losses| f64::from(vector::sum(losses))).sum();
+    let loss = labels.loss(&errors);
     vector::update_with2(
         errors.values_mut(),
         labels.targets.values(),

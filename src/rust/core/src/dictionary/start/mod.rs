@@ -2,16 +2,19 @@
 
 mod centres;
 mod clusters;
+mod codes;
 mod consensus;
 mod evidence;
 mod features;
 mod growth;
+mod keywords;
 mod logistic;
 mod meanings;
 mod merging;
 mod mixture;
 mod point;
 mod random;
+mod regression;
 mod sizes;
 mod steering;
 
