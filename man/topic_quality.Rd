@@ -4,12 +4,16 @@
 \alias{topic_quality}
 \title{Measures of each topic}
 \usage{
-topic_quality(x, n = 10)
+topic_quality(x, n = 10, codes = NULL)
 }
 \arguments{
 \item{x}{A model from \code{\link[=wdl]{wdl()}} or an index from \code{\link[=wig]{wig()}}.}
 
 \item{n}{The number of \code{\link[=top_terms]{top_terms()}} to measure on.}
+
+\item{codes}{The themes of some documents, in any form that \code{\link[=wdl]{wdl()}} takes. Topics are held against the
+themes of their names, on coded documents that did not steer the model. If there are fewer than 20 of
+those, all coded documents are used, each under a fit without its code; see Codes in \code{\link[=topic_effects]{topic_effects()}}.}
 }
 \value{
 A data frame with one row per \code{topic}:
@@ -20,6 +24,12 @@ the training passages: from -1 if they never meet to 1 if they always do. \code{
 favours terms that meet, so this is higher than a ranking by frequency would give.}
 \item{\code{exclusivity}}{The mean share of its top terms' frequency that is this topic's, from 0
 to 1.}
+\item{\code{precision}, \code{recall}}{With \code{codes}: the share of the documents found to have the theme that were
+coded so, and the share of those coded so that were found. If each document has one label, it is found
+to have the heaviest of the coded themes. Otherwise it has each theme with a weight of at least 0.2,
+and a coded share counts from 0.2 too. Topics of one name have their theme's scores.}
+\item{\code{correlation}, \code{coded}}{With \code{codes}: the correlation of the theme's weight with its code, and the
+number of documents that these three scores are from.}
 }
 }
 \description{
