@@ -2,17 +2,21 @@
 
 warn_doubtful_effects <- function(x) {
   table <- as.data.frame(tidy.topic_effects(x))
-  warn_lone_terms(x)
-  warn_lost_themes(x)
-  is_lone <- rests_on_one(x, in_basis(x, diag(ncol(x$r))))
-  negative <- unique(table$term[is.na(table$std.error) & !is_lone])
+  support <- contrast_support(x, in_basis(x, diag(ncol(x$r))))
+  if (is_corrected(x)) {
+    warn_thin_sample(x)
+  } else {
+    warn_lone_terms(x)
+    warn_lost_themes(x)
+    warn_impossible(x, table)
+  }
+  negative <- unique(table$term[is.na(table$std.error) & !support$is_lone])
   if (length(negative) > 0) {
     caution("negative_variance", c(
       "Some errors of {.code {negative}} are `NA`, as clustering in several ways made a variance negative.",
       i = "That happens with few clusters. Cluster in one way."
     ))
   }
-  warn_impossible(x, table)
   x
 }
 

@@ -7,21 +7,20 @@
 enough_clusters <- 20
 
 # A list with
-#   documents                 the numbers of those that take part
+#   rows, documents           the rows of `data` that take part, and the numbers of their documents
 #   data                      their covariates
 #   terms, levels, contrasts  what builds the model matrix of other rows
 #   q, r, root_weights        the decomposition, and the roots of the sampling weights
 #   aliases                   how the columns that `lm()` left out follow from the others
 #   cluster                   a data frame with a column for each way of clustering, or `NULL`
-effects_design <- function(model, formula, data, cluster, weights) {
-  documents <- documents_of_rows(data, ncol(model$weights), colnames(model$weights), model$docs)
-  data <- as.data.frame(data)
+#
+# Each row of `data` is about one of the `documents`, and `has_shares` if there is something to regress.
+effects_design <- function(formula, data, documents, has_shares, cluster, weights) {
   formula <- check_effects_formula(formula, data)
   cluster <- given_columns(cluster, data, "cluster")
   weights <- sampling_weights(weights, data)
   covariates <- covariates_of(formula, data)
   is_given <- do.call(stats::complete.cases, c(list(weights), cluster))
-  has_shares <- has_weights(model$weights)[documents] %in% TRUE
   fit <- fit_design(formula, data, covariates, weights, is_given & has_shares & weights > 0)
   is_complete <- is_given & fit$is_complete
   warn_left_out(is_complete, has_shares, c(covariates, cluster = cluster, list(weights = weights)))
@@ -33,7 +32,7 @@ effects_design <- function(model, formula, data, cluster, weights) {
     `environment<-`(stats::delete.response(fit$terms), environment(formula)), fit$data
   )
   list(
-    documents = documents[rows], data = droplevels(covariates[rows, , drop = FALSE]),
+    rows = rows, documents = documents[rows], data = droplevels(covariates[rows, , drop = FALSE]),
     terms = terms, levels = fit$xlevels, contrasts = fit$contrasts,
     unrepeatable = unrepeatable_variables(terms, fit$data),
     q = qr.Q(qr)[, kept, drop = FALSE], r = r[, kept, drop = FALSE], root_weights = sqrt(weights[rows]),

@@ -67,17 +67,33 @@ contrast_variances <- function(fit, in_q) {
   list(within = within, between = pmax(of(fit$between) - 4 * of(fit$by_chance), 0))
 }
 
+is_corrected <- function(x) !is.null(x$correction)
+
+# Which contrasts get no estimate as they are `is_unknown`, and no error as they are `is_lone`, and their
+# degrees of `freedom`.
+contrast_support <- function(x, in_q) {
+  if (!is_corrected(x)) {
+    return(list(is_unknown = FALSE, is_lone = rests_on_one(x, in_q), freedom = x$freedom))
+  }
+  support <- code_support(x, in_q)
+  support$is_lone <- support$is_lone | support$is_unknown
+  c(support, list(freedom = pmax(support$count - 1, 1)))
+}
+
 # A row for each of the `themes` and each of the `contrasts`.
 estimate_contrasts <- function(x, contrasts, level, themes = seq_along(x$themes)) {
   level <- check_share(level, "level")
   in_q <- in_basis(x, contrasts)
-  is_lone <- rests_on_one(x, in_q)
+  support <- contrast_support(x, in_q)
   of_theme <- function(theme) {
     fit <- x$fits[[theme]]
-    estimate <- as.vector(contrasts %*% fit$coefficients)
+    estimate <- replace(as.vector(contrasts %*% fit$coefficients), support$is_unknown, NA)
     variances <- contrast_variances(fit, in_q)
+    within <- if (is_corrected(x)) pmax(
+      variances$within, least_variance(x, theme, support)
+    ) else variances$within
     joint <- joint_margin(
-      replace(variances$within, is_lone, NA), variances$between, x$freedom, fit$refits, level
+      replace(within, support$is_lone, NA), variances$between, support$freedom, fit$refits, level
     )
     statistic <- estimate / pmax(joint$error, 1e-300)
     test <- list(margin = joint$margin, p = 2 * stats::pt(-abs(statistic), joint$freedom))

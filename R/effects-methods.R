@@ -13,11 +13,12 @@
 #' @return
 #' * `tidy()` gives a row for each `topic` and `term`, with the `label`, `estimate`, `std.error`, `conf.low`,
 #'   `conf.high`, `p.value` and `statistic`. A theme has the number of its first topic. If there were refits,
-#'   `refits` is the number of those in which the topic came back. `summary()` prints that table.
+#'   `refits` is the number of those in which the topic came back. With `codes`, `worth` is the number
+#'   of codes that would be as precise without the model. `summary()` prints that table.
 #' * `coef()` gives a matrix, terms by topics. `vcov()` and `confint()` have a row for each of its entries,
 #'   named as in `"topic1:(Intercept)"`. Terms that follow from the others are left out of all three.
 #' * `glance()` gives one row: the number of documents `nobs`, `num_topics`, `df.residual`, `refits`, and the
-#'   kind of errors as `vcov.type`.
+#'   kind of errors as `vcov.type`. With `codes`, also the number `coded`, and their mean `worth`.
 #' * `predict()` gives each row of `newdata` once for each `topic`, with the `label` and the expected `share`,
 #'   between `lower` and `upper`. It is `NA` for a combination of levels that the data say nothing of.
 #' @examples
@@ -36,29 +37,39 @@ tidy.topic_effects <- function(x, ..., level = 0.95,
     table[c("conf.low", "conf.high")] <- NULL
   }
   table$refits <- if (x$refits > 0) rep(vapply(x$fits, `[[`, 1L, "refits"), each = ncol(x$r))
+  table$worth <- if (is_corrected(x)) rep(x$quality$worth, each = ncol(x$r))
   as_table(table[1:2], term = colnames(x$r), table[-(1:2)])
 }
 
 #' @rdname tidy.topic_effects
 #' @export
 glance.topic_effects <- function(x, ...) {
-  as_table(
+  table <- data.frame(
     nobs = nrow(x$data), num_topics = length(x$themes), df.residual = x$freedom, refits = x$refits,
     vcov.type = error_kind(x)
   )
+  if (is_corrected(x)) {
+    table[c("coded", "worth")] <- list(nrow(x$correction$codes), mean(x$quality$worth))
+  }
+  as_table(table)
 }
 
 error_kind <- function(x) {
-  if (is.null(x$clusters)) "robust" else paste(
-    "clustered in", paste(x$clusters, collapse = " and "), "groups"
-  )
+  if (is.null(x$clusters)) {
+    return("robust")
+  }
+  paste("clustered in", paste(x$clusters, collapse = " and "), "groups")
 }
 
 #' @rdname tidy.topic_effects
 #' @importFrom stats coef
 #' @export
 coef.topic_effects <- function(object, ...) {
-  `colnames<-`(do.call(cbind, lapply(object$fits, `[[`, "coefficients")), names(object$themes))
+  coefficients <- do.call(cbind, lapply(object$fits, `[[`, "coefficients"))
+  if (is_corrected(object)) {
+    coefficients[code_support(object, in_basis(object, diag(ncol(object$r))))$is_unknown, ] <- NA
+  }
+  `colnames<-`(coefficients, names(object$themes))
 }
 
 coefficient_names <- function(table) paste0(table$label, ":", table$term)
@@ -73,7 +84,9 @@ vcov.topic_effects <- function(object, ...) {
   all <- diag(length(x$fits)) %x% in_q
   # Effects of format 3 do not know how the topics' estimates vary together.
   covariance <- matrix(NA_real_, size, size)
-  if (!is.null(x$shares)) {
+  if (is_corrected(x)) {
+    covariance <- all %*% corrected_covariance(x) %*% t(all)
+  } else if (!is.null(x$shares)) {
     covariance <- all %*% robust_covariance(x, x$shares) %*% t(all)
   }
   for (theme in seq_along(x$fits)) {
@@ -85,6 +98,10 @@ vcov.topic_effects <- function(object, ...) {
     covariance[own, own] <- in_q %*% fit$within %*% t(in_q) + between * tcrossprod(counted)
   }
   table <- tidy.topic_effects(x)
+  if (is_corrected(x)) {
+    # These have a lower limit.
+    diag(covariance) <- table$std.error^2
+  }
   covariance[is.na(table$std.error), ] <- covariance[, is.na(table$std.error)] <- NA
   label_matrix(covariance, coefficient_names(table), coefficient_names(table))
 }
@@ -94,9 +111,10 @@ vcov.topic_effects <- function(object, ...) {
 confint.topic_effects <- function(object, parm = NULL, level = 0.95, ...) {
   table <- tidy.topic_effects(object, level = level)
   names <- coefficient_names(table)
-  rows <- if (is.character(parm)) which(
-    names %in% parm | table$term %in% parm
-  ) else parm %||% seq_along(names)
+  rows <- parm %||% seq_along(names)
+  if (is.character(parm)) {
+    rows <- which(names %in% parm | table$term %in% parm)
+  }
   is_known <- if (is.character(parm)) parm %in% c(names, table$term) else rows %in% seq_along(names)
   if (!is.numeric(rows) || !all(is_known)) {
     must_be(
@@ -136,7 +154,10 @@ predict.topic_effects <- function(object, newdata = NULL, ..., level = 0.95) {
 #' @export
 summary.topic_effects <- function(object, ...) {
   table <- as.data.frame(tidy.topic_effects(object))
-  structure(list(heading = effects_heading(object), coefficients = table), class = "summary.topic_effects")
+  structure(
+    c(list(heading = effects_heading(object), coefficients = table), quality = list(object$quality)),
+    class = "summary.topic_effects"
+  )
 }
 
 #' @method print summary.topic_effects
@@ -150,10 +171,31 @@ print.summary.topic_effects <- function(x, ...) {
       `rownames<-`(columns, table$term), digits = 3, signif.stars = FALSE, has.Pvalue = TRUE
     )
   }
+  print_code_quality(x$quality)
   invisible(x)
 }
 
+print_code_quality <- function(quality) {
+  if (!is.null(quality)) {
+    cat("\nThe model against codes that it had not seen, and how many codes alone would do as well:\n")
+    quality$worth <- round(quality$worth)
+    quality[2:4] <- lapply(quality[2:4], sprintf, fmt = "%.2f")
+    print(quality, row.names = FALSE)
+  }
+}
+
 effects_heading <- function(x) {
+  if (is_corrected(x)) {
+    return(c(
+      cli::pluralize(
+        "<topic_effects> {length(x$themes)} coded theme{?s} on {deparse1(stats::formula(x$terms))}"
+      ),
+      sprintf(
+        "%d documents, corrected by %d coded ones; errors are %s", nrow(x$data), nrow(x$correction$codes),
+        error_kind(x)
+      )
+    ))
+  }
   refits <- if (x$refits > 0) cli::pluralize(", with the spread of {x$refits} refit{?s}")
   lost <- names(x$themes)[vapply(current_effects(x)$fits, `[[`, 1L, "refits") < x$refits]
   c(
@@ -182,5 +224,6 @@ print.topic_effects <- function(x, ...) {
   if (nrow(table) > min(nrow(shown), 40)) {
     cat("`tidy()` has all", nrow(table), "coefficients, and `plot()` draws curves.\n")
   }
+  print_code_quality(x$quality)
   invisible(x)
 }

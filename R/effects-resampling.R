@@ -5,7 +5,7 @@ resampling_draws <- 3999
 
 # The `margin` and `p` of a `test`, with those from resampling in the place of the ones that need it.
 with_resampling <- function(test, x, theme, in_q, between, level) {
-  if (length(x$cluster) != 1) {
+  if (length(x$cluster) != 1 || is_corrected(x)) {
     return(test)
   }
   cluster <- x$cluster[[1]]

@@ -3,8 +3,10 @@
 #' Regresses each topic's share of a document on covariates. The formula is read by [lm()], and the errors are
 #' those of the sandwich package. Topics that [label_topics()] has given one name count as one theme.
 #'
-#' Shares are estimated with some error, which shrinks a true difference, by up to a tenth where that is
-#' known. The model is linear, so a prediction can leave the range from 0 to 1. Nothing corrects for testing
+#' Without `codes`, the results are about the model's own shares. People who read the documents would give
+#' other shares, and the intervals do not allow for that. With `codes`, they are about the themes as coded.
+#'
+#' The model is linear, so a prediction can leave the range from 0 to 1. Nothing corrects for testing
 #' many topics; see [p.adjust()].
 #'
 #' @section Errors:
@@ -26,6 +28,29 @@
 #' A refit lacks a topic if its match correlates under 0.5 with it. There is then a warning, and that refit
 #' does not count for that topic. If you have set a `future::plan()`, the refits run on its workers.
 #'
+#' @section Codes:
+#' Have a random sample of the documents coded, and pass the `codes`. The model's shares are then regressed on
+#' all documents, and the regression of its errors on the coded ones is added (Angelopoulos, Duchi and Zrnic
+#' 2023). That estimates what [lm()] would find if every document were coded, however good or bad the model
+#' is. A good model makes the intervals narrower than those of the codes alone. A useless one leaves them as
+#' they are, since its part is scaled by a factor that is tuned for each theme. So the shares of a document's
+#' labels add up to one only nearly.
+#'
+#' Each theme is predicted by the topics of its name, and one without such topics by all topics that are left.
+#' `print()` gives each theme's precision, recall and correlation, as [topic_quality()] defines them. It also
+#' gives their `worth`: the number of codes that would be as precise without the model.
+#'
+#' A model fits the codes that steered it too well. If any of these codes did, the documents are dealt into
+#' five folds, and each fold is predicted by a fit without its codes. This is called cross-fitting, and runs
+#' on the workers of a `future::plan()`. The groups of the first `cluster` stay in one fold, if there are at
+#' least 20. No other refits are made.
+#'
+#' What the codes say nothing of, such as a group without any, is `NA`. The degrees of freedom are those of
+#' the coded documents or clusters that an estimate rests on. A standard error is at least twice what one
+#' coded document can change, so that a group in which no code has a theme does not seem sure to lack it.
+#' There is a warning for fewer than ten codes, and if the coded documents differ from the others by more than
+#' chance in their place, covariates or topics. Nothing can correct errors that the coders made.
+#'
 #' @param x A model from [wdl()] or an index from [wig()].
 #' @param formula One-sided, as in `~ party * splines::bs(date, 5)`.
 #' @param data A data frame with a row for each document, or a quanteda corpus, tokens or dfm with docvars. By
@@ -37,21 +62,64 @@
 #'   bare, as a string or as a formula, or a vector. `~ firm + year` clusters in two ways, and `~ firm:year`
 #'   by their combinations. Fewer than 20 groups give a warning.
 #' @param refits The number of refits. With 0, errors take the topics as known.
-#' @param seed A seed for the refits. Without one, R's generator is used.
+#' @param seed A seed for the refits. Without one, R's generator is used, or for cross-fitting the model's
+#'   seed.
 #' @param weights Sampling weights, given as `cluster` is. A row with a weight of 0 is left out.
+#' @param codes The themes of a random sample of the documents, in any form that [wdl()] takes. They may also
+#'   be columns of `data`: bare, as strings, or as a formula. See Codes.
+#' @param probability Each document's chance of being drawn for coding, if those differ, given as `cluster`
+#'   is.
 #' @return An object of class `topic_effects`. See [tidy.topic_effects()] for its tables, and
 #'   [plot.topic_effects()] for its pictures.
+#' @references Angelopoulos, A. N., Duchi, J. C. and Zrnic, T. (2023). PPI++: efficient prediction-powered
+#'   inference. \doi{10.48550/arXiv.2311.01453}
+#'
+#'   Egami, N., Hinck, M., Stewart, B. M. and Wei, H. (2023). Using imperfect surrogates for downstream
+#'   inference. \doi{10.48550/arXiv.2306.04746}
 #' @seealso `vignette("findings", package = "wigrs")`
 #' @examples
 #' news <- simulate_corpus(400, seed = 1)
 #' news$year <- format(news$date, "%Y")
 #' topic_effects(wdl(news$text, seed = 1), ~ year, news, refits = 2, seed = 1)
+#'
+#' # A third of the documents are coded.
+#' news$code <- ifelse(news$topic == 1, "economy", "other")
+#' news$code[-sample(400, 130)] <- NA
+#' topic_effects(wdl(news$text, seed = 1, codes = news$code), ~ year, news, codes = code)
 #' @export
-topic_effects <- function(x, formula, data = NULL, cluster = NULL, refits = 5, seed = NULL, weights = NULL) {
+topic_effects <- function(x, formula, data = NULL, cluster = NULL, refits = 5, seed = NULL, weights = NULL,
+                          codes = NULL, probability = NULL) {
   model <- topic_model(x)
   refits <- check_count(refits, "refits", min = 0)
   data <- document_table(data %||% default_data(model))
-  effects <- effects_design(model, formula, data, rlang::enquo(cluster), rlang::enquo(weights))
+  documents <- documents_of_rows(data, ncol(model$weights), colnames(model$weights), model$docs)
+  data <- as.data.frame(data)
+  sample <- coded_sample(rlang::enquo(codes), rlang::enquo(probability), data, documents, model)
+  # A document that the model cannot read still has its themes.
+  has_shares <- if (is.null(sample)) has_weights(model$weights)[documents] %in% TRUE else !is.na(documents)
+  effects <- effects_design(
+    formula, data, documents, has_shares, rlang::enquo(cluster), rlang::enquo(weights)
+  )
+  clusters <- if (!is.null(effects$cluster)) unname(vapply(effects$cluster, max, 1L))
+  effects[c("clusters", "freedom", "lone")] <- list(
+    clusters, if (is.null(clusters)) -diff(dim(effects$q)) else min(clusters) - 1, lone_directions(effects)
+  )
+  effects <- if (is.null(sample)) {
+    effects_on_topics(effects, model, refits, seed)
+  } else {
+    corrected_effects(effects, model, sample_of_rows(sample, effects$rows), seed)
+  }
+  warn_doubtful_effects(structure(effects, class = "topic_effects"))
+}
+
+# The `effects` of a design, with the regressions of the model's own shares.
+effects_on_topics <- function(effects, model, refits, seed) {
+  if (!is.null(model$codes)) {
+    notify("uncorrected", c(
+      "These are effects on the model's own shares, which its codes only steered.",
+      i = "If those are of a random sample, pass `codes` here too, for effects on the themes themselves."
+    ))
+  }
   themes <- chosen_themes(model)
   shares_of <- function(weights) t(by_theme(weights[, effects$documents, drop = FALSE], themes))
   shares <- unname(shares_of(model$weights))
@@ -66,13 +134,9 @@ topic_effects <- function(x, formula, data = NULL, cluster = NULL, refits = 5, s
       refit_spread(effects, own, lapply(others, \(other) other[, theme]))
     )
   })
-  clusters <- if (!is.null(effects$cluster)) unname(vapply(effects$cluster, max, 1L))
-  warn_doubtful_effects(structure(class = "topic_effects", c(effects, list(
-    clusters = clusters, freedom = if (is.null(clusters)) -diff(dim(effects$q)) else min(clusters) - 1,
-    lone = lone_directions(effects), themes = themes, titles = theme_titles(model, themes, 3),
-    shares = shares,
-    fits = fits, refits = refits
-  ))))
+  c(effects, list(
+    themes = themes, titles = theme_titles(model, themes, 3), shares = shares, fits = fits, refits = refits
+  ))
 }
 
 # Without docvars, the formula's variables must stand in its environment.

@@ -107,6 +107,16 @@ mean_rows <- function(x, settings) {
 
 # Positions among the themes. A topic's number stands for its theme.
 effect_themes <- function(x, topic) {
-  theme <- rep(seq_along(x$themes), lengths(x$themes))[order(unlist(x$themes))]
-  unique(theme[chosen_topics(list(topics = t(stats::setNames(theme, names(x$themes)[theme]))), topic)])
+  if (is_corrected(x) && !is.numeric(topic)) {
+    return(
+      unique(chosen_topics(list(topics = t(stats::setNames(seq_along(x$themes), names(x$themes)))), topic))
+    )
+  }
+  topics <- unlist(x$themes)
+  theme <- rep(seq_along(x$themes), lengths(x$themes))[match(seq_len(max(topics, 1)), topics)]
+  chosen <- theme[chosen_topics(list(topics = t(stats::setNames(theme, names(x$themes)[theme]))), topic)]
+  if (anyNA(chosen)) {
+    fail("argument", "`topic` has a topic without codes. The coded themes are {.code {names(x$themes)}}.")
+  }
+  unique(chosen)
 }

@@ -11,7 +11,9 @@ topic_effects(
   cluster = NULL,
   refits = 5,
   seed = NULL,
-  weights = NULL
+  weights = NULL,
+  codes = NULL,
+  probability = NULL
 )
 }
 \arguments{
@@ -31,9 +33,16 @@ by their combinations. Fewer than 20 groups give a warning.}
 
 \item{refits}{The number of refits. With 0, errors take the topics as known.}
 
-\item{seed}{A seed for the refits. Without one, R's generator is used.}
+\item{seed}{A seed for the refits. Without one, R's generator is used, or for cross-fitting the model's
+seed.}
 
 \item{weights}{Sampling weights, given as \code{cluster} is. A row with a weight of 0 is left out.}
+
+\item{codes}{The themes of a random sample of the documents, in any form that \code{\link[=wdl]{wdl()}} takes. They may also
+be columns of \code{data}: bare, as strings, or as a formula. See Codes.}
+
+\item{probability}{Each document's chance of being drawn for coding, if those differ, given as \code{cluster}
+is.}
 }
 \value{
 An object of class \code{topic_effects}. See \code{\link[=tidy.topic_effects]{tidy.topic_effects()}} for its tables, and
@@ -44,8 +53,10 @@ Regresses each topic's share of a document on covariates. The formula is read by
 those of the sandwich package. Topics that \code{\link[=label_topics]{label_topics()}} has given one name count as one theme.
 }
 \details{
-Shares are estimated with some error, which shrinks a true difference, by up to a tenth where that is
-known. The model is linear, so a prediction can leave the range from 0 to 1. Nothing corrects for testing
+Without \code{codes}, the results are about the model's own shares. People who read the documents would give
+other shares, and the intervals do not allow for that. With \code{codes}, they are about the themes as coded.
+
+The model is linear, so a prediction can leave the range from 0 to 1. Nothing corrects for testing
 many topics; see \code{\link[=p.adjust]{p.adjust()}}.
 }
 \section{Errors}{
@@ -71,10 +82,47 @@ A refit lacks a topic if its match correlates under 0.5 with it. There is then a
 does not count for that topic. If you have set a \code{future::plan()}, the refits run on its workers.
 }
 
+\section{Codes}{
+
+Have a random sample of the documents coded, and pass the \code{codes}. The model's shares are then regressed on
+all documents, and the regression of its errors on the coded ones is added (Angelopoulos, Duchi and Zrnic
+2023). That estimates what \code{\link[=lm]{lm()}} would find if every document were coded, however good or bad the model
+is. A good model makes the intervals narrower than those of the codes alone. A useless one leaves them as
+they are, since its part is scaled by a factor that is tuned for each theme. So the shares of a document's
+labels add up to one only nearly.
+
+Each theme is predicted by the topics of its name, and one without such topics by all topics that are left.
+\code{print()} gives each theme's precision, recall and correlation, as \code{\link[=topic_quality]{topic_quality()}} defines them. It also
+gives their \code{worth}: the number of codes that would be as precise without the model.
+
+A model fits the codes that steered it too well. If any of these codes did, the documents are dealt into
+five folds, and each fold is predicted by a fit without its codes. This is called cross-fitting, and runs
+on the workers of a \code{future::plan()}. The groups of the first \code{cluster} stay in one fold, if there are at
+least 20. No other refits are made.
+
+What the codes say nothing of, such as a group without any, is \code{NA}. The degrees of freedom are those of
+the coded documents or clusters that an estimate rests on. A standard error is at least twice what one
+coded document can change, so that a group in which no code has a theme does not seem sure to lack it.
+There is a warning for fewer than ten codes, and if the coded documents differ from the others by more than
+chance in their place, covariates or topics. Nothing can correct errors that the coders made.
+}
+
 \examples{
 news <- simulate_corpus(400, seed = 1)
 news$year <- format(news$date, "\%Y")
 topic_effects(wdl(news$text, seed = 1), ~ year, news, refits = 2, seed = 1)
+
+# A third of the documents are coded.
+news$code <- ifelse(news$topic == 1, "economy", "other")
+news$code[-sample(400, 130)] <- NA
+topic_effects(wdl(news$text, seed = 1, codes = news$code), ~ year, news, codes = code)
+}
+\references{
+Angelopoulos, A. N., Duchi, J. C. and Zrnic, T. (2023). PPI++: efficient prediction-powered
+inference. \doi{10.48550/arXiv.2311.01453}
+
+Egami, N., Hinck, M., Stewart, B. M. and Wei, H. (2023). Using imperfect surrogates for downstream
+inference. \doi{10.48550/arXiv.2306.04746}
 }
 \seealso{
 \code{vignette("findings", package = "wigrs")}
