@@ -70,18 +70,23 @@ predicted_shares <- function(weights, topics) {
 }
 
 # The `precision`, `recall` and `correlation` of each theme, from the coded documents' `codes` and `weights`.
-score_themes <- function(codes, weights, topics) {
+# Each stands for so many `documents`.
+score_themes <- function(codes, weights, topics, documents = rep(1, nrow(codes))) {
   usable <- has_weights(weights)
   codes <- codes[usable, , drop = FALSE]
   shares <- matrix(predicted_shares(weights, topics), ncol = length(topics))[usable, , drop = FALSE]
   found <- has_theme(shares, is_exclusive(codes))
   truth <- has_theme(codes, FALSE)
-  right <- colSums(found & truth)
-  correlations <- vapply(seq_along(topics), \(k) suppressWarnings(stats::cor(codes[, k], shares[, k])), 1)
+  documents <- proportions(documents[usable])
+  mean_of <- function(values) colSums(documents * values)
+  centred <- function(values) sweep(values, 2, mean_of(values))
+  spread <- function(values) sqrt(zapsmall(c(1, mean_of(centred(values)^2)), 20)[-1])
   scores <- cbind(
-    precision = right / colSums(found), recall = right / colSums(truth), correlation = correlations
+    precision = mean_of(found & truth) / mean_of(found), recall = mean_of(found & truth) / mean_of(truth),
+    correlation = mean_of(centred(codes) * centred(shares)) / spread(codes) / spread(shares)
   )
-  data.frame(replace(scores, is.nan(scores), NA), row.names = NULL)
+  scores[lengths(topics) == 0, ] <- NA
+  data.frame(replace(scores, !is.finite(scores), NA), row.names = NULL)
 }
 
 # Whether each document has one label.

@@ -45,7 +45,7 @@ warn_few_codes <- function(codes, remedy) {
   without <- colSums(codes < 1)
   counts <- ifelse(
     with <= without, sprintf("`%s` is in %d", colnames(codes), with),
-    sprintf("`%s` is in all but %d", colnames(codes), without)
+    sprintf("`%s` is missing from %d", colnames(codes), without)
   )[pmin(with, without) < enough_codes]
   if (length(counts) > 0) {
     caution("few_codes", c("Of the {nrow(codes)} coded document{?s}, {first_few(counts, 10)}.", remedy))

@@ -1,7 +1,8 @@
 # Effects on coded themes: prediction-powered inference with a tuned factor (Angelopoulos, Duchi and Zrnic
 # 2023).
 #
-# With a theme's codes `y`, the model's shares `f`, and each document's chance `p` of being coded,
+# With a theme's codes `y`, their predictions `f` from the model, and each document's chance `p` of being
+# coded,
 #
 #   coefficients = regression of (lambda f) on all documents
 #                + regression of (y - lambda f) on the coded ones, with weights 1 / p.
@@ -14,35 +15,33 @@ corrected_effects <- function(x, model, sample, seed) {
   coded <- is_coded(sample$codes)
   codes <- sample$codes[coded, , drop = FALSE]
   topics <- topics_of_themes(model, colnames(codes))
-  warn_unmatched_themes(model, topics)
-  weights <- held_out_weights(
-    model, x$documents[coded], seed, fold_groups(x, model)
-  )[, x$documents, drop = FALSE]
-  shares <- predicted_shares(weights, topics)
+  # Whole clusters may have been drawn for coding, so one that is held out must be so whole.
+  cluster <- if (isTRUE(x$clusters[1] >= enough_clusters)) x$cluster[[1]]
+  groups <- -seq_len(ncol(model$weights))
+  groups[x$documents] <- cluster %||% groups[x$documents]
+  weights <- held_out_weights(model, x$documents[coded], seed, groups)[, x$documents, drop = FALSE]
+  design <- coded_design(x, which(coded), sample$probability)
   # A document that the model cannot read is in the corpus all the same.
-  shares[!has_weights(weights), ] <- 0
-  x$correction <- c(coded_design(x, which(coded), sample$probability), list(codes = codes, shares = shares))
-  warn_no_random_sample(x, sample$probability)
+  filled <- replace(weights, is.na(weights), 0)
+  of_theme <- function(theme) {
+    own <- colSums(filled[topics[[theme]], , drop = FALSE])
+    predict_codes(t(filled), own, design$rows, codes[, theme], design$root_weights, cluster)
+  }
+  predicted <- vapply(seq_along(topics), of_theme, numeric(length(coded)))
+  x$correction <- c(design, list(codes = codes, predicted = predicted))
+  if (sample$has_all_chances) {
+    warn_no_random_sample(x, sample$probability, t(filled))
+  }
   lambda <- vapply(seq_along(topics), \(theme) tuned_factor(x, theme, sample$probability), 1)
   x$correction$lambda <- lambda
   x$fits <- lapply(seq_along(topics), \(theme) corrected_fit(x, theme))
   total_variance <- function(fit) sum(diag(fit$within))
   alone <- vapply(seq_along(topics), \(theme) total_variance(corrected_fit(x, theme, 0)), 1)
   worth <- nrow(codes) * ifelse(alone > 1e-20, alone / vapply(x$fits, total_variance, 1), 1)
-  x$quality <- data.frame(
-    label = names(topics), score_themes(codes, weights[, coded, drop = FALSE], topics), worth = worth
-  )
+  scores <- score_themes(codes, weights[, coded, drop = FALSE], topics, design$root_weights^2)
+  x$quality <- data.frame(label = names(topics), scores, worth = worth)
   x[c("themes", "titles", "refits")] <- list(topics, names(topics), 0L)
   x
-}
-
-# Whole clusters may have been drawn for coding, so one that is held out must be so whole.
-fold_groups <- function(x, model) {
-  groups <- -seq_len(ncol(model$weights))
-  if (!is.null(x$cluster) && max(x$cluster[[1]]) >= enough_clusters) {
-    groups[x$documents] <- x$cluster[[1]]
-  }
-  groups
 }
 
 # The regression on the coded `rows`, whose weighted design is `u d v'`. The codes say nothing of the
@@ -81,24 +80,24 @@ influence_of_coded <- function(x, values) {
   )
 }
 
-# The covariance of codes and shares over the variance of the shares, each document counting as it does in the
-# coefficients' variance. That of the shares is taken from all documents, unless the coded ones show more.
+# The covariance of codes and predictions over the variance of the predictions, each document counting as it
+# does in the coefficients' variance. That variance is taken from all documents, unless the coded ones show
+# more.
 tuned_factor <- function(x, theme, probability) {
   design <- x$correction
-  shares <- design$shares[, theme]
-  of_shares <- influence_of_coded(x, shares[design$rows])
+  predicted <- design$predicted[, theme]
+  of_coded <- influence_of_coded(x, predicted[design$rows])
   by_chance <- 1 - probability[design$rows]
-  variance <- max(
-    sum(by_chance * of_shares^2), sum((1 - probability) / probability * influence_of_all(x, shares)^2)
-  )
-  covariance <- sum(by_chance * of_shares * influence_of_coded(x, design$codes[, theme]))
+  of_all <- sum((1 - probability) / probability * influence_of_all(x, predicted)^2)
+  variance <- max(sum(by_chance * of_coded^2), of_all)
+  covariance <- sum(by_chance * of_coded * influence_of_coded(x, design$codes[, theme]))
   if (variance > 1e-12 * sum(x$root_weights^2)) max(covariance / variance, 0) else 0
 }
 
 # The `influence` of each document, and the coefficients `in_q`.
 corrected_regression <- function(x, theme, lambda = x$correction$lambda[theme]) {
   design <- x$correction
-  predicted <- lambda * design$shares[, theme]
+  predicted <- lambda * design$predicted[, theme]
   errors <- design$codes[, theme] - predicted[design$rows]
   influence <- influence_of_all(x, predicted)
   influence[design$rows, ] <- influence[design$rows, ] + influence_of_coded(x, errors)
@@ -135,6 +134,7 @@ covariance_of_sums <- function(influence, cluster) {
 #   is_lone     it rests on one coded document or cluster
 #   count       the number of equally weighted documents, or clusters, that it is as good as
 #   step        how far one typical coded document can move it
+#   squares     the sum of the squares of how far each can
 code_support <- function(x, in_q) {
   design <- x$correction
   in_u <- in_q %*% design$to_u
@@ -144,22 +144,23 @@ code_support <- function(x, in_q) {
       sums <- if (is.null(way)) squares else rowsum(squares, way)
       colSums(sums)^2 / colSums(sums^2)
     })
-    cbind(do.call(pmin, unname(counts)), sqrt(colSums(squares^2) / colSums(squares)))
+    cbind(do.call(pmin, unname(counts)), sqrt(colSums(squares^2) / colSums(squares)), colSums(squares))
   }
   # Predictions for all documents would not fit in memory at once.
   blocks <- split(seq_len(nrow(in_q)), (seq_len(nrow(in_q)) - 1) %/% ceiling(1e6 / nrow(design$u)))
-  sizes <- do.call(rbind, c(list(matrix(0, 0, 2)), lapply(unname(blocks), of_block)))
+  sizes <- do.call(rbind, c(list(matrix(0, 0, 3)), lapply(unname(blocks), of_block)))
   list(
     is_unknown = (rowSums((in_q - in_q %*% tcrossprod(design$v))^2) > 1e-10 * rowSums(in_q^2)) %in% TRUE,
     is_lone = rests_on_one(design, in_u),
-    count = ifelse(is.nan(sizes[, 1]), Inf, sizes[, 1]), step = ifelse(is.nan(sizes[, 2]), 0, sizes[, 2])
+    count = ifelse(is.nan(sizes[, 1]), Inf, sizes[, 1]), step = ifelse(is.nan(sizes[, 2]), 0, sizes[, 2]),
+    squares = sizes[, 3]
   )
 }
 
 # If none of `n` codes has a theme, its share may still be 3.7 / n. So an error is at least two such steps,
-# times the size of a code that has the theme.
+# times the size of a code that has the theme. But it is no more than if each code were the toss of a coin.
 least_variance <- function(x, theme, support) {
   codes <- x$correction$codes[, theme]
   size <- if (any(codes > 0)) sum(codes^2) / sum(codes) else 1
-  (2 * size * support$step)^2
+  pmin((2 * size * support$step)^2, support$squares / 4)
 }

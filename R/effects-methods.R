@@ -12,9 +12,10 @@
 #' @param ... Must be empty for `predict()`. The others ignore it, as table makers pass their own arguments.
 #' @return
 #' * `tidy()` gives a row for each `topic` and `term`, with the `label`, `estimate`, `std.error`, `conf.low`,
-#'   `conf.high`, `p.value` and `statistic`. A theme has the number of its first topic. If there were refits,
-#'   `refits` is the number of those in which the topic came back. With `codes`, `worth` is the number
-#'   of codes that would be as precise without the model. `summary()` prints that table.
+#'   `conf.high`, `p.value` and `statistic`. A theme has the number of its first topic, or `NA` if it is coded
+#'   and has none. If there were refits, `refits` is the number of those in which the topic came back. With
+#'   `codes`, `worth` is the number of codes that would be as precise without the model. `summary()` prints
+#'   that table.
 #' * `coef()` gives a matrix, terms by topics. `vcov()` and `confint()` have a row for each of its entries,
 #'   named as in `"topic1:(Intercept)"`. Terms that follow from the others are left out of all three.
 #' * `glance()` gives one row: the number of documents `nobs`, `num_topics`, `df.residual`, `refits`, and the

@@ -29,16 +29,18 @@
 #' does not count for that topic. If you have set a `future::plan()`, the refits run on its workers.
 #'
 #' @section Codes:
-#' Have a random sample of the documents coded, and pass the `codes`. The model's shares are then regressed on
-#' all documents, and the regression of its errors on the coded ones is added (Angelopoulos, Duchi and Zrnic
-#' 2023). That estimates what [lm()] would find if every document were coded, however good or bad the model
-#' is. A good model makes the intervals narrower than those of the codes alone. A useless one leaves them as
-#' they are, since its part is scaled by a factor that is tuned for each theme. So the shares of a document's
-#' labels add up to one only nearly.
+#' Have a random sample of the documents coded, and pass the `codes`. The model's predictions are then
+#' regressed on all documents, and the regression of its errors on the coded ones is added (Angelopoulos,
+#' Duchi and Zrnic 2023). That estimates what [lm()] would find if every document were coded, however good or
+#' bad the model is. A good model makes the intervals narrower than those of the codes alone. A useless one
+#' leaves them as they are, since its part is scaled by a factor that is tuned for each theme. So the shares
+#' of a document's labels add up to one only nearly.
 #'
-#' Each theme is predicted by the topics of its name, and one without such topics by all topics that are left.
-#' `print()` gives each theme's precision, recall and correlation, as [topic_quality()] defines them. It also
-#' gives their `worth`: the number of codes that would be as precise without the model.
+#' Each theme is predicted from the weights of all topics, by a ridge regression on the other documents'
+#' codes. So any model will do, though one that the codes have steered does best. `print()` gives the `worth`
+#' of each theme's codes: the number that would be as precise without the model. For a theme with topics of
+#' its name, it also gives their precision, recall and correlation, as [topic_quality()] defines them,
+#' weighted to stand for all documents.
 #'
 #' A model fits the codes that steered it too well. If any of these codes did, the documents are dealt into
 #' five folds, and each fold is predicted by a fit without its codes. This is called cross-fitting, and runs
@@ -49,7 +51,8 @@
 #' the coded documents or clusters that an estimate rests on. A standard error is at least twice what one
 #' coded document can change, so that a group in which no code has a theme does not seem sure to lack it.
 #' There is a warning for fewer than ten codes, and if the coded documents differ from the others by more than
-#' chance in their place, covariates or topics. Nothing can correct errors that the coders made.
+#' chance in their place, covariates or topics. The lack of that warning does not prove a sample random. And
+#' nothing can correct errors that the coders made.
 #'
 #' @param x A model from [wdl()] or an index from [wig()].
 #' @param formula One-sided, as in `~ party * splines::bs(date, 5)`.
@@ -68,7 +71,7 @@
 #' @param codes The themes of a random sample of the documents, in any form that [wdl()] takes. They may also
 #'   be columns of `data`: bare, as strings, or as a formula. See Codes.
 #' @param probability Each document's chance of being drawn for coding, if those differ, given as `cluster`
-#'   is.
+#'   is. If it is `NA` for uncoded documents, the sample cannot be checked.
 #' @return An object of class `topic_effects`. See [tidy.topic_effects()] for its tables, and
 #'   [plot.topic_effects()] for its pictures.
 #' @references Angelopoulos, A. N., Duchi, J. C. and Zrnic, T. (2023). PPI++: efficient prediction-powered

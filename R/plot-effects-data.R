@@ -59,7 +59,9 @@ curves_view <- function(table, titles, covariate) {
     titles <- sub(",.*", "", titles)
   }
   table$panel <- factor(titles, unique(titles))
-  table[c("lower", "upper")] <- lapply(table[c("lower", "upper")], \(bound) pmin(pmax(bound, 0), 1))
+  # A band stops where shares do, unless the curve itself goes further.
+  table$lower <- pmax(table$lower, pmin(table$estimate, 0))
+  table$upper <- pmin(table$upper, pmax(table$estimate, 1))
   list(kind = "curves", table = table, label = covariate)
 }
 

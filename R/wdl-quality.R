@@ -5,6 +5,7 @@
 #' @param codes The themes of some documents, in any form that [wdl()] takes. Topics are held against the
 #'   themes of their names, on coded documents that did not steer the model. If there are fewer than 20 of
 #'   those, all coded documents are used, each under a fit without its code; see Codes in [topic_effects()].
+#'   The scores describe those documents as they are, whatever their chances of being drawn were.
 #' @return A data frame with one row per `topic`:
 #' \describe{
 #'   \item{`share`}{Its mean weight in the documents.}
@@ -69,4 +70,16 @@ term_npmi <- function(model, groups, passages = seq_along(model_passages(model)$
     threads = model$barycenter_control$n_threads
   )
   lapply(joints, \(joint) npmi(joint, tcrossprod(diag(joint))))
+}
+
+warn_unmatched_themes <- function(model, topics) {
+  unmatched <- names(topics)[lengths(topics) == 0]
+  unused <- intersect(known_themes(model), colnames(model$topics)[-c(unlist(topics), ncol(model$topics) + 1)])
+  if (length(unmatched) == length(topics) || (length(unmatched) > 0 && length(unused) > 0)) {
+    caution("unmatched_codes", c(
+      "No topic is named {.or {.code {unmatched}}}, so nothing is held against those codes.",
+      i = if (length(unused) > 0) "These topics have no codes: {.code {unused}}.",
+      i = "Name topics after the themes with `label_topics()`, or pass the `codes` to `wdl()`."
+    ))
+  }
 }

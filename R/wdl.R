@@ -82,9 +82,10 @@
 #'   `language` is not English. These are downloaded once. Or any other `encoder` of [encode_texts()], or a
 #'   matrix of your own vectors with a row for each document. See Encoders.
 #' @param codes What coders found in some of the documents; see Codes. Either a label for each document, with
-#'   `NA` or `""` where it was not coded. Or a matrix or data frame of documents by themes, which holds 0, 1
-#'   or shares, and a row of `NA` for an uncoded document. If both the documents and the codes have names (for
-#'   a table, row names or a column `doc_id`), they are matched by those, and uncoded ones may be left out.
+#'   `NA` or `""` where it was not coded. So a coded document without a theme needs a label such as `"other"`.
+#'   Or a matrix or data frame of documents by themes, which holds 0, 1 or shares, and a row of `NA` for an
+#'   uncoded document. If both the documents and the codes have names (for a table, row names or a column
+#'   `doc_id`), they are matched by those, and uncoded ones may be left out.
 #' @return An object of class `wdl`. It is plain R data, which [saveRDS()] stores whole and later
 #'   versions of wigrs will read.
 #' \describe{

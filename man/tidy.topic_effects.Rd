@@ -46,9 +46,10 @@
 \value{
 \itemize{
 \item \code{tidy()} gives a row for each \code{topic} and \code{term}, with the \code{label}, \code{estimate}, \code{std.error}, \code{conf.low},
-\code{conf.high}, \code{p.value} and \code{statistic}. A theme has the number of its first topic. If there were refits,
-\code{refits} is the number of those in which the topic came back. With \code{codes}, \code{worth} is the number
-of codes that would be as precise without the model. \code{summary()} prints that table.
+\code{conf.high}, \code{p.value} and \code{statistic}. A theme has the number of its first topic, or \code{NA} if it is coded
+and has none. If there were refits, \code{refits} is the number of those in which the topic came back. With
+\code{codes}, \code{worth} is the number of codes that would be as precise without the model. \code{summary()} prints
+that table.
 \item \code{coef()} gives a matrix, terms by topics. \code{vcov()} and \code{confint()} have a row for each of its entries,
 named as in \code{"topic1:(Intercept)"}. Terms that follow from the others are left out of all three.
 \item \code{glance()} gives one row: the number of documents \code{nobs}, \code{num_topics}, \code{df.residual}, \code{refits}, and the

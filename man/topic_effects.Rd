@@ -42,7 +42,7 @@ seed.}
 be columns of \code{data}: bare, as strings, or as a formula. See Codes.}
 
 \item{probability}{Each document's chance of being drawn for coding, if those differ, given as \code{cluster}
-is.}
+is. If it is \code{NA} for uncoded documents, the sample cannot be checked.}
 }
 \value{
 An object of class \code{topic_effects}. See \code{\link[=tidy.topic_effects]{tidy.topic_effects()}} for its tables, and
@@ -84,16 +84,18 @@ does not count for that topic. If you have set a \code{future::plan()}, the refi
 
 \section{Codes}{
 
-Have a random sample of the documents coded, and pass the \code{codes}. The model's shares are then regressed on
-all documents, and the regression of its errors on the coded ones is added (Angelopoulos, Duchi and Zrnic
-2023). That estimates what \code{\link[=lm]{lm()}} would find if every document were coded, however good or bad the model
-is. A good model makes the intervals narrower than those of the codes alone. A useless one leaves them as
-they are, since its part is scaled by a factor that is tuned for each theme. So the shares of a document's
-labels add up to one only nearly.
+Have a random sample of the documents coded, and pass the \code{codes}. The model's predictions are then
+regressed on all documents, and the regression of its errors on the coded ones is added (Angelopoulos,
+Duchi and Zrnic 2023). That estimates what \code{\link[=lm]{lm()}} would find if every document were coded, however good or
+bad the model is. A good model makes the intervals narrower than those of the codes alone. A useless one
+leaves them as they are, since its part is scaled by a factor that is tuned for each theme. So the shares
+of a document's labels add up to one only nearly.
 
-Each theme is predicted by the topics of its name, and one without such topics by all topics that are left.
-\code{print()} gives each theme's precision, recall and correlation, as \code{\link[=topic_quality]{topic_quality()}} defines them. It also
-gives their \code{worth}: the number of codes that would be as precise without the model.
+Each theme is predicted from the weights of all topics, by a ridge regression on the other documents'
+codes. So any model will do, though one that the codes have steered does best. \code{print()} gives the \code{worth}
+of each theme's codes: the number that would be as precise without the model. For a theme with topics of
+its name, it also gives their precision, recall and correlation, as \code{\link[=topic_quality]{topic_quality()}} defines them,
+weighted to stand for all documents.
 
 A model fits the codes that steered it too well. If any of these codes did, the documents are dealt into
 five folds, and each fold is predicted by a fit without its codes. This is called cross-fitting, and runs
@@ -104,7 +106,8 @@ What the codes say nothing of, such as a group without any, is \code{NA}. The de
 the coded documents or clusters that an estimate rests on. A standard error is at least twice what one
 coded document can change, so that a group in which no code has a theme does not seem sure to lack it.
 There is a warning for fewer than ten codes, and if the coded documents differ from the others by more than
-chance in their place, covariates or topics. Nothing can correct errors that the coders made.
+chance in their place, covariates or topics. The lack of that warning does not prove a sample random. And
+nothing can correct errors that the coders made.
 }
 
 \examples{

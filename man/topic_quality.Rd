@@ -13,7 +13,8 @@ topic_quality(x, n = 10, codes = NULL)
 
 \item{codes}{The themes of some documents, in any form that \code{\link[=wdl]{wdl()}} takes. Topics are held against the
 themes of their names, on coded documents that did not steer the model. If there are fewer than 20 of
-those, all coded documents are used, each under a fit without its code; see Codes in \code{\link[=topic_effects]{topic_effects()}}.}
+those, all coded documents are used, each under a fit without its code; see Codes in \code{\link[=topic_effects]{topic_effects()}}.
+The scores describe those documents as they are, whatever their chances of being drawn were.}
 }
 \value{
 A data frame with one row per \code{topic}:

@@ -62,9 +62,10 @@ them, which a matrix cannot.}
 matrix of your own vectors with a row for each document. See Encoders.}
 
 \item{codes}{What coders found in some of the documents; see Codes. Either a label for each document, with
-\code{NA} or \code{""} where it was not coded. Or a matrix or data frame of documents by themes, which holds 0, 1
-or shares, and a row of \code{NA} for an uncoded document. If both the documents and the codes have names (for
-a table, row names or a column \code{doc_id}), they are matched by those, and uncoded ones may be left out.}
+\code{NA} or \code{""} where it was not coded. So a coded document without a theme needs a label such as \code{"other"}.
+Or a matrix or data frame of documents by themes, which holds 0, 1 or shares, and a row of \code{NA} for an
+uncoded document. If both the documents and the codes have names (for a table, row names or a column
+\code{doc_id}), they are matched by those, and uncoded ones may be left out.}
 }
 \value{
 An object of class \code{wdl}. It is plain R data, which \code{\link[=saveRDS]{saveRDS()}} stores whole and later

@@ -12,12 +12,28 @@ by_formula <- function(formula, data, f, y, lambda, p = rep(1, nrow(data)), w = 
   Map(`+`, regress(rep(TRUE, nrow(x)), lambda * f, w), regress(!is.na(y), y - lambda * f, w / p))
 }
 
-economy <- replace(named_fit$weights["economy", ], !has_weights(named_fit$weights), 0)
+test_that("a code is predicted by a ridge regression on the other documents or clusters", {
+  withr::local_seed(1)
+  z <- matrix(stats::rnorm(60), 20)
+  y <- stats::rnorm(20)
+  features <- matrix(stats::rnorm(90), 30)
+  cluster <- rep_len(1:7, 30)
+  basis <- solve(chol(crossprod(z) + diag(3)))
+  without <- function(document, left_out) {
+    kept <- !1:20 %in% left_out
+    sum(features[document, ] * solve(crossprod(z[kept, ]) + diag(3), crossprod(z[kept, ], y[kept])))
+  }
+  expect_near(without_own_code(features %*% basis, z %*% basis, y, 1:20), mapply(without, 1:30, 1:30))
+  by_cluster <- vapply(1:30, \(document) without(document, which(cluster == cluster[document])), 1)
+  expect_near(without_own_cluster(features %*% basis, z %*% basis, y, 1:20, cluster), by_cluster)
+})
+
+predicted <- function(effects) effects$correction$predicted[, 1]
 
 test_that("estimates and errors are those of the published formula, at its best factor", {
   y <- noisy$code == "economy"
   effects <- topic_effects(named_fit, ~ desk + date, transform(noisy, date = c(scale(date))), codes = code)
-  plain <- \(lambda) by_formula(~ desk + scale(date), noisy, economy, y, lambda)
+  plain <- \(lambda) by_formula(~ desk + scale(date), noisy, predicted(effects), y, lambda)
   lambda <- effects$correction$lambda[1]
   expect_near(of_economy(effects)$estimate, plain(lambda)$coefficients)
   expect_near(vcov(effects)[1:3, 1:3], crossprod(plain(lambda)$hc3))
@@ -30,14 +46,16 @@ test_that("estimates and errors are those of the published formula, at its best 
   drawn$code <- replace(drawn$label, stats::runif(1200) > drawn$p, NA)
   effects <- topic_effects(named_fit, ~ desk, drawn, weights = w, codes = code, probability = p)
   plain <- with(
-    drawn, by_formula(~ desk, drawn, economy, code == "economy", effects$correction$lambda[1], p, w)
+    drawn,
+    by_formula(~ desk, drawn, predicted(effects), code == "economy", effects$correction$lambda[1], p, w)
   )
   expect_near(coef(effects)[, "economy"], plain$coefficients)
   expect_near(of_economy(effects)$std.error, sqrt(colSums(plain$hc3^2)))
 
   effects <- topic_effects(named_fit, ~ desk, drawn, author, weights = w, codes = code, probability = p)
   plain <- with(
-    drawn, by_formula(~ desk, drawn, economy, code == "economy", effects$correction$lambda[1], p, w)
+    drawn,
+    by_formula(~ desk, drawn, predicted(effects), code == "economy", effects$correction$lambda[1], p, w)
   )
   expect_near(
     of_economy(effects)$std.error, sqrt(colSums(rowsum(plain$parts, drawn$author)^2) * 60 / 59), 1e-4
@@ -136,7 +154,10 @@ test_that("too few codes give NA or a warning, and never a narrow interval", {
 })
 
 test_that("codes that are plainly no random sample give a warning", {
-  chosen <- list(1:200, 500:650, which(noisy$desk == "money")[c(TRUE, FALSE)], order(-economy)[1:400])
+  chosen <- list(
+    1:200, 500:650, which(noisy$desk == "money")[c(TRUE, FALSE)],
+    order(-named_fit$weights["economy", ])[1:400]
+  )
   for (rows in chosen) {
     said <- evaluate_promise(topic_effects(named_fit, ~ desk, noisy, codes = replace(label, -rows, NA)))
     expect_match(said$warnings, "no random sample", all = FALSE)
@@ -162,10 +183,14 @@ test_that("documents that the model cannot read still count", {
   fit$weights[, noisy$label == "sport"] <- NA
   effects <- expect_silent(topic_effects(fit, ~ 1, noisy, codes = code))
   expect_near(coef(effects)[, "sport"], mean(noisy$label == "sport"), 0.04)
-  expect_warning(
-    topic_effects(wdl(noisy$text, seed = 1), ~ 1, noisy, codes = code),
-    class = "wigrs_warning_unmatched_codes"
-  )
+})
+
+test_that("topics need no names to help", {
+  fit <- wdl(noisy$text, seed = 1)
+  quality <- topic_effects(fit, ~ 1, noisy, codes = code)$quality
+  expect_gt(min(quality$worth), 1.2 * 300)
+  expect_true(all(is.na(quality$precision)))
+  expect_warning(topic_quality(fit, codes = noisy$code), class = "wigrs_warning_unmatched_codes")
 })
 
 test_that("the methods and plots are about the coded themes", {
@@ -178,4 +203,24 @@ test_that("the methods and plots are about the coded themes", {
   expect_identical(effects_view(effects, "desk", effects$themes$sport, NULL, 0.95)$table$label, "sport")
   withr::local_pdf(NULL)
   expect_identical(plot(effects), effects)
+})
+
+test_that("scores stand for all documents under unequal chances", {
+  withr::local_seed(1)
+  drawn <- transform(noisy, p = ifelse(topic == 1, 0.9, 0.15))
+  drawn$economy <- ifelse(stats::runif(1200) < drawn$p, drawn$topic == 1, NA)
+  drawn$sport <- ifelse(is.na(drawn$economy), NA, drawn$topic == 3)
+  effects <- topic_effects(named_fit, ~ 1, drawn, codes = c(economy, sport), probability = p)
+  found <- named_fit$weights["economy", ] >= 0.2
+  expect_near(effects$quality$precision[1], mean(noisy$topic[which(found)] == 1), 0.05)
+  merged <- transform(drawn, p = replace(p, is.na(economy), NA))
+  expect_near(
+    coef(topic_effects(named_fit, ~ 1, merged, codes = c(economy, sport), probability = p)), coef(effects),
+    0.005
+  )
+})
+
+test_that("a curve stays within its band", {
+  table <- data.frame(estimate = c(-0.1, 0.1, 1.2), lower = c(-0.3, -0.1, 0.9), upper = c(0.1, 0.3, 1.5))
+  expect_near(curves_view(table, rep("a", 3), "x")$table[c("lower", "upper")], c(-0.1, 0, 0.9, 0.1, 0.3, 1.2))
 })
