@@ -21,6 +21,7 @@ read_codes <- function(codes, known = character()) {
   if (!any(is_coded(table))) {
     fail("argument", "`codes` has no coded document.")
   }
+  warn_if_all_coded(table, is_labels)
   same <- match(theme_keys(colnames(table)), theme_keys(known))
   label_matrix(table, ids, ifelse(is.na(same), colnames(table), known[same]))
 }
@@ -42,7 +43,13 @@ squished <- function(text) {
   stringi::stri_trim_both(stringi::stri_replace_all_regex(text, "[\\s\\u200b\\ufeff]+", " "))
 }
 
-theme_keys <- function(names) stringi::stri_trans_nfkc_casefold(squished(names))
+folded <- function(text) stringi::stri_trans_nfkc_casefold(squished(text))
+
+# `read.csv()` turns the spaces in a column's name into dots.
+theme_keys <- function(names) folded(chartr("._", "  ", names))
+
+# What spreadsheets and other programs write for a missing value.
+empty_cells <- c("", "na", "#n/a", "nan", ".", NA)
 
 # What a cell may say in the place of 0 and 1.
 code_words <- c(no = 0, false = 0, yes = 1, true = 1)
@@ -52,9 +59,9 @@ cell_values <- function(cells) {
   if (!is_text(cells)) {
     return(ifelse(is.na(cells), NA, as.double(unclass(cells))))
   }
-  text <- theme_keys(as_text(cells, "codes"))
+  text <- folded(as_text(cells, "codes"))
   values <- ifelse(text %in% names(code_words), code_words[text], suppressWarnings(as.double(text)))
-  replace(values, is.na(values) & !text %in% c("", NA), NaN)
+  replace(values, is.na(values) & !text %in% empty_cells, NaN)
 }
 
 holds_labels <- function(column) {
@@ -77,7 +84,7 @@ codes_of_labels <- function(labels) {
   keys <- theme_keys(text)
   in_order <- if (is.numeric(values)) keys[order(values)] else sort(keys, method = "radix")
   levels <- squished(as_text(as.character(levels(labels)), "codes"))
-  themes <- setdiff(c(theme_keys(levels), in_order), c("", NA))
+  themes <- setdiff(c(theme_keys(levels), in_order), empty_cells)
   if (length(themes) > max(20, sum(keys %in% themes) / 2)) {
     fail("argument", c(
       "`codes` has {length(themes)} distinct labels for {sum(keys %in% themes)} documents.",
@@ -101,6 +108,7 @@ codes_of_columns <- function(columns) {
   if (length(partial) > 0) {
     fail("argument", c(
       "`codes` has empty cells in {length(partial)} row{?s} that {?has/have} codes: {first_few(partial)}.",
+      x = "They are in {.code {themes[colSums(is.na(table[partial, , drop = FALSE])) > 0]}}.",
       i = "Write 0 where a coded document lacks a theme, and leave only the uncoded rows empty."
     ))
   }
@@ -119,32 +127,17 @@ check_code_column <- function(cells, theme) {
   values
 }
 
-# With a row for each of `count` documents. If those have `names`, named codes may be of some of them only.
-codes_of_documents <- function(codes, count, names) {
-  documents <- match_ids(without_nulls(list(rownames(codes))), names)
-  if (is.null(documents)) {
-    if (nrow(codes) != count) {
-      fail("argument", c(
-        "`codes` must have {count} label{?s} or row{?s}, one for each document, not {nrow(codes)}.",
-        i = "Give `NA` for a document that was not coded. Or name both the documents and their codes."
-      ))
-    }
-    order_by_name(rownames(codes), names, "`codes`", "those of the documents")
-    documents <- seq_len(count)
+# Rows of zeros, or a label such as "-", would count as coded, and make all shares far too small.
+warn_if_all_coded <- function(codes, is_labels) {
+  if (!all(is_coded(codes))) {
+    return(invisible())
   }
-  `rownames<-`(codes[match(seq_len(count), documents), , drop = FALSE], NULL)
-}
-
-# The value of an argument that may also name columns of `data`: bare, as strings, or as a formula.
-evaluate_codes <- function(argument, data) {
-  codes <- with_formula_errors(rlang::eval_tidy(argument, data), "codes")
-  is_formula <- rlang::is_formula(codes, lhs = FALSE)
-  columns <- if (is_formula) all.vars(codes) else codes
-  is_short <- is.character(codes) && is.null(names(codes)) && length(codes) < nrow(data)
-  if (is_formula || is_short && (length(codes) == 1 || all(codes %in% names(data)))) {
-    return(data[vapply(columns, \(name) column_name(rlang::quo(!!name), data, "codes", "data"), "")])
+  most <- colnames(codes)[colMeans(codes) > 0.5]
+  is_mark <- is_labels && any(grepl("^(\\W+|-\\d+|0|9{2,}|n/?a|null|missing|uncoded)$", theme_keys(most)))
+  if (is_mark || ncol(codes) > 1 && mean(rowSums(codes) == 0) > 0.8) {
+    caution("all_coded", c(
+      "All documents count as coded, and most have {if (is_mark) quoted(most) else 'only zeros'}.",
+      i = "If that marks those that were not coded, make it `NA`."
+    ))
   }
-  is_column <- rlang::quo_is_symbol(argument) && rlang::as_name(argument) %in% names(data)
-  # A column of yes and no is named after its theme.
-  if (is_column && is.null(dim(codes))) data[rlang::as_name(argument)] else codes
 }

@@ -3,7 +3,12 @@
 
 # The `codes` and the `probability` of each row of `data`, which is about that one of the model's `documents`.
 coded_sample <- function(codes, probability, data, documents, model) {
-  probability <- given_columns(probability, data, "probability")
+  is_one_number <- is_number(rlang::quo_get_expr(probability))
+  probability <- if (is_one_number) {
+    list(rep(rlang::quo_get_expr(probability), nrow(data)))
+  } else {
+    given_columns(probability, data, "probability")
+  }
   given <- evaluate_codes(codes, data)
   if (is.null(given)) {
     if (length(probability) > 0) {
@@ -13,47 +18,21 @@ coded_sample <- function(codes, probability, data, documents, model) {
   }
   table <- read_codes(given, known_themes(model))
   is_by_row <- is_from_data(codes, given, data) && nrow(table) == nrow(data)
+  table <- if (is_by_row) table else codes_of_rows(table, data, documents, model)
   list(
-    codes = if (is_by_row) table else codes_of_rows(table, data, documents, model),
-    probability = if (length(probability) > 0) check_probability(probability)
+    codes = table, probability = if (length(probability) > 0) check_probability(probability, is_coded(table))
   )
 }
 
-is_from_data <- function(argument, given, data) {
-  is_column <- function(values) any(vapply(data, identical, TRUE, values))
-  any(variable_names(rlang::quo_get_expr(argument)) %in% names(data)) ||
-    if (is.data.frame(given)) all(vapply(given, is_column, TRUE)) else is_column(given)
-}
-
-# For codes that are no part of `data`, and so may be in the order of its rows or of the documents.
-codes_of_rows <- function(codes, data, documents, model) {
-  count <- ncol(model$weights)
-  names <- colnames(model$weights)
-  has_names <- function(names) !is.null(match_ids(without_nulls(list(rownames(codes))), names))
-  if (!has_names(names) && (has_names(code_ids(data)) || nrow(codes) == nrow(data) && nrow(data) != count)) {
-    return(codes_of_documents(codes, nrow(data), code_ids(data)))
-  }
-  of_documents <- codes_of_documents(codes, count, names)
-  is_clear <- has_names(names) || nrow(data) != count || all(documents == seq_len(count), na.rm = TRUE) ||
-    identical(of_documents, model$codes)
-  if (!is_clear) {
-    fail("argument", c(
-      "The rows of `data` are in another order than the documents, and `codes` could be in either.",
-      i = "Make the codes a column of `data`, and pass its name."
-    ))
-  }
-  of_documents[documents, , drop = FALSE]
-}
-
-check_probability <- function(columns) {
+check_probability <- function(columns, is_coded) {
   probability <- columns[[1]]
   if (length(columns) > 1 || !is.numeric(probability)) {
     must_be("probability", "one column of numbers", if (length(columns) > 1) columns else probability)
   }
-  is_bad <- !(probability > 0 & probability <= 1) %in% TRUE
+  is_bad <- !(probability > 0 & probability <= 1) %in% TRUE & (is_coded | !is.na(probability))
   if (any(is_bad)) {
     fail("argument", c(
-      "`probability` must all be above 0 and at most 1, but has {first_bad(probability, is_bad)}.",
+      "`probability` must be above 0 and at most 1, but has {first_bad(probability, is_bad)}.",
       i = "It is a chance, and not a weight. Leave documents that could not be drawn out of `data`."
     ))
   }
@@ -69,20 +48,23 @@ sample_of_rows <- function(sample, rows) {
     fail("argument", "`codes` has {count} coded document{?s} among those in use, and an error needs more.")
   }
   probability <- sample$probability[rows] %||% rep(count / length(rows), length(rows))
-  if (abs(sum(probability) - count) > 4 * sqrt(count)) {
+  # The estimates need only the chances of the coded documents.
+  is_whole <- !anyNA(probability)
+  probability[is.na(probability)] <- count / length(rows)
+  if (is_whole && abs(sum(probability) - count) > 4 * sqrt(count)) {
     probability <- pmin(probability * count / sum(probability), 1)
   }
-  list(codes = codes, probability = probability)
+  list(codes = codes, probability = probability, has_all_chances = is_whole)
 }
 
-# Compares the coded documents with all in their places, their covariates and their shares. By Bernstein's
+# Compares the coded documents with all in their places, their covariates and their `weights`. By Bernstein's
 # inequality, a random sample gets this warning less than once in a thousand times.
-warn_no_random_sample <- function(x, probability) {
+warn_no_random_sample <- function(x, probability, weights) {
   count <- nrow(x$q)
   place <- seq_len(count) / count
   traits <- list(
     "their place in the data" = cbind(place, outer(ceiling(5 * place), 1:5, `==`)),
-    "their covariates" = x$q %*% x$r / x$root_weights, "their topics" = x$correction$shares
+    "their covariates" = x$q %*% x$r / x$root_weights, "their topics" = weights
   )
   is_drawn <- seq_len(count) %in% x$correction$rows
   units <- drawn_units(is_drawn, x$cluster)
@@ -108,19 +90,6 @@ warn_no_random_sample <- function(x, probability) {
 drawn_units <- function(is_drawn, cluster) {
   is_whole <- function(way) !any(way[is_drawn] %in% way[!is_drawn])
   Find(is_whole, cluster) %||% seq_along(is_drawn)
-}
-
-warn_unmatched_themes <- function(model, topics) {
-  unmatched <- names(topics)[lengths(topics) == 0]
-  unused <- setdiff(known_themes(model), c(names(topics), colnames(model$topics)[unlist(topics)]))
-  unused <- intersect(unused, colnames(model$topics))
-  if (length(unmatched) == length(topics) || (length(unmatched) > 0 && length(unused) > 0)) {
-    caution("unmatched_codes", c(
-      "No topic is named {.or {.code {unmatched}}}, so the model adds little or nothing to those codes.",
-      i = if (length(unused) > 0) "These topics have no codes: {.code {unused}}.",
-      i = "Name topics after the themes with `label_topics()`, or pass the `codes` to `wdl()`."
-    ))
-  }
 }
 
 warn_thin_sample <- function(x) {

@@ -41,8 +41,22 @@ documents_of_rows <- function(data, count, names = NULL, text = NULL) {
   }
   if (length(ids) > 0 && !is.null(names)) {
     order_by_name(ids[[1]], names, "the rows of `data`", "those of the documents")
+  } else if ("doc_id" %in% names(data) && setequal(ids[[1]], seq_len(count))) {
+    warn_unused_ids(ids[[1]], "`data`")
   }
   seq_len(count)
+}
+
+# For `ids` that match no name of a document. In the order of their numbers or letters, they raise no doubt.
+warn_unused_ids <- function(ids, what) {
+  in_order <- function(numeric) !is.unsorted(stringi::stri_rank(ids, numeric = numeric), na.rm = TRUE)
+  if (!is.null(ids) && !in_order(TRUE) && !in_order(FALSE)) {
+    caution("names", c(
+      "The ids of {what} are not the documents' names, so they pair by position.",
+      x = "They are not in order: {first_few(quoted(ids))}.",
+      i = "To match them, name the documents that you fit, as in `setNames(text, doc_id)`."
+    ))
+  }
 }
 
 plain_ids <- function(x) if (is.numeric(x)) format(x, scientific = FALSE, trim = TRUE) else as.character(x)

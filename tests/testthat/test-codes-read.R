@@ -43,3 +43,25 @@ test_that("codes that could be misread are refused", {
   expect_refusal(read_codes(news$text), "argument", "distinct labels")
   expect_refusal(read_codes(list("a", "b")), "argument", "a label for each document")
 })
+
+test_that("marks for an uncoded document are missing, or give a warning", {
+  for (mark in c("NA", "#N/A", ".")) {
+    expect_identical(read_codes(c("price", mark, "service", "price")), expected)
+  }
+  expect_warning(read_codes(c("price", "-", "-", "-")), "most have \"-\"", class = "wigrs_warning_all_coded")
+  expect_warning(read_codes(c(1, 2, -1, -1, -1)), class = "wigrs_warning_all_coded")
+  expect_warning(read_codes(rbind(expected[-2, ], matrix(0, 20, 2))), "only zeros")
+  expect_identical(colnames(read_codes(data.frame(Rule.of.law = 1:0), "rule of law")), "rule of law")
+})
+
+test_that("ids that cannot be matched are named, and never ignored", {
+  of <- \(ids, names) codes_of_documents(read_codes(data.frame(doc_id = ids, expected)), 4, names)
+  expect_refusal(of(c("d", "c", "b", "x"), letters[1:4]), "argument", "named \"x\"")
+  expect_refusal(of(c("d", "c", "b", "b"), letters[1:4]), "argument", "twice: \"b\"")
+  expect_identical(of(c("a", NA, "c", "d"), letters[1:4]), expected)
+  expect_warning(of(c(3, 1, 4, 2), NULL), "pair by position", class = "wigrs_warning_names")
+  expect_silent(of(8:11, NULL))
+  expect_warning(
+    plain_effects(~ x, data.frame(doc_id = 480:1, x = sin(1:480))), class = "wigrs_warning_names"
+  )
+})
