@@ -88,6 +88,11 @@ pub trait Cost: Kernels + AsKernels {
         None
     }
 
+    /// Where the bins of a side lie, if the cost is a convex function of the distance along one line.
+    fn positions(&self, _side: Side) -> Option<Vec<f64>> {
+        None
+    }
+
     /// The `reg` that suits a dictionary on these bins, if the cost has a scale of its own.
     fn natural_reg(&self) -> Option<f64> {
         None

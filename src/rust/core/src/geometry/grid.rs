@@ -33,17 +33,20 @@ impl GridCost {
         self.axes.iter().map(|axis| axis.points)
     }
 
+    /// Writes the costs from a `bin` to all.
     fn write_line(&self, mut bin: usize, out: &mut [f64]) {
-        out.fill(0.0);
+        // The costs along the axes so far fill the first `stride` entries.
         let (mut stride, mut scratch) = (1, Vec::new());
+        out[0] = 0.0;
         for axis in &self.axes {
-            let at = bin % axis.points;
-            let costs = axis.lines(Side::Target, at..at + 1, &mut scratch).iter().cycle();
-            out.chunks_mut(stride)
-                .zip(costs)
-                .for_each(|(run, c)| run.iter_mut().for_each(|out| *out += c));
-            bin /= axis.points;
-            stride *= axis.points;
+            let costs =
+                axis.lines(Side::Target, bin % axis.points..bin % axis.points + 1, &mut scratch);
+            let (first, later) = out.split_at_mut(stride);
+            for (run, &cost) in later.chunks_mut(stride).zip(&costs[1..]) {
+                run.iter_mut().zip(&*first).for_each(|(out, first)| *out = first + cost);
+            }
+            first.iter_mut().for_each(|out| *out += costs[0]);
+            (bin, stride) = (bin / axis.points, stride * axis.points);
         }
     }
 
@@ -105,6 +108,9 @@ impl Cost for GridCost {
         others: Range<usize>,
         scratch: &'s mut Vec<f64>,
     ) -> &'s [f64] {
+        if let [axis] = &self.axes[..] {
+            return axis.tile(side, bins, others, scratch);
+        }
         let mut line = vec![0.0; self.bins(side)];
         scratch.clear();
         for bin in bins {
@@ -120,6 +126,11 @@ impl Cost for GridCost {
 
     fn single_geometry<'g>(&'g self, reg: f64, runtime: Runtime<'g>) -> Result<Boxed<'g, f32>> {
         Ok(Box::new(Grid::new(self, reg, runtime)?))
+    }
+
+    fn positions(&self, _: Side) -> Option<Vec<f64>> {
+        let [axis] = self.axes[..] else { return None };
+        (!axis.periodic).then(|| (0..axis.points).map(|bin| axis.coordinate(bin)).collect())
     }
 
     /// A blur of about one pixel of the coarsest axis; on a fine grid that takes too many steps.

@@ -370,6 +370,11 @@ impl Cost for PointCost {
             .then_some((&self.sources.centred, &self.sources.squares))
     }
 
+    fn positions(&self, side: Side) -> Option<Vec<f64>> {
+        let points = &self.cloud(side).points;
+        (points.nrows() == 1).then(|| points.values().to_vec())
+    }
+
     fn tile_width(&self) -> usize {
         if self.sources.coordinates.is_some() {
             8
