@@ -72,6 +72,7 @@ routines! {
     transport::apply_plan,
     transport::barycenter,
     transport::divergences,
+    transport::exact_transport,
     transport::sinkhorn,
     transport::transport_plan,
 }

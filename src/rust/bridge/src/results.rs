@@ -43,7 +43,7 @@ fn kind(error: &Error) -> &'static str {
         Error::Memory { .. } => "memory",
         Error::BadCost { .. } => "cost",
         Error::RegTooSmall { .. } => "precision",
-        Error::NoPartner { .. } => "infeasible",
+        Error::NoPartner { .. } | Error::Infeasible { .. } => "infeasible",
         Error::Underflow { .. } => "underflow",
         Error::Diverged { .. } => "diverged",
         Error::Decomposition => "decomposition",

@@ -3,7 +3,8 @@
 use crate::arguments::{choices, record, Each, Numbers, SparseSlots};
 use crate::cost::Described;
 use crate::results::{
-    doubles, filled_matrix, filled_vector, matrix, matrix_and_value, optional_matrix, Outcome,
+    doubles, filled_matrix, filled_vector, integers, matrix, matrix_and_value, optional_matrix,
+    Outcome,
 };
 use crate::session::Session;
 use extendr_api::prelude::*;
@@ -11,7 +12,7 @@ use wigrs_core::geometry::{plan, Kernels, PerSourceCosts, Side};
 use wigrs_core::numeric::Matrix;
 use wigrs_core::transport::pairs::Pairs;
 use wigrs_core::transport::{
-    barycenter, sinkhorn, Convergence, Entropy, Method, Scalings, Settings, Start,
+    barycenter, exact, sinkhorn, Convergence, Entropy, Method, Scalings, Settings, Start,
 };
 
 choices! {
@@ -33,6 +34,8 @@ record! {
         a: Matrix<f64>, b: Matrix<f64>, cost: Described, control: Control, start: Potentials,
         with_plan: bool, dimnames: Option<Robj>,
     }
+
+    pub struct Exact { a: Numbers, b: Numbers, cost: Described }
 
     pub struct Plan {
         f: Matrix<f64>, g: Matrix<f64>, cost: Described, reg: f64, dimnames: Option<Robj>,
@@ -121,6 +124,22 @@ pub fn sinkhorn(call: Sinkhorn, session: &Session) -> Outcome<Robj> {
         cost = solved.cost,
         mass = solved.mass,
         grad_a = optional_matrix(solved.grad_a.as_ref())?
+    )
+    .into())
+}
+
+/// The plan is a list of its entries, whose rows and columns count from one.
+pub fn exact_transport(call: Exact, session: &Session) -> Outcome<Robj> {
+    let (a, b, cost) = (call.a.values(), call.b.values(), &*call.cost.build(session)?);
+    let work = 100.0 * a.len() as f64 * b.len() as f64;
+    let solved = session.run(work, |runtime| exact::solve(a, b, cost, runtime))?;
+    Ok(list!(
+        rows = integers(solved.plan.iter().map(|entry| entry.0 as i32 + 1))?,
+        columns = integers(solved.plan.iter().map(|entry| entry.1 as i32 + 1))?,
+        masses = doubles(&solved.plan.iter().map(|entry| entry.2).collect::<Vec<_>>())?,
+        f = doubles(&solved.potentials.f)?,
+        g = doubles(&solved.potentials.g)?,
+        cost = solved.cost
     )
     .into())
 }

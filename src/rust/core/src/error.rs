@@ -28,6 +28,10 @@ pub enum Error {
         side: Side,
         bin: usize,
     },
+    /// Forbidden pairs leave this share of the mass with nowhere to go.
+    Infeasible {
+        unplaced: f64,
+    },
     /// The scalings of the vanilla iteration left the range of a double.
     Underflow {
         reg: f64,
@@ -66,6 +70,7 @@ impl fmt::Display for Error {
                 bin + 1,
                 if *side == Side::Source { "source" } else { "target" }
             ),
+            Self::Infeasible { unplaced } => write!(f, "No plan exists: the pairs that cost `Inf` leave a share of {unplaced:.2e} of the mass unmoved."),
             Self::Underflow { reg } => {
                 write!(f, "The kernel `exp(-C / reg)` underflows at `reg` = {reg}.")
             }

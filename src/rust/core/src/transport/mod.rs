@@ -1,10 +1,11 @@
-//! Entropic optimal transport: Sinkhorn's algorithm, barycenters and their gradients.
+//! Optimal transport: Sinkhorn's algorithm, barycenters and their gradients, and the exact plan without entropy.
 
 mod accelerator;
 pub mod barycenter;
 mod barycenter_gradient;
 mod debias;
 mod driver;
+pub mod exact;
 mod instance;
 pub mod pairs;
 mod penalty;

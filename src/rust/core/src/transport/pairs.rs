@@ -1,7 +1,7 @@
-//! Sinkhorn divergences between many sparse histograms on one set of bins. A pair is solved on
-//! its own bins alone, and pairs go to threads whole.
+//! Sinkhorn divergences between many sparse histograms on one set of bins, or their exact costs at a `reg` of zero.
+//! A pair is solved on its own bins alone, and pairs go to threads whole.
 
-use super::{sinkhorn, Settings};
+use super::{exact, sinkhorn, Settings};
 use crate::geometry::{Cost, DenseCost};
 use crate::numeric::{from_vec, try_zeros, Columns, Matrix, SparseView};
 use crate::runtime::ranges;
@@ -72,7 +72,7 @@ impl<'a> Pairs<'a> {
             let (bins, masses): (Vec<_>, Vec<_>) = columns.column(j).filter(|e| e.1 > 0.0).unzip();
             let masses = from_vec(bins.len(), 1, masses);
             let mut half_loss = 0.0;
-            if !bins.is_empty() {
+            if !bins.is_empty() && self.settings.reg > 0.0 {
                 half_loss = 0.5 * self.loss(&masses, &masses, self.cost.between(&bins, &bins)?)?;
             }
             Ok(Histogram { bins, masses, half_loss })
@@ -107,6 +107,9 @@ impl<'a> Pairs<'a> {
 
     fn loss(&self, a: &Matrix<f64>, b: &Matrix<f64>, costs: Matrix<f64>) -> Result<f64> {
         let cost = DenseCost::new(costs.values(), a.len(), self.runtime)?;
+        if self.settings.reg == 0.0 {
+            return exact::optimal_cost(a.values(), b.values(), &cost, self.runtime);
+        }
         let (loss, converged) = sinkhorn::optimal_loss(a, b, &cost, &self.settings, self.runtime)?;
         self.unconverged.fetch_add(usize::from(!converged), Relaxed);
         Ok(loss)
