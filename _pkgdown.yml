@@ -17,6 +17,6 @@ reference:
     contents: [wig, update.wig, predict.wig, tidy.wig, confint.wig, as.ts.wig, plot.wig]
   - title: Transport
     contents:
-      [sinkhorn, sinkhorn_batch, sinkhorn_divergence, transport_plan, barycenter, cost_matrix, grid_cost]
+      [sinkhorn, exact_transport, sinkhorn_batch, sinkhorn_divergence, transport_plan, barycenter, cost_matrix, grid_cost]
   - title: Helpers
     contents: [encode_texts, read_embeddings, simulate_corpus, tsvd, check_cuda]

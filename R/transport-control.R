@@ -3,7 +3,7 @@
 # `plain` is the solver's name for the paper's method on plain scalings.
 transport_settings <- function(plain) {
   list(
-    reg = setting(0.1, check_positive),
+    reg = setting(0.1, check_reg),
     method = one_of("auto", plain, "log"),
     with_grad = setting(FALSE, check_flag),
     max_iter = setting(1000L, check_count),
@@ -25,6 +25,16 @@ barycenter_settings <- function() {
   c(transport_settings("parallel"), list(
     debias = setting(FALSE, check_flag), unbalanced = setting(Inf, check_barycenter_penalty)
   ))
+}
+
+check_reg <- function(x, arg) {
+  if (is_number(x) && x == 0) {
+    fail("argument", c(
+      "`{arg}` must be a positive number, not 0.",
+      i = "For the plan without entropy, use `exact_transport()`."
+    ))
+  }
+  check_positive(x, arg)
 }
 
 check_penalty <- function(x, arg) {

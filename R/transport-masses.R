@@ -48,7 +48,7 @@ column_label <- function(x, arg, column) {
 
 # Scales each column of `x` to its `totals`, which it must match but for rounding. `labels(j)` names
 # the two things compared.
-match_totals <- function(x, totals, labels) {
+match_totals <- function(x, totals, labels, remedy = "set `unbalanced` in the control list") {
   own <- colSums(x)
   totals <- rep_len(totals, length(own))
   bad <- which(abs(own - totals) > rounding_slack * totals)[1]
@@ -56,7 +56,7 @@ match_totals <- function(x, totals, labels) {
     fail("mass", c(
       "{labels(bad)[1]} and {labels(bad)[2]} must have the same total mass.",
       x = "They sum to {signif(own[bad], 7)} and {signif(totals[bad], 7)}.",
-      i = "Divide each by its sum, or set `unbalanced` in the control list."
+      i = "Divide each by its sum, or {remedy}."
     ))
   }
   x * rep(totals / own, each = nrow(x))

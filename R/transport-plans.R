@@ -3,13 +3,14 @@
 #' `transport_plan()` builds the plan \eqn{P} from a result's potentials. `apply_plan()` gives
 #' `P %*% values` without building it, in memory that grows with the number of bins.
 #'
-#' @param x A result of [sinkhorn()]. `transport_plan()` also takes one of [sinkhorn_batch()].
+#' @param x A result of [sinkhorn()] or [exact_transport()]. `transport_plan()` also takes one of
+#'   [sinkhorn_batch()].
 #' @param problem The number or name of a problem in the batch.
 #' @param values A vector, or a matrix with one row for each of the N target bins. Rows with the bins'
 #'   names are matched by name.
 #' @param transpose Whether to give `t(P) %*% values`, for `values` on the M source bins.
-#' @return `transport_plan()` gives an M by N matrix. `apply_plan()` gives a matrix with a row for each
-#'   bin of the other side and a column for each of `values`, as `%*%` does.
+#' @return `transport_plan()` gives an M by N matrix, which is sparse for an exact plan. `apply_plan()` gives
+#'   a matrix with a row for each bin of the other side and a column for each of `values`, as `%*%` does.
 #' @examples
 #' from <- matrix(rnorm(400), 200)
 #' to <- matrix(rnorm(400, mean = 3), 200)
@@ -20,7 +21,7 @@
 #' dim(transport_plan(solved))
 #' @export
 transport_plan <- function(x, problem = 1) {
-  kernel <- plan_kernel(x, "a result of `sinkhorn_batch()` or `sinkhorn()`")
+  kernel <- plan_kernel(x, "a result of `sinkhorn_batch()`, `sinkhorn()` or `exact_transport()`")
   f <- as.matrix(x[["F"]] %||% x[["f"]])
   g <- as.matrix(x[["G"]] %||% x[["g"]])
   if (is.character(problem) && !is.null(colnames(f))) {
@@ -37,7 +38,7 @@ transport_plan <- function(x, problem = 1) {
 #' @rdname transport_plan
 #' @export
 apply_plan <- function(x, values, transpose = FALSE) {
-  expected <- "a result of `sinkhorn()`"
+  expected <- "a result of `sinkhorn()` or `exact_transport()`"
   kernel <- plan_kernel(x, expected)
   if (is.null(x[["f"]])) {
     must_be("x", expected, x)
@@ -58,9 +59,9 @@ apply_plan <- function(x, values, transpose = FALSE) {
       f = x[["f"]], g = x[["g"]], cost = kernel$cost, reg = kernel$reg, values = values, transpose = transpose
     )
   } else if (transpose) {
-    crossprod(x[["P"]], values)
+    as.matrix(Matrix::crossprod(x[["P"]], values))
   } else {
-    x[["P"]] %*% values
+    as.matrix(x[["P"]] %*% values)
   }
   label_matrix(product, names(sides[[1]]), colnames(values))
 }

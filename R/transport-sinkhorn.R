@@ -5,7 +5,7 @@
 #'
 #' @section Control:
 #' \describe{
-#'   \item{`reg` (0.1)}{\eqn{\epsilon}, in the units of the cost.}
+#'   \item{`reg` (0.1)}{\eqn{\epsilon}, in the units of the cost. For none, use [exact_transport()].}
 #'   \item{`method` (`"auto"`)}{`"auto"` gives the converged answer by accelerated steps, at any
 #'     `reg`. `"vanilla"` (`"parallel"` for barycenters) and `"log"` give the paper's iterates, and
 #'     the gradient of exactly those steps. The first stops with an error if its scalings would

@@ -1,7 +1,8 @@
 #' Word mover's distances between documents
 #'
 #' The [sinkhorn_divergence()] between documents' term frequencies under a model's cost: about how far
-#' the words of one must move to become the other. Documents with related words are close, even if they
+#' the words of one must move to become the other. With `reg = 0` it is the [exact_transport()] cost, which is
+#' the word mover's distance of Kusner et al. (2015). Documents with related words are close, even if they
 #' share none. Each pair is solved on its own terms alone, and pairs are solved in parallel.
 #'
 #' @section When it is worth its time:
@@ -16,7 +17,7 @@
 #' @param ... Must be empty.
 #' @param reg \eqn{\epsilon}, in the units of the cost; by default the model's, and for histograms at least
 #'   half the cost between neighbouring bins. A smaller one comes
-#'   closer to the exact transport cost, and takes longer.
+#'   closer to the exact transport cost, and takes longer. Zero gives that cost itself.
 #' @return Without `to`, a [stats::dist()] object; with it, a matrix, `from` by `to`. A document without a
 #'   known term gives `NA`. Values are in the units of the cost, so under the default squared distance
 #'   their roots are the better input to a method that assumes a metric.
@@ -30,7 +31,8 @@
 document_distances <- function(x, from = NULL, to = NULL, ..., reg = NULL) {
   check_no_dots(...)
   model <- topic_model(x)
-  reg <- check_positive(reg %||% max(model$barycenter_control$reg, 0.5 * model$reconstruction$spacing), "reg")
+  reg <- reg %||% max(model$barycenter_control$reg, 0.5 * model$reconstruction$spacing)
+  reg <- check_non_negative(reg, "reg")
   sources <- if (is.null(from)) model$docs_dist else new_histograms(model, from, "from")
   targets <- if (!is.null(to)) new_histograms(model, to, "to")
   pairs <- if (is.null(to)) choose(ncol(sources), 2) else as.double(ncol(sources)) * ncol(targets)
@@ -55,7 +57,7 @@ document_distances <- function(x, from = NULL, to = NULL, ..., reg = NULL) {
   shape <- if (is.null(to)) {
     list(
       Size = ncol(sources), Labels = colnames(sources), Diag = FALSE,
-      Upper = FALSE, method = "sinkhorn", class = "dist"
+      Upper = FALSE, method = if (reg == 0) "exact" else "sinkhorn", class = "dist"
     )
   } else {
     list(dim = c(ncol(sources), ncol(targets)), dimnames = dim_names(colnames(sources), colnames(targets)))

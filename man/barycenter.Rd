@@ -61,7 +61,7 @@ histograms. Its gradient is that of the plain steps.
 \section{Control}{
 
 \describe{
-\item{\code{reg} (0.1)}{\eqn{\epsilon}, in the units of the cost.}
+\item{\code{reg} (0.1)}{\eqn{\epsilon}, in the units of the cost. For none, use \code{\link[=exact_transport]{exact_transport()}}.}
 \item{\code{method} (\code{"auto"})}{\code{"auto"} gives the converged answer by accelerated steps, at any
 \code{reg}. \code{"vanilla"} (\code{"parallel"} for barycenters) and \code{"log"} give the paper's iterates, and
 the gradient of exactly those steps. The first stops with an error if its scalings would

@@ -16,7 +16,7 @@ and not cut into passages. \code{from} is by default the training documents.}
 
 \item{reg}{\eqn{\epsilon}, in the units of the cost; by default the model's, and for histograms at least
 half the cost between neighbouring bins. A smaller one comes
-closer to the exact transport cost, and takes longer.}
+closer to the exact transport cost, and takes longer. Zero gives that cost itself.}
 }
 \value{
 Without \code{to}, a \code{\link[stats:dist]{stats::dist()}} object; with it, a matrix, \code{from} by \code{to}. A document without a
@@ -25,7 +25,8 @@ their roots are the better input to a method that assumes a metric.
 }
 \description{
 The \code{\link[=sinkhorn_divergence]{sinkhorn_divergence()}} between documents' term frequencies under a model's cost: about how far
-the words of one must move to become the other. Documents with related words are close, even if they
+the words of one must move to become the other. With \code{reg = 0} it is the \code{\link[=exact_transport]{exact_transport()}} cost, which is
+the word mover's distance of Kusner et al. (2015). Documents with related words are close, even if they
 share none. Each pair is solved on its own terms alone, and pairs are solved in parallel.
 }
 \section{When it is worth its time}{

@@ -10,7 +10,8 @@ transport_plan(x, problem = 1)
 apply_plan(x, values, transpose = FALSE)
 }
 \arguments{
-\item{x}{A result of \code{\link[=sinkhorn]{sinkhorn()}}. \code{transport_plan()} also takes one of \code{\link[=sinkhorn_batch]{sinkhorn_batch()}}.}
+\item{x}{A result of \code{\link[=sinkhorn]{sinkhorn()}} or \code{\link[=exact_transport]{exact_transport()}}. \code{transport_plan()} also takes one of
+\code{\link[=sinkhorn_batch]{sinkhorn_batch()}}.}
 
 \item{problem}{The number or name of a problem in the batch.}
 
@@ -20,8 +21,8 @@ names are matched by name.}
 \item{transpose}{Whether to give \code{t(P) \%*\% values}, for \code{values} on the M source bins.}
 }
 \value{
-\code{transport_plan()} gives an M by N matrix. \code{apply_plan()} gives a matrix with a row for each
-bin of the other side and a column for each of \code{values}, as \code{\%*\%} does.
+\code{transport_plan()} gives an M by N matrix, which is sparse for an exact plan. \code{apply_plan()} gives
+a matrix with a row for each bin of the other side and a column for each of \code{values}, as \code{\%*\%} does.
 }
 \description{
 \code{transport_plan()} builds the plan \eqn{P} from a result's potentials. \code{apply_plan()} gives

@@ -18,6 +18,7 @@ test_that("an interrupt stops a long fit or solve, and the next call works", {
       \() barycenter(diag(2), diag(2), c(0.5, 0.5), NULL, endless),
       \() sinkhorn(rep(1, 1e5), rep(1, 1e5), point_cost(sqrt(1:1e5)), endless),
       \() document_distances(fit, rep(text, 7), reg = 1e-3),
+      \() exact_transport(rep(1, 2e5), rep(1, 2e5), point_cost(cbind(sin(1:2e5), 1), cbind(1, cos(1:2e5)))),
       \() wdl(cost[1:30, ], wdl_specs(list(epochs = 1e8)), cost = cost),
       \() wdl(cost[1:30, ], wdl_specs(barycenter_control = list(zero_tol = 0, max_iter = 1e9)), cost = cost)
     )
@@ -32,14 +33,14 @@ test_that("an interrupt stops a long fit or solve, and the next call works", {
   folder <- withr::local_tempdir()
   child <- in_child(long_jobs, folder, start = callr::r_bg)
   withr::defer(child$kill())
-  for (job in 1:8) {
+  for (job in 1:9) {
     deadline <- Sys.time() + 60
     while (!file.exists(file.path(folder, job)) && Sys.time() < deadline) Sys.sleep(0.05)
     Sys.sleep(1)
     child$interrupt()
   }
   child$wait(60000)
-  expect_equal(child$get_result(), c(rep(list("interrupted"), 8), 3))
+  expect_equal(child$get_result(), c(rep(list("interrupted"), 9), 3))
 })
 
 test_that("an interrupt while the progress bar is first drawn stays an interrupt", {

@@ -41,5 +41,5 @@ test_that("names are kept, and a document without a known term gives NA", {
 
 test_that("too many pairs get an error with their number", {
   expect_refusal(document_distances(news_fit, rep("bank", 20000)), "memory", "199,990,000 pairs")
-  expect_refusal(document_distances(news_fit, reg = 0), "argument", "`reg`")
+  expect_refusal(document_distances(news_fit, reg = -1), "argument", "`reg`")
 })

@@ -60,7 +60,8 @@ test_that("a two-worker cluster gives the same results, and does the work", {
   work <- function() {
     list(
       predict(news_fit, many), wdl_search(news$text, 3:4, seed = 1), topic_stability(news_fit, 3, seed = 1),
-      predict(news_index, pieces, read = \(rows) archive[rows, ], type = "topics")
+      predict(news_index, pieces, read = \(rows) archive[rows, ], type = "topics"),
+      coef(topic_effects(coded_fit, ~ desk, noisy, codes = code))
     )
   }
   skip_on_cran()
