@@ -157,3 +157,15 @@ warn_unsteered <- function(fit, positions, corpus) {
     ))
   }
 }
+
+# The prior that holds steered topics to their themes comes from the start, and is in the units of the KL
+# loss.
+warn_loose_keywords <- function(control, keywords) {
+  if (!is.null(keywords) && (control$loss != "kl" || control$init == "random")) {
+    caution("loose_keywords", c(
+      "Under the quadratic `loss` or a random `init`, `keywords` only say where their topics begin.",
+      x = "Those topics may then drift from their themes, and their shares are not the themes' sizes.",
+      i = "Use the default `loss` and `init`."
+    ))
+  }
+}

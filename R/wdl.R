@@ -74,6 +74,7 @@
 #'   A word also matches its inflections, in any case, and `*` is a wildcard; see Matching in [wig()].
 #'   A steered topic takes the size of its theme, however large or small. There is a warning for a keyword
 #'   that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.
+#'   That needs the default `loss` and `init`, and there is a warning under others.
 #'   A passage may have several themes. With an `encoder`, keywords count by their meaning too, and an entry
 #'   may be a description that never occurs, such as `"prices and value for money"`. A theme that has only a
 #'   description finds its passages well, but its size is rough. Descriptions need an `encoder` that can read
@@ -99,7 +100,7 @@
 #'     sparse; and their reconstructions, which are computed when asked for (see [fitted.wdl()]).}
 #'   \item{`history`}{A data frame with the mean `loss` of each `epoch`, which includes the
 #'     `sparsity` penalty.}
-#'   \item{`approximation_error`}{The mean L1 distance, on sampled passages, between the
+#'   \item{`approximation_error`}{The mean L1 distance, on 4 to 24 documents or passages, between the
 #'     reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 under the learner
 #'     for histograms, which rebuilds them by [barycenter()] itself, under the model's number of steps.}
 #'   \item{`errors`}{Under the learner for histograms: each one's L1 distance to its reconstruction, from 0 to
@@ -201,6 +202,7 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   free_garbage(based$corpus$counts)
   fit <- fit_corpus(based$corpus, based$space, specs, progress)
   warn_unsteered(fit, based$space$keywords, based$corpus)
+  warn_loose_keywords(specs$wdl_control, keywords)
   warn_unusable(setdiff(which(!has_weights(fit$weights)), .omit))
   fit[c("docs", "keywords")] <- list(.docs, keywords)
   if (has_bins(fit)) {

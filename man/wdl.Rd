@@ -52,6 +52,7 @@ its name; or a data frame of themes and words. These topics come first, and the 
 A word also matches its inflections, in any case, and \code{*} is a wildcard; see Matching in \code{\link[=wig]{wig()}}.
 A steered topic takes the size of its theme, however large or small. There is a warning for a keyword
 that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.
+That needs the default \code{loss} and \code{init}, and there is a warning under others.
 A passage may have several themes. With an \code{encoder}, keywords count by their meaning too, and an entry
 may be a description that never occurs, such as \code{"prices and value for money"}. A theme that has only a
 description finds its passages well, but its size is rough. Descriptions need an \code{encoder} that can read
@@ -81,7 +82,7 @@ blurred by the kernel.}
 sparse; and their reconstructions, which are computed when asked for (see \code{\link[=fitted.wdl]{fitted.wdl()}}).}
 \item{\code{history}}{A data frame with the mean \code{loss} of each \code{epoch}, which includes the
 \code{sparsity} penalty.}
-\item{\code{approximation_error}}{The mean L1 distance, on sampled passages, between the
+\item{\code{approximation_error}}{The mean L1 distance, on 4 to 24 documents or passages, between the
 reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 under the learner
 for histograms, which rebuilds them by \code{\link[=barycenter]{barycenter()}} itself, under the model's number of steps.}
 \item{\code{errors}}{Under the learner for histograms: each one's L1 distance to its reconstruction, from 0 to

@@ -64,6 +64,7 @@ its name; or a data frame of themes and words. These topics come first, and the 
 A word also matches its inflections, in any case, and \code{*} is a wildcard; see Matching in \code{\link[=wig]{wig()}}.
 A steered topic takes the size of its theme, however large or small. There is a warning for a keyword
 that the corpus lacks, and for a topic whose keywords hardly occur or are not among its top ten terms.
+That needs the default \code{loss} and \code{init}, and there is a warning under others.
 A passage may have several themes. With an \code{encoder}, keywords count by their meaning too, and an entry
 may be a description that never occurs, such as \code{"prices and value for money"}. A theme that has only a
 description finds its passages well, but its size is rough. Descriptions need an \code{encoder} that can read

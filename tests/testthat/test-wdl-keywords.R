@@ -118,11 +118,10 @@ test_that("no keyword is pruned away, and a missing one warns", {
 test_that("keywords work on tokens and counts, and from a random start", {
   tokens <- strsplit(news$text, " ")
   keywords <- list(money = c("Banks", "infl*"))
-  fits <- list(
-    wdl(tokens, num_topics = 4, seed = 1, keywords = keywords),
-    wdl(count_matrix(tokens), num_topics = 4, seed = 1, keywords = keywords),
-    wdl(tokens, wdl_specs(list(init = "random")), num_topics = 4, seed = 1, keywords = keywords)
-  )
+  fit_on <- \(docs, ...) wdl(docs, wdl_specs(list(...)), num_topics = 4, seed = 1, keywords = keywords)
+  expect_warning(from_random <- fit_on(tokens, init = "random"), class = "wigrs_warning_loose_keywords")
+  expect_warning(fit_on(tokens, loss = "quadratic"), class = "wigrs_warning_loose_keywords")
+  fits <- list(fit_on(tokens), fit_on(count_matrix(tokens)), from_random)
   for (fit in fits) {
     expect_gt(mean(max.col(t(fit$weights))[news$topic == 1] == 1), 0.9)
   }
