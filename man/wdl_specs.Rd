@@ -44,16 +44,19 @@ start, 0.003 from a random start, and else 0.03. If only \code{epochs} is given,
 which keeps topics close to actual documents. For text with those defaults,
 it runs from 0.2 for long documents to 0.6 for very short ones. Otherwise it is 0, as in the
 paper. The final weights are solved without it.}
-\item{\code{batch_size}}{Documents per step. By default all of them where barycenters are shared
-between documents, and else a quarter.}
+\item{\code{batch_size}}{Documents per step. For text under the default settings, it is all that an epoch runs
+over; see \code{max_docs}. Otherwise it is all documents under the interpolated engine, and a quarter of
+them under the exact one. It is at least 64.}
 \item{\code{shuffle} (\code{TRUE})}{Whether batches are drawn at random. The fit then does not depend on
 the order of the documents.}
 \item{\code{max_terms} (5000)}{A larger vocabulary is reduced to this many base terms, which take
 over the other terms' mass. Time and memory grow with its square.}
-\item{\code{max_docs} (100000)}{The topics of a larger corpus are trained on this many documents,
-drawn at random. The vocabulary comes from all documents, the embedding from up to 300,000,
-and all get weights. For text under the default settings the start sees all of these, and epochs run
-over 500 for each topic, and at least 4,000. \code{Inf} trains on all, and a \code{batch_size} on all of these.}
+\item{\code{max_docs} (100000)}{The topics of a larger corpus are learnt from a random sample of this size,
+and from any that have \code{codes}. The vocabulary comes from all documents, the embedding from up to
+300,000, and all get weights. A start from clusters finds those in at most 30,000 of the sample, and
+then assigns the rest to them. For text under the default settings, the epochs run over only 500
+documents for each topic, or 4,000 if that is more. They run over the whole sample if you give a
+\code{batch_size}, or \code{max_docs = Inf}.}
 \item{\code{precision}}{\code{"single"} or \code{"double"}. By default single, which is twice as fast, unless
 \code{reg} is too small for it or the barycenters' \code{method} is \code{"log"}.}
 \item{\code{seed}, or \code{rng_seed}}{Without one, a seed is drawn from R's generator.}
@@ -96,9 +99,10 @@ The other arguments of \code{word2vec::word2vec()} are accepted with a warning, 
 
 \item{barycenter_control}{As for \code{\link[=barycenter]{barycenter()}}, without \code{init}; \code{debias} and \code{unbalanced} are for
 histograms alone. In training by batches, if \code{reg} is left out, it is chosen so that a term keeps 32\% of
-its kernel row's mass on average, though never so small that distant terms are cut off; on a grid, so
-that the blur is about one pixel. \code{max_iter} caps the steps of each barycenter. \code{zero_tol} ends those of
-the exact engine. \code{with_grad} and \code{verbose} play no part here.}
+its kernel row's mass on average, though never so small that distant terms are cut off; on a grid, it is
+twice the squared spacing of the coarsest axis, but from 0.002 to 0.1 of the cost across the longest one.
+\code{max_iter} caps the steps of each barycenter. \code{zero_tol} ends those of the exact engine. \code{with_grad} and
+\code{verbose} play no part here.}
 
 \item{optimizer_control}{\code{optimizer} (\code{"adam"}, \code{"adamw"}, \code{"sgd"}, or for histograms
 \code{"lbfgs"}); \code{lr} (0.05, or more for
