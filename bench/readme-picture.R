@@ -2,6 +2,18 @@
 
 source("bench/common.R")
 
+lines <- janeaustenr::austen_books()$text
+chapters <- tapply(lines, cumsum(grepl("^(Chapter|CHAPTER) ", lines)), paste, collapse = " ")
+fit <- wdl(chapters, num_topics = 12, seed = 1, keywords = list(letters = c("letter", "writ*")))
+typical <- c(
+  `Mansfield Park` = "Fanny", Emma = "Harriet", Persuasion = "Wentworth", letters = "letter",
+  houses = "door", money = "income"
+)
+shown <- stats::setNames(max.col(predict(fit, typical), "first"), names(typical))
+grDevices::png("man/figures/topics.png", 1300, 520, res = 120)
+plot(label_topics(fit, shown), topic = shown, n = 6)
+invisible(grDevices::dev.off())
+
 index <- wig(read_data("beige_book.csv.xz"), date, text, num_topics = 20, seed = 1, words = weakness)
 print(index)
 grDevices::png("man/figures/weakness.png", 1300, 440, res = 120)

@@ -1,3 +1,3 @@
 #!/bin/sh
-# Prints the README's example.
-sed -n '/^library(wigrs)$/,/^```$/p' "$(dirname "$0")/../README.md" | sed '$d'
+# Prints the README's examples.
+sed -n '/^library(wigrs)$/,/^```$/p' "$(dirname "$0")/../README.md" | grep -v '^```$'
