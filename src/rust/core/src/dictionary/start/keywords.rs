@@ -4,9 +4,9 @@
 
 use super::evidence::{self, Evidence, Ramp};
 use super::features::Features;
+use super::learnt::Learnt;
 use super::logistic::Labels;
 use super::regression::{self, word_features};
-use super::steering::Learnt;
 use crate::dictionary::classifier::Inputs;
 use crate::numeric::{from_fn, vector, Columns, Matrix};
 use crate::{Result, Runtime};

@@ -8,6 +8,7 @@ mod evidence;
 mod features;
 mod growth;
 mod keywords;
+mod learnt;
 mod logistic;
 mod meanings;
 mod merging;

@@ -1,29 +1,17 @@
 //! Finds the themes that [`keywords`] or [`codes`] name, at the themes' own sizes.
 //!
 //! Clustering wants even clusters, so a small theme would swallow its neighbours and a large one be cut up. Here
-//! the keywords or codes label documents, and a [`regression`] learns each theme from them.
+//! the keywords or codes label documents, and a regression learns each theme from them.
 
 use super::codes::{self, Codes};
 use super::features::Features;
 use super::keywords::{self, Themes};
-use crate::dictionary::classifier::{self, Inputs, Role, Sharing};
+use super::learnt::Learnt;
+use crate::dictionary::classifier::{self, Inputs, Sharing};
 use crate::dictionary::Steering;
-use crate::numeric::{from_fn, vector, zeros, Columns, Matrix};
+use crate::numeric::{from_fn, zeros, Columns, Matrix};
 use crate::{Result, Runtime};
 use fastrand::Rng;
-
-/// What a regression has learnt. The matrices have a row for each theme.
-pub struct Learnt {
-    pub slopes: Matrix<f32>,
-    /// The log odds that a hit adds in a new passage, and that their hits add to each of the documents.
-    pub hit_odds: Vec<f64>,
-    pub of_hits: Matrix<f32>,
-    /// Each theme's share of the labelled documents.
-    pub sizes: Vec<f32>,
-    /// As in [`Sharing`].
-    pub overlap: f32,
-    pub rest_odds: f32,
-}
 
 pub struct Steered {
     /// Themes, and then any rest, by all documents.
@@ -87,36 +75,4 @@ pub fn steer(
         sharing.apply(memberships.col_mut(document));
     }
     Ok(Steered { memberships, slopes: learnt.slopes, sharing, hit_odds: learnt.hit_odds })
-}
-
-impl Learnt {
-    pub fn blank(themes: usize, width: usize, documents: usize) -> Self {
-        let (slopes, of_hits) = (zeros(themes, width), zeros(themes, documents));
-        Self {
-            slopes,
-            of_hits,
-            hit_odds: vec![0.0; themes],
-            sizes: vec![0.0; themes],
-            overlap: 0.0,
-            rest_odds: 1.0,
-        }
-    }
-
-    /// Takes these `rows`, and all else, from what was learnt of some of the themes.
-    fn fill(&mut self, rows: &[usize], some: Self) {
-        for (own, &row) in rows.iter().enumerate() {
-            self.slopes.row_mut(row).assign(&some.slopes.row(own));
-            self.of_hits.row_mut(row).assign(&some.of_hits.row(own));
-            (self.hit_odds[row], self.sizes[row]) = (some.hit_odds[own], some.sizes[own]);
-        }
-        (self.overlap, self.rest_odds) = (some.overlap, some.rest_odds);
-    }
-
-    pub fn sharing(&self, has_rest: bool) -> Sharing {
-        let mut roles = vec![Role::Theme; self.sizes.len()];
-        roles.extend(has_rest.then_some(Role::Unscored));
-        let usual_shares =
-            self.sizes.iter().map(|size| f64::from(size / vector::sum(&self.sizes))).collect();
-        Sharing { roles, overlap: self.overlap, rest_odds: self.rest_odds, usual_shares }
-    }
 }

@@ -13,9 +13,9 @@ mod sizes;
 mod tuning;
 
 use super::features::Features;
+use super::learnt::Learnt;
 use super::logistic::Labels;
 use super::regression::{stack, word_features, Examples};
-use super::steering::Learnt;
 use crate::dictionary::classifier::{scores, Inputs};
 use crate::numeric::{from_fn, zeros, Columns, Matrix};
 use crate::{Result, Runtime};

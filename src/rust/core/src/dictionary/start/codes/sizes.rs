@@ -1,8 +1,8 @@
 //! Gives coded themes their sizes. Without this, the error in the sizes of twenty themes is 0.37, and not 0.2.
 
 use crate::dictionary::start::evidence::Ramp;
+use crate::dictionary::start::learnt::Learnt;
 use crate::dictionary::start::logistic::Labels;
-use crate::dictionary::start::steering::Learnt;
 use crate::numeric::{vector, Columns, Matrix};
 
 /// Themes overlap by the share of their passages that have two of them.
