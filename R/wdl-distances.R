@@ -70,7 +70,7 @@ most_pairs <- 1e8
 
 # Base terms by documents.
 new_histograms <- function(model, docs, arg) {
-  corpus <- as_corpus(docs, model_reader(model), arg)
+  corpus <- new_corpus(model, docs, arg)
   known <- known_counts(model, corpus, arg)
   report_unseen(known$unseen, "all")
   whole_histograms(known$counts, corpus, model)

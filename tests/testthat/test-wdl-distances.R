@@ -43,3 +43,10 @@ test_that("too many pairs get an error with their number", {
   expect_refusal(document_distances(news_fit, rep("bank", 20000)), "memory", "199,990,000 pairs")
   expect_refusal(document_distances(news_fit, reg = -1), "argument", "`reg`")
 })
+
+test_that("tokens are read as the model's text was", {
+  text <- c("The Banks and loans", "Storms with rain")
+  expect_identical(
+    c(document_distances(news_fit, strsplit(text, " "))), c(document_distances(news_fit, text))
+  )
+})
