@@ -41,19 +41,25 @@ codes_by_name <- function(codes, names) {
 # The value of an argument that may also name columns of `data`: bare, as strings, or as a formula.
 evaluate_codes <- function(argument, data) {
   code <- rlang::quo_get_expr(argument)
-  if (rlang::is_call(code, c("c", "+")) && is_symbols(code) && all(all.vars(code) %in% names(data))) {
+  is_bare <- is.symbol(code) || rlang::is_call(code, c("c", "+")) && is_symbols(code)
+  is_plain <- function(name) name %in% names(data) && is.null(dim(data[[name]]))
+  # As a table, a column of yes and no keeps the name of its theme.
+  if (is_bare && all(vapply(all.vars(code), is_plain, TRUE))) {
     return(data[all.vars(code)])
   }
   codes <- with_formula_errors(rlang::eval_tidy(argument, data), "codes")
-  is_formula <- rlang::is_formula(codes, lhs = FALSE)
-  columns <- if (is_formula) all.vars(codes) else codes
-  is_short <- is.character(codes) && is.null(names(codes)) && length(codes) < nrow(data)
-  if (is_formula || is_short && (length(codes) == 1 || all(codes %in% names(data)))) {
-    return(data[vapply(columns, \(name) column_name(rlang::quo(!!name), data, "codes", "data"), "")])
+  columns <- named_columns(codes, data)
+  checked <- function(name) column_name(rlang::quo(!!name), data, "codes", "data")
+  if (is.null(columns)) codes else data[vapply(columns, checked, "")]
+}
+
+# `NULL` if the `value` holds codes, and not the names of columns.
+named_columns <- function(value, data) {
+  if (rlang::is_formula(value, lhs = FALSE)) {
+    return(all.vars(value))
   }
-  is_column <- rlang::quo_is_symbol(argument) && rlang::as_name(argument) %in% names(data)
-  # A column of yes and no is named after its theme.
-  if (is_column && is.null(dim(codes))) data[rlang::as_name(argument)] else codes
+  is_short <- is.character(value) && is.null(names(value)) && length(value) < nrow(data)
+  if (is_short && (length(value) == 1 || all(value %in% names(data)))) value
 }
 
 is_from_data <- function(argument, given, data) {

@@ -36,9 +36,7 @@ race <- function(count, dim) {
 parts <- list(
   # Problems with ties, empty bins and unequal sizes.
   agreement = function() {
-    masses <- function(bins) proportions(
-      replace(uneven(bins) * sample(0:2, bins, TRUE), sample(bins, 1), 0.1)
-    )
+    masses <- \(bins) proportions(replace(uneven(bins) * sample(0:2, bins, TRUE), sample(bins, 1), 0.1))
     problems <- withr::with_seed(1, replicate(300, simplify = FALSE, {
       sizes <- sample(c(2:10, 50, 200, 900), 2, replace = TRUE)
       points <- lapply(sizes, cloud, sample(c(1, 2, 20), 1))
