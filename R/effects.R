@@ -17,7 +17,7 @@
 #' A topic may lie in just a few clusters. A t test is then far too cautious, so under one-way clustering such
 #' a topic's differences get their intervals and p-values by resampling. A covariate that belongs to whole
 #' clusters is dealt to them anew, as in a permutation test, and any other goes through a wild cluster
-#' bootstrap.
+#' bootstrap. This is not done with `codes`, or with more than 2,000 clusters.
 #'
 #' @section Refits:
 #' Another seed draws the topics' borders a little differently, which can change an effect. So the model is
@@ -50,17 +50,18 @@
 #' What the codes say nothing of, such as a group without any, is `NA`. The degrees of freedom are those of
 #' the coded documents or clusters that an estimate rests on. A standard error is at least twice what one
 #' coded document can change, so that a group in which no code has a theme does not seem sure to lack it.
-#' There is a warning for fewer than ten codes, and if the coded documents differ from the others by more than
-#' chance in their place, covariates or topics. The lack of that warning does not prove a sample random. And
-#' nothing can correct errors that the coders made.
+#' That floor is never above the error of codes that were coin tosses. There is a warning if fewer than ten
+#' coded documents have a theme or lack it, or if a coefficient rests on fewer than ten. There is also one if
+#' the coded documents differ from the others by more than chance in their place, covariates or topics. The
+#' lack of that warning does not prove a sample random. And nothing can correct errors that the coders made.
 #'
 #' @param x A model from [wdl()] or an index from [wig()].
 #' @param formula One-sided, as in `~ party * splines::bs(date, 5)`.
 #' @param data A data frame with a row for each document, or a quanteda corpus, tokens or dfm with docvars. By
 #'   default, the docvars of the model's documents. If those have names, rows are matched to them by a column
 #'   such as `doc_id` or by row names, and may then be fewer or more. Failing that, they are matched by a
-#'   column that holds the documents' text, and else by position. Rows with a missing covariate or without
-#'   topics are left out, with a warning.
+#'   column that holds the documents' text, and else by position. Rows with a missing covariate are left out,
+#'   with a warning. Without `codes`, so are rows without topics.
 #' @param cluster Groups within which documents are not independent, such as authors: a column of `data`,
 #'   bare, as a string or as a formula, or a vector. `~ firm + year` clusters in two ways, and `~ firm:year`
 #'   by their combinations. Fewer than 20 groups give a warning.

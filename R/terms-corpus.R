@@ -6,9 +6,11 @@
 #   learnt    what the reader learnt, for reading other text in the same way
 #   kind      "text", "tokens", "counts", or "bins" for counts without names
 #   hits      with keywords: their counts, themes by passages, and the `runs` of terms that each found
-#   text      the passages as they were written, if the reader `keeps_text`; `wdl-encoder.R` makes `vectors`
-#   of it training  the documents to learn from, if not all bags      the number of documents that stay whole,
-#   as they are bags of words names     the documents' names, and `size`, their number
+#   text      the passages as they were written, if the reader `keeps_text`, for an encoder's `vectors`
+#   codes     documents by themes, if some were coded
+#   training  the documents to learn from, if not all
+#   bags      the number of documents that stay whole, as they are bags of words
+#   names     the documents' names, and `size`, their number
 
 as_corpus <- function(docs, reader, arg, keywords = NULL) {
   docs <- plain_documents(docs, arg)

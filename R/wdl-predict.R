@@ -16,8 +16,9 @@
 #' @param object A model from [wdl()].
 #' @param newdata Documents in any form that [wdl()] takes. By default the training documents.
 #' @param ... Must be empty.
-#' @param verbose Whether to name the most frequent terms that were not known. If one is in 2% of the
-#'   passages, or half of the text is unknown, there is a warning anyway.
+#' @param verbose Whether to name the most frequent terms that were not known. There is a warning anyway if
+#'   one is in 2% of the passages and in at least ten, or if half of the text and at least 100 terms are
+#'   unknown. Under an encoder, only the first of those warnings is given.
 #' @param encoder Only for a model that was fitted with one. If that was a matrix, the new documents' matrix.
 #'   If it was a folder that has moved, its new place. Otherwise the model finds its own, and downloads the
 #'   very version that it was fitted with if this computer lacks it.

@@ -10,7 +10,7 @@
 #' \describe{
 #'   \item{`share`}{Its mean weight in the documents.}
 #'   \item{`coherence`}{The mean normalised pointwise mutual information (NPMI) of its top terms in
-#'     the training passages: from -1 if they never meet to 1 if they always do. [top_terms()]
+#'     the model's passages: from -1 if they never meet to 1 if they always do. [top_terms()]
 #'     favours terms that meet, so this is higher than a ranking by frequency would give.}
 #'   \item{`exclusivity`}{The mean share of its top terms' frequency that is this topic's, from 0
 #'     to 1.}

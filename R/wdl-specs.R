@@ -8,7 +8,7 @@
 #' A matrix with a `cost` goes to a learner of its own, which [wdl()] describes. It reads these settings.
 #' \describe{
 #'   \item{`num_topics`, `loss`, `precision`, `shuffle`, `seed`}{As for text. Single precision gives way to
-#'     double where mass moves too far for it. Without a sample or a random start, the seed has no effect.}
+#'     double where mass moves too far for it. With the usual start and no sample, the seed has no effect.}
 #'   \item{`epochs`, `tolerance` (0.003)}{An epoch is one pass over the training histograms. Training stops
 #'     once 12 of them gain less than `tolerance` times the loss, or after 60 to 480: the smaller the problem,
 #'     the more. If only `epochs` is given, all of them are run.}
@@ -18,18 +18,19 @@
 #'     are debiased if the cost is symmetric.}
 #'   \item{`unbalanced`}{The penalty on the barycenter's side, which [barycenter()] takes as `c(Inf, rho)`.
 #'     `Inf` asks for transport, and 0 for a linear dictionary. By default both are fitted, and the
-#'     closer is kept. Transport is given up early if it cannot catch up.}
+#'     closer is kept. Transport is given up early if it cannot catch up. Giving `reg`, `debias = TRUE` or
+#'     `zero_tol = 0` asks for transport too.}
 #'   \item{`max_iter`, `zero_tol`}{A barycenter takes a set number of steps, from 15 to 60, and at most
 #'     `max_iter`. With `zero_tol = 0` it takes exactly `max_iter`.}
 #' }
 #' If you give `keywords`, or name an `optimizer` or one of its settings, an `init`, an `engine`, a
 #' `batch_size` or a `sparsity`, histograms are instead trained in batches, as text is. That fits most of them
-#' worse. To choose the start of their own learner, set `optimizer = "lbfgs"` too; its usual `init` is
-#' `"extremes"`.
+#' worse, and cannot go with `debias = TRUE` or a finite `unbalanced`. To choose the start of their own
+#' learner, set `optimizer = "lbfgs"` too; its usual `init` is `"extremes"`.
 #'
 #' @param wdl_control The model and its training.
 #' \describe{
-#'   \item{`num_topics` (4)}{With `keywords`, the default is four more than they name.}
+#'   \item{`num_topics` (4)}{With `keywords` or `codes`, the default is four more than they name.}
 #'   \item{`passage_length` (40)}{Text and token lists are cut into passages of about this many terms,
 #'     at the end of a sentence where one is near, and topics are learnt from those. A document's
 #'     weights are the mean of its passages', by length. `Inf` keeps documents whole, as in the paper.
@@ -49,18 +50,18 @@
 #'     it runs from 0.2 for long documents to 0.6 for very short ones. Otherwise it is 0, as in the
 #'     paper. The final weights are solved without it.}
 #'   \item{`batch_size`}{Documents per step. For text under the default settings, it is all that an epoch runs
-#'     over; see `max_docs`. Otherwise it is all documents under the interpolated engine, and a quarter of
-#'     them under the exact one. It is at least 64.}
+#'     over; see `max_docs`. Otherwise it is a quarter of the documents, or all of them under interpolation of
+#'     degree 2 or more. The default is at least 64.}
 #'   \item{`shuffle` (`TRUE`)}{Whether batches are drawn at random. The fit then does not depend on
 #'     the order of the documents.}
 #'   \item{`max_terms` (5000)}{A larger vocabulary is reduced to this many base terms, which take
 #'     over the other terms' mass. Time and memory grow with its square.}
 #'   \item{`max_docs` (100000)}{The topics of a larger corpus are learnt from a random sample of this size,
 #'     and from any that have `codes`. The vocabulary comes from all documents, the embedding from up to
-#'     300,000, and all get weights. A start from clusters finds those in at most 30,000 of the sample, and
-#'     then assigns the rest to them. For text under the default settings, the epochs run over only 500
-#'     documents for each topic, or 4,000 if that is more. They run over the whole sample if you give a
-#'     `batch_size`, or `max_docs = Inf`.}
+#'     300,000, and all get weights. A start from clusters finds those in at most 30,000 of the sample, or
+#'     12,000 with an encoder, and then assigns the rest to them. For text under the default settings, the
+#'     epochs run over only 500 documents for each topic, or 4,000 if that is more. They run over the whole
+#'     sample if you give a `batch_size`, or `max_docs = Inf`.}
 #'   \item{`precision`}{`"single"` or `"double"`. By default single, which is twice as fast, unless
 #'     `reg` is too small for it or the barycenters' `method` is `"log"`.}
 #'   \item{`seed`, or `rng_seed`}{Without one, a seed is drawn from R's generator.}
@@ -94,8 +95,8 @@
 #'     document, or with a `window`, a run of `2 * window + 1` tokens.}
 #'   \item{`iter`, `lr` (0.05), `negative` (5), `sample` (0.001)}{word2vec's passes (5 to 50; more
 #'     for a small corpus), learning rate, noise words and thinning of frequent words.}
-#'   \item{`metric` (`"sqeuclidean"`)}{The cost between vectors; see [cost_matrix()]. Learnt vectors
-#'     have length one. Your own are used as they are.}
+#'   \item{`metric` (`"sqeuclidean"`)}{The cost between vectors: that, `"euclidean"` or `"cosine"`; see
+#'     [cost_matrix()]. Learnt vectors have length one. Your own are used as they are.}
 #' }
 #' The other arguments of `word2vec::word2vec()` are accepted with a warning, and have no effect.
 #' @param barycenter_control As for [barycenter()], without `init`; `debias` and `unbalanced` are for

@@ -10,7 +10,7 @@
 #'   Rows are matched to documents as in [topic_effects()].
 #' @param newdata New documents, to use in place of the training documents. If `data` is given too,
 #'   its rows are these.
-#' @param ... Must be empty.
+#' @param ... Must be empty, except for `glance()`, which ignores it.
 #' @return
 #' * `tidy()`: `topic`, `term` and `beta`, which is `x$topics`; or `document`, `topic` and `gamma`,
 #'   which is `x$weights`. [top_terms()] ranks terms for reading.

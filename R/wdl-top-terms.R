@@ -8,8 +8,9 @@
 #' score is \eqn{(p - 0.8 \min(m, p)) \sqrt{e}}. Terms that always come together, as in a footer, share one
 #' term's score as far as other topics have them too. The 50 best terms then gain a factor
 #' \eqn{\exp(8 c)}, where \eqn{c} is the amount by which their weighted mean NPMI with the others,
-#' each capped at 0.3, exceeds the lowest such mean. The model's own distributions are in
-#' `x$topics` and `x$profiles`.
+#' each capped at 0.3, exceeds the lowest such mean. With a `cost`, the score is \eqn{p \sqrt{e}} alone, and
+#' for histograms \eqn{p} is the topic's profile. The model's own distributions are in `x$topics` and
+#' `x$profiles`.
 #'
 #' @param x A model from [wdl()] or an index from [wig()].
 #' @param n The number of terms for each topic.

@@ -67,8 +67,8 @@
 #' @param cost The cost of moving mass between the columns of `docs`, for histograms that are not text: a
 #'   square, finite matrix, a [point_cost()] or a [grid_cost()]. All of its bins are kept. They are matched to
 #'   the columns by name if both have names, and else by position. The numbers that `as.matrix(dist(x))` gives
-#'   its rows are no names. Text, tokens, a `dfm` and a tm matrix may have a cost too, and are still fitted as
-#'   text.
+#'   its rows are no names. Text, tokens, a `dfm` and a tm matrix may have a cost too, and are then trained in
+#'   batches, as the paper does.
 #' @param keywords A named list of words and phrases, each entry of which steers one topic that bears
 #'   its name; or a data frame of themes and words. These topics come first, and the others are free.
 #'   A word also matches its inflections, in any case, and `*` is a wildcard; see Matching in [wig()].
@@ -101,8 +101,10 @@
 #'   \item{`history`}{A data frame with the mean `loss` of each `epoch`, which includes the
 #'     `sparsity` penalty.}
 #'   \item{`approximation_error`}{The mean L1 distance, on 4 to 24 documents or passages, between the
-#'     reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 under the learner
-#'     for histograms, which rebuilds them by [barycenter()] itself, under the model's number of steps.}
+#'     reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 where plain steps
+#'     are too slow, as [fitted.wdl()] then uses the accelerated solver; `weight_error` in [glance.wdl()]
+#'     still says how far off the weights are. It is also 0 under the learner for histograms, which rebuilds
+#'     them by [barycenter()] itself, under the model's number of steps.}
 #'   \item{`errors`}{Under the learner for histograms: each one's L1 distance to its reconstruction, from 0 to
 #'     2.}
 #'   \item{`reconstruction`}{The `engine` that [fitted.wdl()] uses, with its `degree`, `steps` and
@@ -117,9 +119,9 @@
 #'   \item{`reader`}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
 #'   \item{`passages`}{If any document was cut: each passage's `document`, its `length` in terms, its
 #'     histogram in `dist`, and its `weights`.}
-#'   \item{`learner`}{Which method fitted it: `"text"` for text under the default settings, `"histograms"`
-#'     for a matrix with a `cost`, and `"paper"`, the minibatch training of Xie (2025), for all else. `recipe`
-#'     says the same as `"linear"`, `"histograms"` or `"staged"`.}
+#'   \item{`learner`}{Which method fitted it: `"text"` for text under the default settings, `"histograms"` for
+#'     a matrix with a `cost` that is not trained in batches, and `"paper"`, the minibatch training of Xie
+#'     (2025), for all else. `recipe` says the same as `"linear"`, `"histograms"` or `"staged"`.}
 #'   \item{`learnt_from`}{The number of documents that it learnt from. Any later ones were added by
 #'     [update.wdl()].}
 #'   \item{`steered`}{The topic of each theme of the `keywords` and then the `codes`, if those are not the

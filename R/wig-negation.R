@@ -44,7 +44,8 @@ negations <- list(
 # What those lists leave out, with commas between entries:
 #   informal  negators without their apostrophe or accent, or which the word splitter joins to their neighbour
 #   follows   negators that may stand after their verb, as in "steigt nicht", with only words from `between`
-#   there idioms    phrases that negate their own last word and nothing after it, as "no doubt" does
+#             before them
+#   idioms    phrases that negate their own last word and nothing after it, as "no doubt" does
 negation_details <- list(
   english = c(
     informal = paste(

@@ -13,8 +13,9 @@
 #' @section Conditions:
 #' Errors have the class `wigrs_error` and a class for their kind: `wigrs_error_argument`,
 #' `_control`, `_mass`, `_cost`, `_infeasible`, `_underflow`, `_precision`, `_memory`, `_encoding`,
-#' `_corpus`, `_date`, `_target`, `_piece`, `_worker`, `_file`, `_diverged` or `_format`. Warnings and
-#' messages have the classes `wigrs_warning` and `wigrs_message`, with kinds in the same way.
+#' `_corpus`, `_date`, `_target`, `_piece`, `_worker`, `_file`, `_encoder`, `_download`, `_diverged` or
+#' `_format`. Warnings and messages have the classes `wigrs_warning` and `wigrs_message`, with kinds in the
+#' same way.
 #'
 #' @keywords internal
 #' @importFrom rlang %||% .data

@@ -28,8 +28,9 @@ such as paths.}
 
 \item{...}{Must be empty.}
 
-\item{verbose}{Whether to name the most frequent terms that were not known. If one is in 2\% of the
-passages, or half of the text is unknown, there is a warning anyway.}
+\item{verbose}{Whether to name the most frequent terms that were not known. There is a warning anyway if
+one is in 2\% of the passages and in at least ten, or if half of the text and at least 100 terms are
+unknown. Under an encoder, only the first of those warnings is given.}
 
 \item{score}{For an index of your own scores: their column in \code{newdata}, if its name differs from
 that of the fit, or without \code{read} a vector.}

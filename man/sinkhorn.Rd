@@ -59,7 +59,8 @@ both, \code{g} is used.}
 for by the penalty \eqn{\rho \, KL(P 1 | a)}, which \code{loss} includes, and totals may differ
 (Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and \code{err} is the
 error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
-has a gradient under \code{"auto"} only. Barycenters take one number, and have no gradient.}
+has a gradient under \code{"auto"} only. A barycenter takes one number for both sides, and then has no
+gradient. Or it takes \code{c(Inf, rho)} for its own side, which has one.}
 \item{\code{entropy} (\code{"plain"})}{Matters only with \code{unbalanced}. The plain \eqn{H} rewards mass, so a plan
 can outweigh both sides, more so with more bins; an excess over 1\% warns. \code{"relative"} puts
 \eqn{\epsilon \, KL(P | a b^T)} in its place, which does not depend on the number of bins, and is

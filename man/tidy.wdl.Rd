@@ -17,7 +17,7 @@
 
 \item{matrix}{\code{"beta"} for terms in topics, or \code{"gamma"} for topics in documents.}
 
-\item{...}{Must be empty.}
+\item{...}{Must be empty, except for \code{glance()}, which ignores it.}
 
 \item{log}{Whether to give the logarithms of \code{beta} or \code{gamma}.}
 

@@ -18,7 +18,7 @@
 \item{by}{A vector with one value for each document, such as its source, to split the
 contributions by.}
 
-\item{...}{Must be empty.}
+\item{...}{Must be empty, except for \code{glance()}, which ignores it.}
 
 \item{data}{A data frame with one row per document, or a quanteda object with docvars, to add columns to.
 Rows are matched to documents as in \code{\link[=topic_effects]{topic_effects()}}.}

@@ -24,8 +24,8 @@ topic_effects(
 \item{data}{A data frame with a row for each document, or a quanteda corpus, tokens or dfm with docvars. By
 default, the docvars of the model's documents. If those have names, rows are matched to them by a column
 such as \code{doc_id} or by row names, and may then be fewer or more. Failing that, they are matched by a
-column that holds the documents' text, and else by position. Rows with a missing covariate or without
-topics are left out, with a warning.}
+column that holds the documents' text, and else by position. Rows with a missing covariate are left out,
+with a warning. Without \code{codes}, so are rows without topics.}
 
 \item{cluster}{Groups within which documents are not independent, such as authors: a column of \code{data},
 bare, as a string or as a formula, or a vector. \code{~ firm + year} clusters in two ways, and \code{~ firm:year}
@@ -68,7 +68,7 @@ clusters, in the way that has the fewest. What rests on a single cluster or docu
 A topic may lie in just a few clusters. A t test is then far too cautious, so under one-way clustering such
 a topic's differences get their intervals and p-values by resampling. A covariate that belongs to whole
 clusters is dealt to them anew, as in a permutation test, and any other goes through a wild cluster
-bootstrap.
+bootstrap. This is not done with \code{codes}, or with more than 2,000 clusters.
 }
 
 \section{Refits}{
@@ -105,9 +105,10 @@ least 20. No other refits are made.
 What the codes say nothing of, such as a group without any, is \code{NA}. The degrees of freedom are those of
 the coded documents or clusters that an estimate rests on. A standard error is at least twice what one
 coded document can change, so that a group in which no code has a theme does not seem sure to lack it.
-There is a warning for fewer than ten codes, and if the coded documents differ from the others by more than
-chance in their place, covariates or topics. The lack of that warning does not prove a sample random. And
-nothing can correct errors that the coders made.
+That floor is never above the error of codes that were coin tosses. There is a warning if fewer than ten
+coded documents have a theme or lack it, or if a coefficient rests on fewer than ten. There is also one if
+the coded documents differ from the others by more than chance in their place, covariates or topics. The
+lack of that warning does not prove a sample random. And nothing can correct errors that the coders made.
 }
 
 \examples{

@@ -44,8 +44,8 @@ The cost is that of your vectors; the start also uses the corpus's own.}
 \item{cost}{The cost of moving mass between the columns of \code{docs}, for histograms that are not text: a
 square, finite matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to
 the columns by name if both have names, and else by position. The numbers that \code{as.matrix(dist(x))} gives
-its rows are no names. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are still fitted as
-text.}
+its rows are no names. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are then trained in
+batches, as the paper does.}
 
 \item{keywords}{A named list of words and phrases, each entry of which steers one topic that bears
 its name; or a data frame of themes and words. These topics come first, and the others are free.
@@ -83,8 +83,10 @@ sparse; and their reconstructions, which are computed when asked for (see \code{
 \item{\code{history}}{A data frame with the mean \code{loss} of each \code{epoch}, which includes the
 \code{sparsity} penalty.}
 \item{\code{approximation_error}}{The mean L1 distance, on 4 to 24 documents or passages, between the
-reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 under the learner
-for histograms, which rebuilds them by \code{\link[=barycenter]{barycenter()}} itself, under the model's number of steps.}
+reconstruction and the converged barycenter. Above 0.05 there is a warning. It is 0 where plain steps
+are too slow, as \code{\link[=fitted.wdl]{fitted.wdl()}} then uses the accelerated solver; \code{weight_error} in \code{\link[=glance.wdl]{glance.wdl()}}
+still says how far off the weights are. It is also 0 under the learner for histograms, which rebuilds
+them by \code{\link[=barycenter]{barycenter()}} itself, under the model's number of steps.}
 \item{\code{errors}}{Under the learner for histograms: each one's L1 distance to its reconstruction, from 0 to
 2.}
 \item{\code{reconstruction}}{The \code{engine} that \code{\link[=fitted.wdl]{fitted.wdl()}} uses, with its \code{degree}, \code{steps} and
@@ -99,9 +101,9 @@ or your cost; and the kind of the input.}
 \item{\code{reader}}{The version of the tokeniser's rules, and the phrases and compounds that it found.}
 \item{\code{passages}}{If any document was cut: each passage's \code{document}, its \code{length} in terms, its
 histogram in \code{dist}, and its \code{weights}.}
-\item{\code{learner}}{Which method fitted it: \code{"text"} for text under the default settings, \code{"histograms"}
-for a matrix with a \code{cost}, and \code{"paper"}, the minibatch training of Xie (2025), for all else. \code{recipe}
-says the same as \code{"linear"}, \code{"histograms"} or \code{"staged"}.}
+\item{\code{learner}}{Which method fitted it: \code{"text"} for text under the default settings, \code{"histograms"} for
+a matrix with a \code{cost} that is not trained in batches, and \code{"paper"}, the minibatch training of Xie
+(2025), for all else. \code{recipe} says the same as \code{"linear"}, \code{"histograms"} or \code{"staged"}.}
 \item{\code{learnt_from}}{The number of documents that it learnt from. Any later ones were added by
 \code{\link[=update.wdl]{update.wdl()}}.}
 \item{\code{steered}}{The topic of each theme of the \code{keywords} and then the \code{codes}, if those are not the

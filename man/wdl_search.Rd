@@ -52,8 +52,8 @@ The cost is that of your vectors; the start also uses the corpus's own.}
 \item{cost}{The cost of moving mass between the columns of \code{docs}, for histograms that are not text: a
 square, finite matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to
 the columns by name if both have names, and else by position. The numbers that \code{as.matrix(dist(x))} gives
-its rows are no names. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are still fitted as
-text.}
+its rows are no names. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are then trained in
+batches, as the paper does.}
 
 \item{seed}{The seed for the split and for every fit.}
 

@@ -25,7 +25,7 @@ wig_specs(
 \arguments{
 \item{wdl_control}{The model and its training.
 \describe{
-\item{\code{num_topics} (4)}{With \code{keywords}, the default is four more than they name.}
+\item{\code{num_topics} (4)}{With \code{keywords} or \code{codes}, the default is four more than they name.}
 \item{\code{passage_length} (40)}{Text and token lists are cut into passages of about this many terms,
 at the end of a sentence where one is near, and topics are learnt from those. A document's
 weights are the mean of its passages', by length. \code{Inf} keeps documents whole, as in the paper.
@@ -45,18 +45,18 @@ which keeps topics close to actual documents. For text with those defaults,
 it runs from 0.2 for long documents to 0.6 for very short ones. Otherwise it is 0, as in the
 paper. The final weights are solved without it.}
 \item{\code{batch_size}}{Documents per step. For text under the default settings, it is all that an epoch runs
-over; see \code{max_docs}. Otherwise it is all documents under the interpolated engine, and a quarter of
-them under the exact one. It is at least 64.}
+over; see \code{max_docs}. Otherwise it is a quarter of the documents, or all of them under interpolation of
+degree 2 or more. The default is at least 64.}
 \item{\code{shuffle} (\code{TRUE})}{Whether batches are drawn at random. The fit then does not depend on
 the order of the documents.}
 \item{\code{max_terms} (5000)}{A larger vocabulary is reduced to this many base terms, which take
 over the other terms' mass. Time and memory grow with its square.}
 \item{\code{max_docs} (100000)}{The topics of a larger corpus are learnt from a random sample of this size,
 and from any that have \code{codes}. The vocabulary comes from all documents, the embedding from up to
-300,000, and all get weights. A start from clusters finds those in at most 30,000 of the sample, and
-then assigns the rest to them. For text under the default settings, the epochs run over only 500
-documents for each topic, or 4,000 if that is more. They run over the whole sample if you give a
-\code{batch_size}, or \code{max_docs = Inf}.}
+300,000, and all get weights. A start from clusters finds those in at most 30,000 of the sample, or
+12,000 with an encoder, and then assigns the rest to them. For text under the default settings, the
+epochs run over only 500 documents for each topic, or 4,000 if that is more. They run over the whole
+sample if you give a \code{batch_size}, or \code{max_docs = Inf}.}
 \item{\code{precision}}{\code{"single"} or \code{"double"}. By default single, which is twice as fast, unless
 \code{reg} is too small for it or the barycenters' \code{method} is \code{"log"}.}
 \item{\code{seed}, or \code{rng_seed}}{Without one, a seed is drawn from R's generator.}
@@ -92,8 +92,8 @@ term.}
 document, or with a \code{window}, a run of \code{2 * window + 1} tokens.}
 \item{\code{iter}, \code{lr} (0.05), \code{negative} (5), \code{sample} (0.001)}{word2vec's passes (5 to 50; more
 for a small corpus), learning rate, noise words and thinning of frequent words.}
-\item{\code{metric} (\code{"sqeuclidean"})}{The cost between vectors; see \code{\link[=cost_matrix]{cost_matrix()}}. Learnt vectors
-have length one. Your own are used as they are.}
+\item{\code{metric} (\code{"sqeuclidean"})}{The cost between vectors: that, \code{"euclidean"} or \code{"cosine"}; see
+\code{\link[=cost_matrix]{cost_matrix()}}. Learnt vectors have length one. Your own are used as they are.}
 }
 The other arguments of \code{word2vec::word2vec()} are accepted with a warning, and have no effect.}
 
@@ -147,7 +147,7 @@ that it used.
 A matrix with a \code{cost} goes to a learner of its own, which \code{\link[=wdl]{wdl()}} describes. It reads these settings.
 \describe{
 \item{\code{num_topics}, \code{loss}, \code{precision}, \code{shuffle}, \code{seed}}{As for text. Single precision gives way to
-double where mass moves too far for it. Without a sample or a random start, the seed has no effect.}
+double where mass moves too far for it. With the usual start and no sample, the seed has no effect.}
 \item{\code{epochs}, \code{tolerance} (0.003)}{An epoch is one pass over the training histograms. Training stops
 once 12 of them gain less than \code{tolerance} times the loss, or after 60 to 480: the smaller the problem,
 the more. If only \code{epochs} is given, all of them are run.}
@@ -157,14 +157,15 @@ the more. If only \code{epochs} is given, all of them are run.}
 are debiased if the cost is symmetric.}
 \item{\code{unbalanced}}{The penalty on the barycenter's side, which \code{\link[=barycenter]{barycenter()}} takes as \code{c(Inf, rho)}.
 \code{Inf} asks for transport, and 0 for a linear dictionary. By default both are fitted, and the
-closer is kept. Transport is given up early if it cannot catch up.}
+closer is kept. Transport is given up early if it cannot catch up. Giving \code{reg}, \code{debias = TRUE} or
+\code{zero_tol = 0} asks for transport too.}
 \item{\code{max_iter}, \code{zero_tol}}{A barycenter takes a set number of steps, from 15 to 60, and at most
 \code{max_iter}. With \code{zero_tol = 0} it takes exactly \code{max_iter}.}
 }
 If you give \code{keywords}, or name an \code{optimizer} or one of its settings, an \code{init}, an \code{engine}, a
 \code{batch_size} or a \code{sparsity}, histograms are instead trained in batches, as text is. That fits most of them
-worse. To choose the start of their own learner, set \code{optimizer = "lbfgs"} too; its usual \code{init} is
-\code{"extremes"}.
+worse, and cannot go with \code{debias = TRUE} or a finite \code{unbalanced}. To choose the start of their own
+learner, set \code{optimizer = "lbfgs"} too; its usual \code{init} is \code{"extremes"}.
 }
 
 \examples{

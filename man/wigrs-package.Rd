@@ -28,8 +28,9 @@ an error before the memory is taken. On macOS the limit is the memory that is bu
 
 Errors have the class \code{wigrs_error} and a class for their kind: \code{wigrs_error_argument},
 \verb{_control}, \verb{_mass}, \verb{_cost}, \verb{_infeasible}, \verb{_underflow}, \verb{_precision}, \verb{_memory}, \verb{_encoding},
-\verb{_corpus}, \verb{_date}, \verb{_target}, \verb{_piece}, \verb{_worker}, \verb{_file}, \verb{_diverged} or \verb{_format}. Warnings and
-messages have the classes \code{wigrs_warning} and \code{wigrs_message}, with kinds in the same way.
+\verb{_corpus}, \verb{_date}, \verb{_target}, \verb{_piece}, \verb{_worker}, \verb{_file}, \verb{_encoder}, \verb{_download}, \verb{_diverged} or
+\verb{_format}. Warnings and messages have the classes \code{wigrs_warning} and \code{wigrs_message}, with kinds in the
+same way.
 }
 
 \author{

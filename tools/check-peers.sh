@@ -6,8 +6,8 @@ cd "$(dirname "$0")/.."
 
 peers="${WIGRS_PEERS:-$PWD/.cache/peers}"
 [ -x "$peers/bin/R" ] || micromamba create -y -q -p "$peers" -c conda-forge \
-  r-base r-quanteda r-modelsummary r-fixest r-tsibble r-broom r-sandwich r-cli r-generics r-lubridate \
-  r-matrix r-rlang r-snowballc r-stringi r-withr
+  r-base r-quanteda r-modelsummary r-fixest r-tsibble r-broom r-sandwich r-cli r-curl r-generics \
+  r-lubridate r-matrix r-rlang r-snowballc r-stringi r-withr
 
 # The two builds of R must share no compiled file.
 source="$peers/wigrs-source"

@@ -6,7 +6,7 @@
 //!
 //! That is still convex. Weights that merely fit a passage give some of it to every small topic, and the linear
 //! term gives steered topics their sizes. The last term draws the weights toward those that the [`Classifier`]
-//! expects. It counts for less where the passage has more terms, `n`, as these then speak for themselves.
+//! expects. It counts for less where the passage has a larger effective length `n`, as these then speak for themselves.
 
 use super::classifier::{effective_length, Classifier, Role};
 use super::Passages;

@@ -7,7 +7,7 @@ use crate::dictionary::reconstruction::{
 use crate::dictionary::{EngineChoice, Settings};
 use crate::geometry::Cost;
 
-/// One more degree divided the error by about this, on text and on images.
+/// One more degree divides the error by about this, on text and on images.
 const GAIN_PER_DEGREE: f64 = 5.0;
 /// The seconds that an epoch may take under an engine that was not asked for by name. The exact one gets
 /// fewer: it needs more epochs, and solves documents one by one at the end.

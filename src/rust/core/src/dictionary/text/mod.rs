@@ -1,7 +1,7 @@
 //! The learner for text under the default settings: the KL loss, from clusters of passages.
 //!
 //! The topics come from the start (`start/clusters.rs`). A few of the paper's epochs then lower the loss, under
-//! the barycenter after one step, which is linear in the logarithms. More steps were measured to leave the
+//! the barycenter after one step, which is linear in the logarithms. More steps leave the
 //! topics as they are, so exact barycenters are spent only on reconstructing.
 
 mod epochs;
