@@ -4,7 +4,7 @@ warn_doubtful_effects <- function(x) {
   table <- as.data.frame(tidy.topic_effects(x))
   support <- contrast_support(x, in_basis(x, diag(ncol(x$r))))
   if (is_corrected(x)) {
-    warn_thin_sample(x)
+    warn_thin_sample(x, support)
   } else {
     warn_lone_terms(x)
     warn_lost_themes(x)

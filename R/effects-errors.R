@@ -89,9 +89,7 @@ estimate_contrasts <- function(x, contrasts, level, themes = seq_along(x$themes)
     fit <- x$fits[[theme]]
     estimate <- replace(as.vector(contrasts %*% fit$coefficients), support$is_unknown, NA)
     variances <- contrast_variances(fit, in_q)
-    within <- if (is_corrected(x)) pmax(
-      variances$within, least_variance(x, theme, support)
-    ) else variances$within
+    within <- pmax(variances$within, if (is_corrected(x)) least_variance(x, theme, support) else 0)
     joint <- joint_margin(
       replace(within, support$is_lone, NA), variances$between, support$freedom, fit$refits, level
     )

@@ -130,15 +130,19 @@ evaluate_columns <- function(code, env, data, arg) {
 
 is_symbols <- function(call) all(vapply(as.list(call)[-1], is.symbol, TRUE))
 
+numeric_column <- function(columns, arg) {
+  if (length(columns) > 1 || !is.numeric(columns[[1]])) {
+    must_be(arg, "one column of numbers", if (length(columns) > 1) columns else columns[[1]])
+  }
+  columns[[1]]
+}
+
 sampling_weights <- function(weights, data) {
   values <- given_columns(weights, data, "weights")
   if (length(values) == 0) {
     return(rep(1, nrow(data)))
   }
-  weights <- values[[1]]
-  if (length(values) > 1 || !is.numeric(weights)) {
-    must_be("weights", "one column of numbers", if (length(values) > 1) values else weights)
-  }
+  weights <- numeric_column(values, "weights")
   is_bad <- !is.na(weights) & (weights < 0 | weights == Inf)
   if (any(is_bad)) {
     fail("argument", "`weights` must be finite and at least 0, but has {first_bad(weights, is_bad)}.")

@@ -25,10 +25,7 @@ coded_sample <- function(codes, probability, data, documents, model) {
 }
 
 check_probability <- function(columns, is_coded) {
-  probability <- columns[[1]]
-  if (length(columns) > 1 || !is.numeric(probability)) {
-    must_be("probability", "one column of numbers", if (length(columns) > 1) columns else probability)
-  }
+  probability <- numeric_column(columns, "probability")
   is_bad <- !(probability > 0 & probability <= 1) %in% TRUE & (is_coded | !is.na(probability))
   if (any(is_bad)) {
     fail("argument", c(
@@ -92,11 +89,11 @@ drawn_units <- function(is_drawn, cluster) {
   Find(is_whole, cluster) %||% seq_along(is_drawn)
 }
 
-warn_thin_sample <- function(x) {
+# `support` is that of the coefficients.
+warn_thin_sample <- function(x, support) {
   warn_few_codes(x$correction$codes, c(
     x = "Such a theme's intervals are rough.", i = "Check the labels' spelling, or code more documents."
   ))
-  support <- code_support(x, in_basis(x, diag(ncol(x$r))))
   terms <- function(chosen) sprintf("`%s`", colnames(x$r)[chosen])
   unknown <- terms(support$is_unknown)
   thin <- terms(!support$is_unknown & (support$is_lone | support$count < enough_codes))
