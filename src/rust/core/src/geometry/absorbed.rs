@@ -6,7 +6,7 @@
 use super::exponents::Exponents;
 use super::KernelTile;
 use crate::numeric::products::{
-    add_combinations, add_product, column_parts, dots, multiply, set_product, sum_into,
+    add_combinations, add_product, column_parts, dots, multiply, set_product, sum_into, Layout,
 };
 use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
@@ -144,8 +144,12 @@ impl<'a, T: Real> Absorbed<'a, T> {
         match &self.entries {
             None => self.multiply_by_tiles(onto, x, out, runtime),
             Some(entries) => {
-                let transposed = onto == Side::Target || self.symmetric;
-                multiply(runtime, entries, transposed, x, out)
+                let layout = match onto {
+                    _ if self.symmetric => Layout::Symmetric,
+                    Side::Source => Layout::Plain,
+                    Side::Target => Layout::Transposed,
+                };
+                multiply(runtime, entries, layout, x, out)
             }
         }
     }
