@@ -1,14 +1,15 @@
-//! Quasi-Newton steps on the dual problem.
+//! Steps that are longer than the paper's, and the safeguard on them.
 //!
-//! With `v` fitted exactly, the dual objective is concave in `log u`, and its gradient is the
-//! residual of the source marginals. The paper's step is that gradient under a diagonal scaling, so
-//! L-BFGS (Liu and Nocedal 1989) with this scaling starts as Sinkhorn's algorithm and then learns
-//! its slow directions. A proposal is kept only if it gains a fixed share of what the paper's step
-//! is sure to gain; otherwise the paper's step is taken. So it converges wherever that does.
+//! With `v` fitted exactly, the dual objective is concave in `log u`. A proposal is kept only if it gains a fixed
+//! share of what the paper's step is sure to gain; otherwise that step is taken. So it converges wherever that does.
+//!
+//! [`super::anderson`] makes the first proposals, and usually needs half the steps that [`super::quasi_newton`] does.
+//! It can need twice as many where `reg` is tiny, so each takes over when a proposal of the other is refused.
 
+use super::anderson::Anderson;
 use super::penalty::Penalty;
+use super::quasi_newton::{Pair, QuasiNewton};
 use crate::numeric::vector::{self, dot, finite_or};
-use std::collections::VecDeque;
 
 /// The share of the plain step's sure gain that a proposal must reach.
 const SUFFICIENT_GAIN: f64 = 0.1;
@@ -30,10 +31,13 @@ pub struct Accelerator {
     /// The objective's curvature as the paper's step sees it, under either kind of weights.
     metric: Vec<f64>,
     curvature: Vec<f64>,
+    /// The roots of the `metric`.
+    scales: Vec<f64>,
     /// Whether a constant added to a column changes nothing.
     invariant: bool,
-    pairs: VecDeque<Pair>,
-    capacity: usize,
+    anderson: Anderson,
+    quasi_newton: QuasiNewton,
+    refusals: usize,
     radius: f64,
     /// The last point that was kept.
     base: Point,
@@ -59,39 +63,40 @@ struct Point {
     step: Vec<f64>,
     gradient: Vec<f64>,
     objective: f64,
+    noise: f64,
     sure_gain: f64,
 }
 
-/// A move, the fall of the gradient along it, and their inner product.
-#[derive(Default)]
-struct Pair {
-    moved: Vec<f64>,
-    fall: Vec<f64>,
-    curvature: f64,
-}
-
 impl Accelerator {
-    pub fn new(a: &[f64], column_weights: &[f64], product_work: f64, invariant: bool) -> Self {
+    /// The moves to remember, for a `total` of entries in all instances. At a small `reg`, 32 save a third of the
+    /// steps that 16 take, but they can be most of the memory in use.
+    pub fn memory(total: usize) -> usize {
+        if total < 500_000 {
+            32
+        } else {
+            16
+        }
+    }
+
+    pub fn new(a: &[f64], column_weights: &[f64], memory: usize, invariant: bool) -> Self {
         let rows = a.len() / column_weights.len();
         let true_weights: Vec<f64> =
             column_weights.iter().flat_map(|&w| std::iter::repeat_n(w, rows)).collect();
         let weights: Vec<f64> = true_weights.iter().map(|w| w.max(LEAST_WEIGHT)).collect();
         let masses: Vec<f64> = true_weights.iter().zip(a).map(|(w, a)| w * a).collect();
+        let metric: Vec<f64> = weights.iter().zip(a).map(|(w, a)| w * a).collect();
         Self {
             curvature: masses.clone(),
             masses,
-            metric: weights.iter().zip(a).map(|(w, a)| w * a).collect(),
+            scales: metric.iter().map(|mass| mass.sqrt()).collect(),
+            metric,
             true_weights,
             invariant,
             rows,
             weights,
-            pairs: VecDeque::new(),
-            // Long vectors fall out of the cache, and then a long memory costs more than it saves.
-            capacity: match a.len() {
-                50_001.. if product_work < 1e3 * rows as f64 => 4,
-                500_000.. => 8,
-                _ => 16,
-            },
+            anderson: Anderson::new(memory),
+            quasi_newton: QuasiNewton::default(),
+            refusals: 0,
             radius: FIRST_RADIUS,
             base: Point::default(),
             on_trial: false,
@@ -110,6 +115,7 @@ impl Accelerator {
         let weighted = move |_, demand: f64, weight: f64| factor * demand * weight;
         vector::update_with2(&mut self.metric, demand, &self.weights, weighted);
         vector::update_with2(&mut self.curvature, demand, &self.true_weights, weighted);
+        vector::update_with(&mut self.scales, &self.metric, move |_, mass: f64| mass.sqrt());
     }
 
     /// Judges the point `log_u`, and replaces it by the next point to try.
@@ -119,11 +125,11 @@ impl Accelerator {
         vector::update_with(&mut gradient, &self.weights, move |r, w| r * w);
         // Without invariance, potentials must travel by `rho / reg` times a ratio of masses.
         let max_radius = if self.invariant { MAX_RADIUS } else { f64::MAX };
-        let mut kept = true;
-        if !self.base.log_u.is_empty() {
+        let (mut kept, is_first) = (true, self.base.log_u.is_empty());
+        if !is_first {
             let pair = self.pair_to(log_u, &gradient);
             let mut gain = objective - self.base.objective;
-            if gain.abs() <= NOISE * size + noise {
+            if gain.abs() <= NOISE * size + noise.max(self.base.noise) {
                 // The trapezoid rule is exact this close to the optimum, and does not cancel.
                 gain = dot(&pair.moved, &gradient) + 0.5 * pair.curvature;
             }
@@ -138,14 +144,18 @@ impl Accelerator {
                     (0.3 * reach).clamp(0.1, max_radius)
                 };
             }
-            if pair.curvature.is_normal() && pair.curvature > 0.0 {
-                self.pairs.push_back(pair);
+            self.anderson.record(&pair.moved, &self.base.step, step, &self.scales);
+            self.refusals += usize::from(!kept);
+            // Most problems never need this memory.
+            if self.refusals > 0 {
+                self.quasi_newton.record(pair);
             }
         }
         if kept {
             self.keep(log_u, step, gradient, objective);
+            self.base.noise = noise;
         }
-        self.on_trial = kept && !plain && !self.pairs.is_empty();
+        self.on_trial = kept && !plain && !is_first;
         log_u.copy_from_slice(&self.base.log_u);
         vector::add_scaled(log_u, 1.0, &self.base.step);
         if self.on_trial {
@@ -155,12 +165,15 @@ impl Accelerator {
         }
     }
 
-    /// How the quasi-Newton step differs from the plain one.
+    /// How the proposal differs from the plain step.
     fn extrapolation(&self) -> Vec<f64> {
-        let mut extra = self.direction();
-        vector::update_with(&mut extra, &self.base.step, move |direction, step| {
-            finite_or(direction - step, 0.0)
-        });
+        let Point { step, gradient, .. } = &self.base;
+        let mut extra = if self.refusals % 2 == 0 {
+            self.anderson.extrapolation(step, &self.scales)
+        } else {
+            self.quasi_newton.extrapolation(step, gradient, &self.metric)
+        };
+        vector::update(&mut extra, move |extra| finite_or(extra, 0.0));
         // Nothing would stop a drift that changes no plan, and it would eat the potentials' digits.
         for (extra, masses) in extra.chunks_mut(self.rows).zip(self.metric.chunks(self.rows)) {
             let mean = finite_or(dot(extra, masses) / vector::sum(masses), 0.0);
@@ -174,17 +187,12 @@ impl Accelerator {
         extra
     }
 
-    fn pair_to(&mut self, log_u: &[f64], gradient: &[f64]) -> Pair {
-        let oldest = if self.pairs.len() == self.capacity { self.pairs.pop_front() } else { None };
-        let Pair { mut moved, mut fall, .. } = oldest.unwrap_or_default();
-        moved.resize(log_u.len(), 0.0);
-        fall.resize(log_u.len(), 0.0);
-        vector::update_with2(&mut moved, log_u, &self.base.log_u, move |_, new, old| {
+    fn pair_to(&self, log_u: &[f64], gradient: &[f64]) -> Pair {
+        let (mut moved, mut fall) = (log_u.to_vec(), self.base.gradient.clone());
+        vector::update_with(&mut moved, &self.base.log_u, move |new, old| {
             finite_or(new - old, 0.0)
         });
-        vector::update_with2(&mut fall, &self.base.gradient, gradient, move |_, old, new| {
-            old - new
-        });
+        vector::add_scaled(&mut fall, -1.0, gradient);
         Pair { curvature: dot(&moved, &fall), moved, fall }
     }
 
@@ -198,30 +206,5 @@ impl Accelerator {
         step.clone_into(&mut self.base.step);
         (self.base.gradient, self.base.objective, self.base.sure_gain) =
             (gradient, objective, sure_gain);
-    }
-
-    /// The two-loop recursion.
-    fn direction(&self) -> Vec<f64> {
-        let Point { step, gradient, .. } = &self.base;
-        let mut direction = gradient.clone();
-        let mut shares = Vec::with_capacity(self.pairs.len());
-        for pair in self.pairs.iter().rev() {
-            let share = dot(&pair.moved, &direction) / pair.curvature;
-            vector::add_scaled(&mut direction, -share, &pair.fall);
-            shares.push(share);
-        }
-        let mut scaling = self.metric.clone();
-        vector::update_with2(&mut scaling, step, gradient, move |mass, step, gradient| {
-            // For a tiny step the ratio is rounding, and its limit serves.
-            finite_or(if step.abs() > 1e-6 { step / gradient } else { mass.recip() }, 0.0)
-        });
-        vector::update_with(&mut direction, &scaling, move |direction, scaling| {
-            direction * scaling
-        });
-        for (pair, share) in self.pairs.iter().zip(shares.into_iter().rev()) {
-            let correction = share - dot(&pair.fall, &direction) / pair.curvature;
-            vector::add_scaled(&mut direction, correction, &pair.moved);
-        }
-        direction
     }
 }

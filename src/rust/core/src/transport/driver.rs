@@ -78,7 +78,9 @@ pub fn solve<'a>(
     runtime: Runtime<'a>,
 ) -> Result<Solved<'a>> {
     let (rows, targets) = (a.nrows(), cost.bins(Side::Target));
-    memory::ensure_values::<f64>(VECTORS_PER_COLUMN * a.ncols() as f64 * rows.max(targets) as f64)?;
+    let moves = Accelerator::memory(a.len());
+    let vectors = VECTORS_PER_COLUMN + 2.0 * moves as f64;
+    memory::ensure_values::<f64>(vectors * a.ncols() as f64 * rows.max(targets) as f64)?;
     if !settings.reg.recip().is_finite() {
         return Err(Error::RegTooSmall { reg: settings.reg, spread: cost.spread() });
     }
@@ -119,8 +121,8 @@ pub fn solve<'a>(
         let penalties = penalties_at(reg);
         let invariant = problem.is_translation_invariant(penalties);
         for instance in &mut instances {
-            instance.accelerator = accelerated
-                .then(|| Accelerator::new(instance.a, &weights, cost.product_work(), invariant));
+            instance.accelerator =
+                accelerated.then(|| Accelerator::new(instance.a, &weights, moves, invariant));
             instance.active =
                 index + 1 == regs.len() || instance.convergence.iter < settings.max_iter / 2;
         }

@@ -1,6 +1,7 @@
 //! Optimal transport: Sinkhorn's algorithm, barycenters and their gradients, and the exact plan without entropy.
 
 mod accelerator;
+mod anderson;
 pub mod barycenter;
 mod barycenter_gradient;
 mod debias;
@@ -9,6 +10,7 @@ pub mod exact;
 mod instance;
 pub mod pairs;
 mod penalty;
+mod quasi_newton;
 pub mod sinkhorn;
 mod sinkhorn_gradient;
 pub mod sweep;
