@@ -3,6 +3,7 @@
 //!
 //! Its entries are stored, or else computed again for each product, a tile at a time.
 
+use super::draft::Draft;
 use super::exponents::Exponents;
 use super::KernelTile;
 use crate::numeric::products::{
@@ -10,13 +11,17 @@ use crate::numeric::products::{
 };
 use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
-use crate::{Result, Runtime, Side};
+use crate::{memory, Result, Runtime, Side};
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use std::ops::{DerefMut, Range};
 use wigrs_linalg::MatMut;
 
 /// The length of a tile's lines: a few dozen of them, with their costs, fit the second cache.
 const STRIP: usize = 512;
+/// A draft takes about as long to make as so many steps, so a kernel must first have lasted for those.
+const STEPS_BEFORE_DRAFT: usize = 2;
+/// A larger one would add too much to the peak of memory.
+const DRAFT_BYTES: usize = 1 << 30;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Storage {
@@ -33,6 +38,9 @@ pub struct Absorbed<'a, T> {
     alpha: Vec<T>,
     beta: Vec<T>,
     symmetric: bool,
+    draft: Option<Draft>,
+    /// The steps that have asked for a draft of these entries.
+    requests: usize,
 }
 
 impl<'a, T: Real> Absorbed<'a, T> {
@@ -47,7 +55,7 @@ impl<'a, T: Real> Absorbed<'a, T> {
             (None, Storage::Tiled) => None,
         };
         let (alpha, beta) = (vec![T::ZERO; rows], vec![T::ZERO; columns]);
-        Ok(Self { exponents, entries, alpha, beta, symmetric: false })
+        Ok(Self { exponents, entries, alpha, beta, symmetric: false, draft: None, requests: 0 })
     }
 
     /// Makes this the plain kernel of `exponents`.
@@ -114,6 +122,7 @@ impl<'a, T: Real> Absorbed<'a, T> {
     }
 
     fn fill(&mut self, runtime: Runtime) -> Result<()> {
+        (self.draft, self.requests) = (None, 0);
         let Self { exponents, entries: Some(entries), alpha, beta, .. } = self else {
             return Ok(());
         };
@@ -125,6 +134,24 @@ impl<'a, T: Real> Absorbed<'a, T> {
             exponents.write_kernel(costs, alpha, &beta[block], panel);
         })?;
         Ok(())
+    }
+
+    /// As [`super::Geometry::draft`].
+    pub fn draft(&mut self, wanted: bool, runtime: Runtime) -> Result<bool> {
+        let Some(entries) = self.entries.as_ref().filter(|_| wanted) else {
+            (self.draft, self.requests) = (None, 0);
+            return Ok(false);
+        };
+        let bytes = entries.len() * size_of::<f32>();
+        if self.requests == STEPS_BEFORE_DRAFT
+            && bytes <= DRAFT_BYTES
+            && memory::ensure(2.0 * bytes as f64).is_ok()
+        {
+            self.draft = Some(Draft::new(entries, self.alpha.len(), runtime)?);
+        }
+        self.requests += 1;
+        self.draft.take_if(|draft| draft.has_failed());
+        Ok(self.draft.is_some())
     }
 
     pub fn offsets(&self, side: Side) -> &[T] {
@@ -141,16 +168,19 @@ impl<'a, T: Real> Absorbed<'a, T> {
         out: &mut Matrix<T>,
         runtime: Runtime,
     ) -> Result<()> {
-        match &self.entries {
-            None => self.multiply_by_tiles(onto, x, out, runtime),
-            Some(entries) => {
-                let layout = match onto {
-                    _ if self.symmetric => Layout::Symmetric,
-                    Side::Source => Layout::Plain,
-                    Side::Target => Layout::Transposed,
-                };
-                multiply(runtime, entries, layout, x, out)
+        let Some(entries) = &self.entries else {
+            return self.multiply_by_tiles(onto, x, out, runtime);
+        };
+        let layout = match onto {
+            _ if self.symmetric => Layout::Symmetric,
+            Side::Source => Layout::Plain,
+            Side::Target => Layout::Transposed,
+        };
+        match &self.draft {
+            Some(draft) if !draft.has_failed() && draft.multiply(layout, x, out, runtime)? => {
+                Ok(())
             }
+            _ => multiply(runtime, entries, layout, x, out),
         }
     }
 

@@ -19,6 +19,8 @@ const OWN_KERNEL_BYTES: usize = 1 << 30;
 const OWN_KERNEL_COLUMNS: usize = 64;
 /// The rough price of an `exp` or a `log`, in operations.
 const EXP_WORK: usize = 16;
+/// A draft does not pay for smaller products, nor for one column, whose two products share a pass.
+const DRAFT_WORK: usize = 1 << 21;
 
 pub struct Dense<'a, T> {
     exponents: Exponents<'a>,
@@ -297,6 +299,13 @@ impl<T: Real> Geometry<T> for Dense<'_, T> {
         self.exponents.rate = reg.recip();
         self.columns.clear();
         self.shared.reset(self.exponents, self.runtime)
+    }
+
+    fn draft(&mut self, wanted: bool) -> Result<bool> {
+        let count = self.columns.len();
+        let work = self.bins(Side::Source) * self.bins(Side::Target) * count;
+        let is_shared = self.columns.iter().all(|column| column.own.is_none());
+        self.shared.draft(wanted && is_shared && count > 1 && work >= DRAFT_WORK, self.runtime)
     }
 
     fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>> {

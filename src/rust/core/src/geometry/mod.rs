@@ -9,6 +9,7 @@ mod axis;
 mod cost;
 mod dense;
 mod dense_cost;
+mod draft;
 mod exponents;
 mod frame;
 mod gaussian;
@@ -45,6 +46,11 @@ pub trait Geometry<T: Real>: Send {
     /// Allows each sum this relative `error` until `reg` changes, and returns the most that it will have.
     fn tolerate(&mut self, _error: f64) -> f64 {
         0.0
+    }
+
+    /// Says before a step whether its products are `wanted` in single precision, and returns whether they may be.
+    fn draft(&mut self, _wanted: bool) -> Result<bool> {
+        Ok(false)
     }
 
     /// A first `log v` at which products are quick, if they are not at zero.

@@ -17,8 +17,8 @@ const STAGE_FACTOR: f64 = 4.0;
 /// The schedule starts where the costs span at most this many times `reg`.
 const FIRST_STAGE_SPREAD: f64 = 400.0;
 const MAX_STAGES: i32 = 10;
-/// The vectors that an instance and its accelerator hold, for the memory check.
-const VECTORS_PER_COLUMN: f64 = 40.0;
+/// The vectors that an instance holds, besides two for each move that it remembers, for the memory check.
+const VECTORS_PER_COLUMN: f64 = 24.0;
 
 pub struct Response {
     pub log_v: Matrix<f64>,
@@ -120,12 +120,6 @@ pub fn solve<'a>(
         }
         let penalties = penalties_at(reg);
         let invariant = problem.is_translation_invariant(penalties);
-        for instance in &mut instances {
-            instance.accelerator =
-                accelerated.then(|| Accelerator::new(instance.a, &weights, moves, invariant));
-            instance.active =
-                index + 1 == regs.len() || instance.convergence.iter < settings.max_iter / 2;
-        }
         let stage = Stage {
             settings,
             penalties,
@@ -133,6 +127,11 @@ pub fn solve<'a>(
             rows,
             vanilla_offset: vanilla_offset(cost, reg),
         };
+        for instance in &mut instances {
+            let accelerator =
+                accelerated.then(|| Accelerator::new(instance.a, &weights, moves, invariant));
+            instance.begin(stage, accelerator);
+        }
         while step(problem, &mut *geometry, &mut instances, stage, runtime)? {
             if instances.iter().any(|instance| instance.active && instance.has_lost_precision()) {
                 return Err(Error::RegTooSmall { reg: settings.reg, spread: cost.spread() });
@@ -218,8 +217,12 @@ fn step(
 ) -> Result<bool> {
     runtime.check()?;
     let product_error = tolerate(geometry, instances, stage.settings, stage.last);
+    let is_draft = geometry
+        .draft(instances.iter().any(|instance| instance.active && instance.takes_drafts))?;
+    // Instances that need exact products wait until all do.
+    let is_due = |instance: &Instance| instance.active && (instance.takes_drafts || !is_draft);
     let (indices, mut active): (Vec<_>, Vec<_>) =
-        instances.iter_mut().enumerate().filter(|(_, instance)| instance.active).unzip();
+        instances.iter_mut().enumerate().filter(|(_, instance)| is_due(instance)).unzip();
     if active.is_empty() {
         return Ok(false);
     }
@@ -235,6 +238,7 @@ fn step(
             shift: shifts[s],
             other_error,
             product_error,
+            is_draft,
         };
         instance.advance(answer, stage)
     })?;

@@ -16,6 +16,11 @@ const STAGE_PRODUCT_ERROR: f64 = 1e-4;
 const LAST_PRODUCT_ERROR: f64 = 1e-7;
 /// The share of `zero_tol` that inexact products may use up.
 const PRODUCT_SHARE: f64 = 0.1;
+/// What a draft's products may add to the objective, as a share of the mass.
+const DRAFT_NOISE: f64 = 1e-5;
+/// Drafts end at this relative error, or after so many steps without a new least error.
+const DRAFT_END: f64 = 3e-6;
+const DRAFT_PATIENCE: usize = 8;
 /// Past this size, a log scaling has too few digits left for the masses.
 const LARGEST_LOG: f64 = 1e11;
 
@@ -38,6 +43,8 @@ pub struct Answer<'r> {
     pub other_error: f64,
     /// A bound on the relative error of the products.
     pub product_error: f64,
+    /// Whether they may have been taken in single precision.
+    pub is_draft: bool,
 }
 
 pub struct Instance<'a> {
@@ -56,6 +63,10 @@ pub struct Instance<'a> {
     pub accelerator: Option<Accelerator>,
     pub convergence: Convergence,
     pub active: bool,
+    /// Whether products in single precision are good enough for its next step.
+    pub takes_drafts: bool,
+    /// The step of this stage with the least error.
+    best: Option<Convergence>,
 }
 
 /// Fails if a bin with mass has a product of zero.
@@ -87,7 +98,16 @@ impl<'a> Instance<'a> {
             accelerator: None,
             convergence: Convergence::default(),
             active: true,
+            takes_drafts: false,
+            best: None,
         }
+    }
+
+    pub fn begin(&mut self, stage: Stage, accelerator: Option<Accelerator>) {
+        self.active = stage.last || self.convergence.iter < stage.settings.max_iter / 2;
+        self.takes_drafts =
+            accelerator.is_some() && self.convergence.iter + 1 < stage.settings.max_iter;
+        (self.accelerator, self.best) = (accelerator, None);
     }
 
     /// Carries the potentials over to a `reg` that is `factor` times smaller.
@@ -139,7 +159,7 @@ impl<'a> Instance<'a> {
         }
         let residual = self.measure(demand, log_demand, answer.log_kv);
         vector::scale(&mut self.step, source.power());
-        self.judge(&residual, answer.other_error + answer.product_error * self.norm, stage);
+        self.judge(&residual, &answer, stage);
         match &mut self.accelerator {
             _ if !self.active => {
                 (self.log_v, self.log_kv) = (answer.log_v.to_vec(), answer.log_kv.to_vec());
@@ -151,7 +171,8 @@ impl<'a> Instance<'a> {
                     accelerator.set_curvature(demand, 1.0 + source.softness);
                 }
                 let (objective, size) = (sources + answer.dual, size + answer.dual.abs());
-                let noise = answer.product_error * self.mass;
+                let noise =
+                    if answer.is_draft { DRAFT_NOISE } else { answer.product_error } * self.mass;
                 let trial = Trial { step: &self.step, residual: &residual, objective, size, noise };
                 // A proposal may be refused, so the step that must be returned is a plain one.
                 let plain = self.convergence.iter + 1 == settings.max_iter;
@@ -214,12 +235,21 @@ impl<'a> Instance<'a> {
     }
 
     /// Counts the step, and decides whether the instance goes on.
-    fn judge(&mut self, residual: &[f64], other_error: f64, stage: Stage) {
+    fn judge(&mut self, residual: &[f64], answer: &Answer, stage: Stage) {
         let Stage { settings, rows, .. } = stage;
         let measured = if settings.method == Method::Log { &self.step } else { residual };
+        let other_error = answer.other_error + answer.product_error * self.norm;
         let err = vector::dot(measured, measured).sqrt() + other_error;
         let iter = self.convergence.iter + 1;
-        self.convergence = Convergence { iter, err, converged: err < self.tolerance(settings) };
+        let tolerance = self.tolerance(settings);
+        self.convergence =
+            Convergence { iter, err, converged: err < tolerance && !answer.is_draft };
+        let best = self.best.filter(|best| best.err <= err).unwrap_or(self.convergence);
+        self.best = Some(best);
+        // The step that is returned must be exact.
+        self.takes_drafts &= err > (2.0 * tolerance).max(DRAFT_END * self.norm)
+            && iter < best.iter + DRAFT_PATIENCE
+            && iter + 1 < settings.max_iter;
         self.active = if stage.last {
             !self.convergence.converged && iter < settings.max_iter
         } else {

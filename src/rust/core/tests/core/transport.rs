@@ -1,9 +1,9 @@
 use crate::{assert_close, dense, differences, histograms, uniform};
-use wigrs_core::geometry::{Cost, Metric, PointCost};
-use wigrs_core::numeric::{from_fn, vector, zeros, Columns, Matrix};
+use wigrs_core::geometry::{Cost, Kernels, Metric, PointCost};
+use wigrs_core::numeric::{from_fn, to_histograms, vector, zeros, Columns, Matrix};
 use wigrs_core::transport::barycenter::{self, Barycenter, Sources};
-use wigrs_core::transport::{sinkhorn, Method, Settings, Start};
-use wigrs_core::{Rng, Runtime};
+use wigrs_core::transport::{sinkhorn, Method, Scalings, Settings, Start};
+use wigrs_core::{Rng, Runtime, Side};
 
 fn settings(method: Method, reg: f64, max_iter: usize, zero_tol: f64) -> Settings {
     Settings { method, with_grad: true, ..Settings::converged(reg, max_iter, zero_tol) }
@@ -64,6 +64,65 @@ fn accelerated_sinkhorn_converges_wherever_the_plain_one_does() {
         }
     }
     assert!(3 * fast_steps < plain_steps, "{fast_steps} against {plain_steps}");
+}
+
+#[test]
+fn bumps_that_lie_far_apart_take_few_steps() {
+    let bins = from_fn(1, 100, |_, i| i as f64);
+    let bump = |mean: f64, width: f64| {
+        to_histograms(&from_fn(100, 1, |i, _| (-0.5 * ((i as f64 - mean) / width).powi(2)).exp()))
+    };
+    let (a, b, entries) = (bump(20.0, 5.0), bump(70.0, 10.0), distances(&bins, &bins));
+    let settings = Settings::converged(1.0, 150, 1e-9);
+    let solved =
+        sinkhorn::solve(&a, &b, &dense(&entries), &Start::Cold, &settings, Runtime::default());
+    assert!(solved.unwrap().convergence[0].converged);
+}
+
+#[test]
+fn drafts_are_close_within_their_range_and_exact_beyond_it() {
+    let (mut rng, bins) = (Rng::with_seed(7), from_fn(1, 300, |_, i| i as f64 / 300.0));
+    let entries = distances(&bins, &bins);
+    let cost = dense(&entries);
+    for (slope, errors) in [(5.0, 1e-9..1e-5), (200.0, 0.0..1e-300)] {
+        let x = from_fn(300, 32, |i, _| slope * bins[[0, i]] + rng.f64());
+        let mut geometry = cost.geometry(0.003, Runtime::default()).unwrap();
+        let exact = geometry.log_product(Side::Source, &x).unwrap();
+        assert!((0..5).any(|_| geometry.draft(true).unwrap()));
+        let drafted = geometry.log_product(Side::Source, &x).unwrap();
+        let error = vector::max_norm((&drafted - &exact).values());
+        assert!(errors.contains(&error), "{error} at a slope of {slope}");
+        assert!(!geometry.draft(false).unwrap());
+        assert_eq!(geometry.log_product(Side::Source, &x).unwrap(), exact);
+    }
+}
+
+#[test]
+fn a_batch_that_takes_drafts_ends_on_exact_products() {
+    let mut rng = Rng::with_seed(8);
+    let entries = distances(&uniform(2, 300, &mut rng), &uniform(2, 280, &mut rng));
+    let (a, b) = (histograms(300, 30, 0.1, &mut rng), histograms(280, 30, 0.1, &mut rng));
+    let solve = |settings: Settings| {
+        sinkhorn::solve(&a, &b, &dense(&entries), &Start::Cold, &settings, Runtime::default())
+            .unwrap()
+    };
+    // Loose and tight tolerances, and a run that is cut short.
+    for (max_iter, zero_tol) in [(500, 1e-3), (500, 1e-13), (6, 1e-13)] {
+        let solved = solve(Settings::converged(0.02, max_iter, zero_tol));
+        let Scalings { log_u, log_v } = &solved.scalings;
+        let floor = dense(&entries).floor();
+        for s in 0..30 {
+            let entry = |i: usize, j: usize| {
+                (log_u[[i, s]] + log_v[[j, s]] - (entries[[i, j]] - floor) / 0.02).exp()
+            };
+            let columns: Vec<f64> = (0..280).map(|j| (0..300).map(|i| entry(i, j)).sum()).collect();
+            assert!(vector::l1_distance(&columns, b.col(s)) < 1e-13);
+            let gap = |i: usize| (0..280).map(|j| entry(i, j)).sum::<f64>() - a[[i, s]];
+            let error = (0..300).map(|i| gap(i).powi(2)).sum::<f64>().sqrt();
+            assert!((error - solved.convergence[s].err).abs() < 1e-15);
+            assert_eq!(solved.convergence[s].converged, max_iter > 6);
+        }
+    }
 }
 
 #[test]
