@@ -43,9 +43,16 @@ document_distances <- function(x, from = NULL, to = NULL, ..., reg = NULL) {
       i = "Give `from` and `to` with at most {format(most_pairs, big.mark = ',', scientific = FALSE)} pairs."
     ))
   }
+  cost <- native_cost(model)
+  if (is.null(to) && !is_symmetric(cost)) {
+    caution("asymmetric_cost", c(
+      "The cost is not symmetric, so these are the costs from the later document of each pair to the earlier.",
+      i = "Give `to` for both directions."
+    ))
+  }
   solved <- native(
     "divergences",
-    from = sparse_slots(sources), to = if (!is.null(to)) sparse_slots(targets), cost = native_cost(model),
+    from = sparse_slots(sources), to = if (!is.null(to)) sparse_slots(targets), cost = cost,
     reg = reg, max_iter = 10000, zero_tol = 1e-6, progress = progress_bar(TRUE),
     threads = model$barycenter_control$n_threads, subject = "The cost"
   )

@@ -89,7 +89,10 @@ impl<'a> Pairs<'a> {
         }
         let costs = self.cost.between(&bins, &target.bins)?;
         for (source, out) in sources.iter().zip(out).filter(|(source, _)| !source.bins.is_empty()) {
-            if source.bins == target.bins && source.masses == target.masses {
+            if self.settings.reg > 0.0
+                && source.bins == target.bins
+                && source.masses == target.masses
+            {
                 *out = 0.0;
                 continue;
             }
