@@ -21,7 +21,8 @@ order_by_name <- function(given, wanted, what, other) {
   if (!anyNA(order) && !anyDuplicated(order)) {
     return(order)
   }
-  moved <- which(!is.na(order) & wanted != given & nzchar(wanted))[1]
+  is_known <- !is.na(order) & nzchar(wanted) | given %in% wanted & nzchar(given)
+  moved <- which(is_known & wanted != given)[1]
   if (!is.na(moved) && !is_numbering(given) && !is_numbering(wanted)) {
     caution("names", c(
       "The names of {what} are not the same as {other}, so they pair by position.",
