@@ -13,18 +13,22 @@
 #' stored, so memory grows only with the number of bins. Time grows with the number of pairs, except for
 #' points or a grid on one line, which need only be sorted. Ctrl-C stops it.
 #'
+#' Numbers have about 16 digits. If the plan has to use a pair that costs 1e12 times what the others do, its
+#' cost is right, but it may not be the cheapest in how it matches those others.
+#'
 #' @param a,b Masses, of lengths M and N, with equal totals. Bins may be empty. If the totals differ by
 #'   rounding (0.05% at most), `a` is scaled to the total of `b`. Masses with the names of the cost's bins are
 #'   matched by name, and results are in the cost's order.
 #' @inheritParams sinkhorn
 #' @return A list:
 #' \describe{
-#'   \item{`P`}{The plan, as a sparse M by N matrix of the Matrix package. `Matrix::summary()` lists its
-#'     entries, and [apply_plan()] multiplies by it.}
+#'   \item{`P`}{The plan, as a sparse M by N matrix: `P[i, j]` is the mass that goes from bin `i` to bin `j`.
+#'     [apply_plan()] multiplies by it. After `library(Matrix)`, `rowSums()` and `t()` work on it, and
+#'     `summary()` lists its entries.}
 #'   \item{`f`, `g`}{The potentials, which prove that no plan is cheaper: `f[i] + g[j]` is at most `C[i, j]`
-#'     for all pairs, and equals it where mass moves. So `sum(a * f) + sum(b * g)` is the cost, of which each
-#'     side has half. An empty bin has the largest potential that these rules allow.}
-#'   \item{`cost`}{\eqn{\langle P, C \rangle}, which is POT's `emd2()`.}
+#'     for all pairs, and equals it where mass moves. So `sum(a * f) + sum(b * g)` is the cost, once `a` has
+#'     the total of `b`. Each side has half of it.}
+#'   \item{`cost`}{The total cost of the plan, \eqn{\langle P, C \rangle}. Python's POT calls it `emd2()`.}
 #' }
 #' @references Peyré, G. and Cuturi, M. (2019). Computational optimal transport, chapter 3.
 #'   \doi{10.1561/2200000073}

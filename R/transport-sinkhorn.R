@@ -36,8 +36,8 @@
 #' @param a,b Masses, of lengths M and N. Bins may be empty. Unless `unbalanced` is set, the totals
 #'   must be equal; if they differ by rounding (0.05% at most), `a` is scaled to the total of `b`.
 #'   Masses with the names of the cost's bins are matched by name, and results are in the cost's order.
-#' @param C The cost: an M by N matrix, where `Inf` forbids a pair, a [point_cost()] or a
-#'   [grid_cost()].
+#' @param C The cost: an M by N matrix, a [point_cost()] or a [grid_cost()]. In a matrix, `Inf` forbids a pair.
+#'   The entries that a sparse matrix leaves out are zero, so those pairs are free.
 #' @param sinkhorn_control A list of settings; see Control.
 #' @return A list:
 #' \describe{

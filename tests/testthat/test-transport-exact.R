@@ -33,6 +33,11 @@ test_that("a small plan is the one found by hand", {
   expect_equal(apply_plan(solved, c(1, 1), transpose = TRUE), rbind(station = 4, market = 4, pier = 2))
 })
 
+test_that("a name that stands twice is not paired by position in silence", {
+  cost <- rbind(n = 1:2, s = 2:1)
+  expect_warning(exact_transport(c(s = 1, s = 1), c(1, 1), cost), class = "wigrs_warning_names")
+})
+
 test_that("potentials prove drawn plans optimal, with ties, empty bins and unequal sizes", {
   withr::local_seed(1)
   for (draw in 1:200) {
@@ -83,6 +88,47 @@ test_that("forbidden and huge costs take no digits from the others", {
   }
 })
 
+test_that("huge costs that no plan needs change neither the plan nor its proof", {
+  withr::local_seed(1)
+  for (draw in 1:100) {
+    block <- sort(sample(3, sample(c(2:8, 30), 1), replace = TRUE))
+    cost <- matrix(if (draw %% 2 == 0) stats::runif(length(block)^2) else sample(3, length(block)^2, TRUE),
+                   length(block))
+    masses <- rep(1, length(block))
+    with_walls <- \(huge) replace(cost, outer(block, block, `!=`), huge)
+    expected <- expect_optimal(masses, masses, with_walls(Inf))$cost
+    solved <- exact_transport(masses, masses, with_walls(sample(c(10^(12:32), .Machine$double.xmax), 1)))
+    expect_near(c(solved$cost, sum(solved$f, solved$g)), c(expected, expected))
+  }
+  solved <- exact_transport(rep(1, 3), rep(1, 3), point_cost(c(0, 1, 1e9), c(0.5, 2, 1e9)))
+  expect_near(c(solved$cost, sum(solved$f, solved$g)), c(1.25, 1.25))
+  expect_near(exact_transport(c(0.1, 0.2, 0.7), c(0.3, 0.7), point_cost(c(0, 0, 1e9), c(1, 1e9)))$cost, 0.3)
+})
+
+test_that("the unit of the cost does not matter, down to the smallest numbers", {
+  withr::local_seed(1)
+  cost <- matrix(sample(1000, 400), 20)
+  expected <- expect_optimal(rep(1, 20), rep(1, 20), cost)$P
+  for (unit in 2^c(-1070, -1030, -1000, 1000)) {
+    expect_equal(exact_transport(rep(1, 20), rep(1, 20), cost * unit)$P, expected)
+  }
+})
+
+test_that("a bin with a tiny mass has that mass in the plan, and in the cost", {
+  x <- 1:100
+  a <- proportions(stats::dnorm(x, 20, 5))
+  b <- proportions(stats::dnorm(x, 60, 4))
+  for (cost in list(cost_matrix(x), point_cost(x))) {
+    solved <- expect_optimal(a, b, cost, cost_matrix(x))
+    expect_near(Matrix::rowSums(solved$P) / a, rep(1, 100))
+    expect_true(all(Matrix::colSums(solved$P) > 0))
+  }
+  for (cost in list(cost_matrix(c(0, 1e10)), point_cost(c(0, 1e10)))) {
+    expect_near(1e10 * exact_transport(c(1, 1e-30), c(1, 0), cost)$cost, 1)
+    expect_near(1e10 * exact_transport(c(1e-30, 1), c(0, 1), cost)$cost, 1)
+  }
+})
+
 test_that("problems without a plan, and bad ones, are refused", {
   expect_refusal(
     exact_transport(c(0.6, 0.4), c(0.4, 0.6), rbind(c(1, Inf), c(1, 1))), "infeasible", "2.00e-1"
@@ -90,6 +136,7 @@ test_that("problems without a plan, and bad ones, are refused", {
   expect_refusal(
     exact_transport(c(1, 1), c(1, 1), rbind(c(1, 1), c(Inf, Inf))), "infeasible", "Bin 2 of the source"
   )
+  expect_refusal(exact_transport(1, 1, point_cost(0, 1e200)), "infeasible", "Bin 1")
   expect_refusal(exact_transport(c(1, 1), c(1, 2), diag(2)), "mass", "same total")
   expect_refusal(exact_transport(c(1, 1), c(1, 1), diag(NA_real_, 2)), "cost", "row 1, column 1")
   expect_refusal(sinkhorn(1, 1, diag(1), list(reg = 0)), "argument", "exact_transport")
@@ -100,4 +147,14 @@ test_that("the word mover's distance is the exact cost between two documents", {
   histograms <- as.matrix(news_fit$docs_dist[, c(1:5, 1)])
   exact <- \(i, j) exact_transport(histograms[, i], histograms[, j], wdl_cost(news_fit))$cost
   expect_near(distances, outer(1:6, 1:6, Vectorize(exact)))
+  expect_identical(distances[1, 6], 0)
+})
+
+test_that("the word mover's distance keeps to a cost with a diagonal, or with a direction", {
+  rows <- rbind(c(4, 1, 1), c(1, 1, 4), c(1, 4, 1))
+  fit <- wdl(rows, num_topics = 2, cost = cost_matrix(1:3) + 1, seed = 1)
+  expect_near(diag(document_distances(fit, rows, rows, reg = 0)), c(1, 1, 1))
+  uphill <- wdl(rows, num_topics = 2, cost = rbind(0:2, c(10, 0, 1), c(20, 10, 0)), seed = 1)
+  expect_warning(document_distances(uphill, reg = 0), class = "wigrs_warning_asymmetric_cost")
+  expect_near(document_distances(uphill, rows[1:2, ], rows[1:2, ], reg = 0), rbind(0:1, c(10, 0)))
 })

@@ -69,7 +69,6 @@ fn split(
     profiles: &Matrix<f64>,
     masses: &[f64],
     members: &mut [usize],
-
     groups: &mut Vec<(usize, f64)>,
 ) {
     let (mass, mut mean, mut spread) =

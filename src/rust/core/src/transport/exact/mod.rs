@@ -14,9 +14,9 @@
 mod coarse;
 mod line;
 mod pricing;
-
 mod rounds;
 mod simplex;
+mod small_bins;
 mod tree;
 
 use crate::geometry::{Cost, Side};
@@ -27,7 +27,7 @@ use rounds::Goal;
 
 /// A smaller share of the mass is rounding, and no part of a plan.
 const DUST: f64 = 2e-16;
-/// A solution from a guess is kept if its rounding is below this share of its cost.
+/// The first solution is kept if its rounding is below this share of its cost.
 const PRECISION: f64 = 1e-10;
 /// What the candidates and the tree take for each bin, for the memory check.
 const BYTES_PER_BIN: f64 = 3000.0;
@@ -48,13 +48,26 @@ pub struct Exact {
 struct Solved {
     flows: Vec<(Pair, f64)>,
     potentials: Potentials,
-    /// How far `f + g` may be off.
-    rounding: f64,
+    /// The cost that the solver could not tell from none.
+    quantum: f64,
 }
 
 impl Solved {
     fn cost(&self) -> f64 {
         self.flows.iter().map(|(pair, flow)| pair.cost * flow).sum()
+    }
+
+    /// What it costs beyond the least cost of a pair.
+    fn excess(&self, floor: f64) -> f64 {
+        self.flows.iter().map(|(pair, flow)| (pair.cost - floor) * flow).sum()
+    }
+
+    /// How far the bound that its potentials give may be off.
+    fn rounding(&self, (a, b): (&[f64], &[f64])) -> f64 {
+        let size = |masses, potentials| {
+            vector::sum2(masses, potentials, move |mass, x: f64| mass * x.abs())
+        };
+        self.quantum + f64::EPSILON * (size(a, &self.potentials.f) + size(b, &self.potentials.g))
     }
 }
 
@@ -73,12 +86,13 @@ pub fn solve(a: &[f64], b: &[f64], cost: &dyn Cost, runtime: Runtime) -> Result<
     };
     let ((sources, of_sources), (targets, of_targets)) = (in_use(a), in_use(b));
     let part = Part { cost, sources: &sources, targets: &targets, runtime };
-    let solved = solve_part(part, (&of_sources, &of_targets))?;
+    let mut solved = solve_part(part, (&of_sources, &of_targets))?;
+    small_bins::mend(part, (&of_sources, &of_targets), &mut solved)?;
     let total = vector::sum(b);
     let entry = |&(pair, flow): &(Pair, f64)| {
         (sources[pair.source as usize], targets[pair.target as usize], flow * total)
     };
-    let mut plan: Vec<_> = solved.flows.iter().filter(|flow| flow.1 > DUST).map(entry).collect();
+    let mut plan: Vec<_> = solved.flows.iter().map(entry).collect();
     plan.sort_unstable_by_key(|&(source, target, _)| (target, source));
     let mut potentials = of_all_bins(part, &solved.potentials)?;
     // Any constant can go from `f` to `g`. This one gives each side half of the cost.
@@ -94,21 +108,24 @@ pub(super) fn optimal_cost(a: &[f64], b: &[f64], cost: &dyn Cost, runtime: Runti
     Ok(solve_part(Part { cost, sources: &sources, targets: &targets, runtime }, (a, b))?.cost())
 }
 
-fn solve_part(part: Part, (a, b): (&[f64], &[f64])) -> Result<Solved> {
-    if let Some(solved) = line::solve(part, (a, b))? {
+fn solve_part(part: Part, masses @ (a, b): (&[f64], &[f64])) -> Result<Solved> {
+    if let Some(solved) = line::solve(part, masses) {
         return Ok(solved);
     }
     memory::ensure(BYTES_PER_BIN * (a.len() + b.len()) as f64)?;
-    if let Some(guess) = coarse::guess(part, (a, b))? {
-        // A coarse problem that had to use a pair of huge cost gives huge potentials, which leave no digits for the others.
-        let solved = rounds::solve(part, (a, b), &guess, Goal::Optimum)?;
-        let excess: f64 =
-            solved.flows.iter().map(|(pair, flow)| (pair.cost - part.cost.floor()) * flow).sum();
-        if solved.rounding <= PRECISION * excess.max(solved.cost().abs()) || excess == 0.0 {
-            return Ok(solved);
-        }
+    let (no_guess, floor) = (vec![0.0; a.len()], part.cost.floor());
+    let guess = coarse::guess(part, masses)?;
+    let solved = rounds::solve(part, masses, guess.as_ref().unwrap_or(&no_guess), Goal::Optimum)?;
+    let excess = solved.excess(floor);
+    if excess == 0.0 {
+        let potentials = Potentials { f: vec![floor; a.len()], g: vec![0.0; b.len()] };
+        return Ok(Solved { potentials, ..solved });
     }
-    rounds::solve(part, (a, b), &vec![0.0; a.len()], Goal::Optimum)
+    if solved.rounding(masses) <= PRECISION * excess.max(solved.cost().abs()) {
+        return Ok(solved);
+    }
+    // Pairs of huge cost have made the guess or the toll huge, which leaves no digits for the other costs.
+    rounds::solve(part, masses, &no_guess, Goal::FineOptimum)
 }
 
 /// From those of the bins in use. An empty bin gets the largest potential that keeps `f + g <= C`.

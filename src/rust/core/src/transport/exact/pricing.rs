@@ -15,6 +15,12 @@ pub struct Pair {
     pub cost: f64,
 }
 
+impl Pair {
+    pub fn bin(&self, side: Side) -> usize {
+        (if side == Side::Source { self.source } else { self.target }) as usize
+    }
+}
+
 /// The costs between some bins of each side, which are in their order.
 #[derive(Clone, Copy)]
 pub struct Part<'a> {

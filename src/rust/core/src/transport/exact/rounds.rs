@@ -17,6 +17,8 @@ const GROWTH_BETWEEN_PASSES: f64 = 4.0;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Goal {
     Optimum,
+    /// The same from the lowest toll that could matter, which takes more rounds and keeps the digits of small costs.
+    FineOptimum,
     /// Potentials that are about right, which take a few rounds less.
     Guess,
 }
@@ -25,19 +27,19 @@ impl Goal {
     /// The share of the mass that may stay unplaced. For the optimum that is no more than the rounding of the masses,
     /// which must not be forced through a pair of huge cost.
     fn unplaced(self) -> f64 {
-        if self == Self::Optimum {
-            1e-14
-        } else {
+        if self == Self::Guess {
             1e-3
+        } else {
+            1e-14
         }
     }
 
     /// How many pairs may still be worth adding, for so many `bins`.
     fn overlooked(self, bins: usize) -> usize {
-        if self == Self::Optimum {
-            0
-        } else {
+        if self == Self::Guess {
             bins / 6
+        } else {
+            0
         }
     }
 }
@@ -51,9 +53,10 @@ pub fn solve(part: Part, (a, b): (&[f64], &[f64]), f: &[f64], goal: Goal) -> Res
     // No path through all bins costs more, so what stays unplaced then has no way to go.
     let highest_toll =
         (masses.len() as f64 * (part.cost.spread() + 2.0 * size)).min(f64::MAX / 64.0);
-    let mut toll = first_toll(&simplex, size);
+    let mut toll = first_toll(&simplex, goal);
     let mut priced_at = toll;
     loop {
+        part.runtime.check()?;
         let pivots = simplex.optimize(toll, part.runtime)?;
         let is_placed = simplex.unplaced() <= goal.unplaced();
         let is_raised = !is_placed && toll <= highest_toll;
@@ -62,10 +65,13 @@ pub fn solve(part: Part, (a, b): (&[f64], &[f64]), f: &[f64], goal: Goal) -> Res
             let is_stuck = pivots == 0 && toll == priced_at;
             let potentials = simplex.potentials();
             let better =
-                if is_stuck { Vec::new() } else { violated(part, &potentials, simplex.quantum)? };
+                if is_stuck { Vec::new() } else { violated(part, &potentials, simplex.quantum())? };
             if is_placed && better.len() <= goal.overlooked(masses.len()) {
-                let rounding = simplex.quantum + f64::EPSILON * size;
-                return Ok(Solved { flows: simplex.flows().collect(), potentials, rounding });
+                return Ok(Solved {
+                    flows: simplex.flows().collect(),
+                    potentials,
+                    quantum: simplex.quantum(),
+                });
             }
             if !is_raised && better.is_empty() {
                 return Err(Error::Infeasible { unplaced: simplex.unplaced() });
@@ -96,17 +102,20 @@ fn check_partners(side: Side, bins: &[usize], potentials: &[f64]) -> Result<()> 
     alone.map_or(Ok(()), |at| Err(Error::NoPartner { side, bin: bins[at] }))
 }
 
-/// About what a typical candidate costs, beyond what is the rounding of potentials of this `size`.
-fn first_toll(simplex: &Simplex, size: f64) -> f64 {
-    let least = (16.0 * f64::EPSILON * size).max(1e-280);
-    let costs = simplex
-        .pairs
-        .iter()
-        .step_by(simplex.pairs.len().div_ceil(256))
-        .map(|pair| simplex.centred_cost(pair));
-    let mut costs: Vec<f64> = costs.filter(|&cost| cost > least).collect();
+/// About what a typical candidate costs beyond the potentials, or the least that one does.
+fn first_toll(simplex: &Simplex, goal: Goal) -> f64 {
+    let is_fine = goal == Goal::FineOptimum;
+    let sample =
+        simplex.pairs.iter().step_by(if is_fine { 1 } else { simplex.pairs.len().div_ceil(256) });
+    let mut costs: Vec<f64> = sample.filter_map(|pair| simplex.telling_cost(pair)).collect();
+    if is_fine || costs.is_empty() {
+        // The toll is then no higher than the costs that a plan may have, if all others are huge.
+        costs.extend(simplex.pairs.iter().map(|pair| pair.cost.abs()).filter(|&cost| cost > 0.0));
+    }
     costs.sort_unstable_by(f64::total_cmp);
-    costs.get(costs.len() / 5).copied().unwrap_or(if size > 0.0 { 1e-3 * size } else { 1e-9 })
+    costs
+        .get(if is_fine { 0 } else { costs.len() / 5 })
+        .map_or(1.0, |cost| cost.min(f64::MAX / 64.0))
 }
 
 /// Some of the pairs whose `f + g` passes their cost by more than rounding.

@@ -18,18 +18,35 @@ pub struct Simplex {
     /// Costs are taken less these potentials, under which none is negative.
     centre: Potentials,
     pub pairs: Vec<Pair>,
-    /// The cost that one unit of the integer costs stands for.
-    pub quantum: f64,
+    toll: f64,
 }
 
 impl Simplex {
     /// The `masses` are those of the sources and then the targets.
     pub fn new(masses: &[i64], centre: Potentials, pairs: Vec<Pair>) -> Self {
         let sources = centre.f.len();
-        Self { tree: Tree::new(masses, sources), sources, centre, pairs, quantum: 0.0 }
+        Self { tree: Tree::new(masses, sources), sources, centre, pairs, toll: 0.0 }
     }
 
-    pub fn centred_cost(&self, pair: &Pair) -> f64 {
+    /// The integer cost of the toll. No path's cost can then overflow.
+    fn units(&self) -> i64 {
+        1 << (60 - (self.tree.root() + 1).ilog2())
+    }
+
+    /// The cost that one unit of the integer costs stands for.
+    pub fn quantum(&self) -> f64 {
+        self.toll / self.units() as f64
+    }
+
+    /// A pair's centred cost, unless that is only rounding.
+    pub fn telling_cost(&self, pair: &Pair) -> Option<f64> {
+        let size = self.centre.g[pair.target as usize]
+            .abs()
+            .max(self.centre.f[pair.source as usize].abs());
+        Some(self.centred_cost(pair)).filter(|&cost| cost > 16.0 * f64::EPSILON * size)
+    }
+
+    fn centred_cost(&self, pair: &Pair) -> f64 {
         (pair.cost - self.centre.g[pair.target as usize] - self.centre.f[pair.source as usize])
             .max(0.0)
     }
@@ -37,10 +54,10 @@ impl Simplex {
     /// Pivots to the optimum under this `toll`, which must not fall between calls. Gives the number of pivots.
     pub fn optimize(&mut self, toll: f64, runtime: Runtime) -> Result<usize> {
         let (root, sources) = (self.tree.root(), self.sources as u32);
-        // No path's cost can then overflow.
-        let units = 1i64 << (60 - (root + 1).ilog2());
-        self.quantum = toll / units as f64;
-        let in_units = |pair: &Pair| (self.centred_cost(pair) / self.quantum + 0.5) as i64;
+        self.toll = toll;
+        // The quantum itself may be too small for a double.
+        let units = self.units();
+        let in_units = |pair: &Pair| (self.centred_cost(pair) / toll * units as f64 + 0.5) as i64;
         let costs: Vec<i64> = self.pairs.iter().map(in_units).collect();
         self.tree
             .set_costs(|link| if link.parent == root { units } else { costs[link.label as usize] });
@@ -93,7 +110,8 @@ impl Simplex {
     }
 
     pub fn potentials(&self) -> Potentials {
-        let moved = |node: usize| self.tree.potential(node as u32) as f64 * self.quantum;
+        let unit = (self.units() as f64).recip();
+        let moved = |node: usize| self.tree.potential(node as u32) as f64 * unit * self.toll;
         Potentials {
             f: self.centre.f.iter().enumerate().map(|(i, f)| f + moved(i)).collect(),
             g: self.centre.g.iter().enumerate().map(|(j, g)| g - moved(self.sources + j)).collect(),
