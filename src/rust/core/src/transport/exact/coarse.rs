@@ -3,6 +3,7 @@
 //! Bins that are alike give their mass to one of them. Any cost can say which are alike: those whose costs to a few
 //! *landmarks* on the other side differ by about a constant.
 
+use super::blurred;
 use super::pricing::Part;
 use super::rounds::{self, Goal};
 use crate::geometry::Side;
@@ -16,10 +17,10 @@ const GROUP: usize = 4;
 /// A side of at most so many bins is left as it is.
 const FEW: usize = 200;
 
-/// The sources' potentials, or `None` if the problem is too small to need a guess, or the coarse one has no plan.
-pub fn guess(part: Part, (a, b): (&[f64], &[f64])) -> Result<Option<Vec<f64>>> {
+/// The sources' potentials. They are zero if the coarse problem has no plan.
+pub fn guess(part: Part, (a, b): (&[f64], &[f64])) -> Result<Vec<f64>> {
     if a.len().max(b.len()) <= 2 * FEW {
-        return Ok(None);
+        return blurred::guess(part, (a, b));
     }
     let coarsen = |side: Side, bins: &[usize], masses: &[f64]| -> Result<(Vec<usize>, Vec<f64>)> {
         if bins.len() <= FEW {
@@ -30,17 +31,18 @@ pub fn guess(part: Part, (a, b): (&[f64], &[f64])) -> Result<Option<Vec<f64>>> {
         groups.sort_unstable_by_key(|group| group.0);
         Ok(groups.into_iter().map(|(member, mass)| (bins[member], mass)).unzip())
     };
+    let no_guess = vec![0.0; a.len()];
     let ((sources, a), (targets, b)) =
         (coarsen(Side::Source, part.sources, a)?, coarsen(Side::Target, part.targets, b)?);
     let coarse = Part { sources: &sources, targets: &targets, ..part };
-    let start = guess(coarse, (&a, &b))?.unwrap_or_else(|| vec![0.0; a.len()]);
+    let start = guess(coarse, (&a, &b))?;
     let solved = match rounds::solve(coarse, (&a, &b), &start, Goal::Guess) {
-        Err(Error::NoPartner { .. } | Error::Infeasible { .. }) => return Ok(None),
+        Err(Error::NoPartner { .. } | Error::Infeasible { .. }) => return Ok(no_guess),
         solved => solved?,
     };
     let mut f = Part { targets: &targets, ..part }.largest_f(&solved.potentials.g)?;
     vector::update(&mut f, |f| vector::finite_or(f, 0.0));
-    Ok(Some(f))
+    Ok(f)
 }
 
 /// Landmarks by the bins of a `side`: their costs, less each bin's mean.

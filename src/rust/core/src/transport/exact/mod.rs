@@ -2,7 +2,7 @@
 //!
 //! An optimal plan uses fewer pairs than there are bins, so the network [`simplex`] runs on a list of candidates.
 //!
-//! 1. Guess the potentials, from the solution of a [`coarse`] problem.
+//! 1. Guess the potentials, from the solution of a [`coarse`] problem or, in a small one, a [`blurred`] one.
 //! 2. Take each bin's cheapest pairs under them as candidates.
 //! 3. Solve on the candidates. Some mass may stay unplaced, at a toll.
 //! 4. Price all pairs under the new potentials, and add those that would lower the cost. Raise the toll if mass is
@@ -11,6 +11,7 @@
 //! The potentials then have `f + g <= C` for all pairs, and equality where mass moves, which proves the plan optimal.
 //! The cost is read a few columns at a time, and never stored. Bins on a [`line`] are solved by sorting.
 
+mod blurred;
 mod coarse;
 mod line;
 mod pricing;
@@ -113,9 +114,8 @@ fn solve_part(part: Part, masses @ (a, b): (&[f64], &[f64])) -> Result<Solved> {
         return Ok(solved);
     }
     memory::ensure(BYTES_PER_BIN * (a.len() + b.len()) as f64)?;
-    let (no_guess, floor) = (vec![0.0; a.len()], part.cost.floor());
-    let guess = coarse::guess(part, masses)?;
-    let solved = rounds::solve(part, masses, guess.as_ref().unwrap_or(&no_guess), Goal::Optimum)?;
+    let solved = rounds::solve(part, masses, &coarse::guess(part, masses)?, Goal::Optimum)?;
+    let floor = part.cost.floor();
     let excess = solved.excess(floor);
     if excess == 0.0 {
         let potentials = Potentials { f: vec![floor; a.len()], g: vec![0.0; b.len()] };
@@ -125,7 +125,7 @@ fn solve_part(part: Part, masses @ (a, b): (&[f64], &[f64])) -> Result<Solved> {
         return Ok(solved);
     }
     // Pairs of huge cost have made the guess or the toll huge, which leaves no digits for the other costs.
-    rounds::solve(part, masses, &no_guess, Goal::FineOptimum)
+    rounds::solve(part, masses, &vec![0.0; a.len()], Goal::FineOptimum)
 }
 
 /// From those of the bins in use. An empty bin gets the largest potential that keeps `f + g <= C`.

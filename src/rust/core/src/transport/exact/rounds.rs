@@ -7,9 +7,6 @@ use crate::geometry::Side;
 use crate::numeric::vector;
 use crate::{Error, Result};
 
-/// The candidates of each bin at first, and the most that a later pass adds. Half or twice as many are no quicker.
-const FIRST_PAIRS: usize = 8;
-const LATER_PAIRS: usize = 4;
 /// The toll doubles in each round. All pairs are priced each time that it has grown by this factor, as a pass takes
 /// longer than an early round does.
 const GROWTH_BETWEEN_PASSES: f64 = 4.0;
@@ -83,11 +80,21 @@ pub fn solve(part: Part, (a, b): (&[f64], &[f64]), f: &[f64], goal: Goal) -> Res
     }
 }
 
+/// Those of each bin at first. A later pass adds at most half as many. Where passes are short, fewer candidates save a
+/// fifth of the time.
+fn candidates(part: Part) -> usize {
+    if part.sources.len() * part.targets.len() < 100_000 {
+        4
+    } else {
+        8
+    }
+}
+
 /// Potentials near `f` that leave each bin a pair without reduced cost and none below that, and the cheapest pairs.
 fn first_candidates(part: Part, f: &[f64]) -> Result<(Potentials, Vec<Pair>)> {
     let g = part.largest_g(f)?;
     check_partners(Side::Target, part.targets, &g)?;
-    let pairs = part.cheapest((f, &g), FIRST_PAIRS, f64::INFINITY)?;
+    let pairs = part.cheapest((f, &g), candidates(part), f64::INFINITY)?;
     let mut f = vec![f64::INFINITY; f.len()];
     for pair in &pairs {
         f[pair.source as usize] = f[pair.source as usize].min(pair.cost - g[pair.target as usize]);
@@ -123,5 +130,5 @@ fn violated(part: Part, Potentials { f, g }: &Potentials, quantum: f64) -> Resul
     let lowered = |all: &[f64]| {
         all.iter().map(|x| x - 4.0 * f64::EPSILON * x.abs() - quantum).collect::<Vec<f64>>()
     };
-    part.cheapest((&lowered(f), &lowered(g)), LATER_PAIRS, 0.0)
+    part.cheapest((&lowered(f), &lowered(g)), candidates(part) / 2, 0.0)
 }
