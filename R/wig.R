@@ -160,6 +160,7 @@ wig <- function(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, 
     codes = evaluate_codes(rlang::enquo(codes), as.data.frame(.data)),
     .omit = union(which(is.na(dates)), blank)
   )
+  warn_unmeasured_themes(model, measure)
   rows <- list(dates = plain_dates(dates), score = score$values, source = source$values)
   warn_weak_measure(new_index(model, rows, measure, control, columns, progress_bar(verbose, environment())))
 }

@@ -152,3 +152,13 @@ test_that("a pooled index of counts weighs each document by its total", {
   index <- wig(rows, date, docs, specs, FALSE, num_topics = 2, seed = 1, score = value)
   expect_equal(index$index$WIG, c(3 / 4, 28 / 8))
 })
+
+test_that("steered topics without a measure warn, and a theme's weights make its index", {
+  themes <- list(weather = c("rain", "storm*"))
+  specs <- wig_specs(list(standardize = FALSE))
+  expect_warning(
+    index <- wig(news, date, text, specs, seed = 1, keywords = themes), class = "wigrs_warning_no_measure"
+  )
+  weights <- index$wdl_model$weights["weather", ]
+  expect_near(update(index, score = weights)$index$WIG, c(tapply(weights, format(news$date, "%Y-%m"), mean)))
+})
