@@ -1,13 +1,15 @@
 #' How far topics come back
 #'
-#' Fits the model again under other seeds, each time on a random half of its documents, which varies as much
-#' as a bootstrap sample would. Each refit learns its own embedding and gives weights to all documents. Its
-#' topics are matched to the model's one to one, the most alike first; steered topics match themselves.
-#' Refits of histograms keep the model's `barycenter_control`.
+#' Fits the model again under other seeds, each time to a random half of its documents. Estimates from such
+#' halves vary about as much as those from bootstrap samples. Each refit learns its own word vectors, and gives
+#' weights to all documents. Its topics are matched to the model's one to one, the most alike first; steered
+#' topics match themselves. Refits of histograms keep the model's `barycenter_control`.
 #'
-#' Above 0.9, a topic is firmly in the data. Below about 0.7, another sample or seed would draw its borders
-#' elsewhere, so its share should not be reported by itself. Join it to its neighbours with [label_topics()],
-#' steer it with `keywords`, or fit fewer topics.
+#' With an `agreement` above 0.9, a topic usually comes back as it is. Below about 0.7, another sample or seed
+#' would draw its borders elsewhere, so its share should not be reported by itself. Join it to its neighbours
+#' with [label_topics()], steer it with `keywords`, or fit fewer topics. A `lowest` below 0.5 means that at
+#' least one refit did not find the topic at all. Its share in that refit counts as zero, which widens the
+#' interval.
 #'
 #' If you have set a `future::plan()`, the refits run on its workers, with the same result.
 #'
@@ -34,11 +36,13 @@ topic_stability <- function(x, refits = 10, seed = NULL, by = "topic") {
   of_refits <- function(measure) matrix(vapply(found, measure, numeric(length(themes))), ncol = refits)
   alike <- of_refits(\(weights) if (length(themes) == 1) 1 else diag(topic_correlations(own, weights)))
   gaps <- of_refits(\(weights) rowMeans(weights - own, na.rm = TRUE))
+  share <- unname(rowMeans(own, na.rm = TRUE))
+  # The share of an unrelated match says nothing of a topic that a refit lacks.
+  gaps <- ifelse(alike < least_agreement, -share, gaps)
   documents <- sum(has_weights(model$weights))
   margin <- joint_margin(
     apply(own, 1, stats::var, na.rm = TRUE) / documents, rowMeans(gaps^2), documents - 1, refits, 0.95
   )$margin
-  share <- unname(rowMeans(own, na.rm = TRUE))
   topic <- vapply(unname(themes), `[`, 1L, 1)
   data.frame(
     topic, label = colnames(model$topics)[topic], agreement = apply(alike, 1, stats::median),

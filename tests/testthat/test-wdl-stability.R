@@ -47,3 +47,11 @@ test_that("a theme is firm though the topics within it are not", {
   expect_near(themes$share, rowMeans(rowsum(named$weights, rownames(named$weights)))[themes$label])
   expect_gt(mean(themes$agreement), mean(topic_stability(named, 3, seed = 1)$agreement) + 0.1)
 })
+
+test_that("a topic that does not come back has an interval that reaches zero", {
+  # With one subject, the borders between topics are chance.
+  found <- topic_stability(wdl(simulate_corpus(400, num_topics = 1, seed = 1)$text, num_topics = 4, seed = 1),
+                           refits = 4, seed = 1)
+  expect_lt(max(found$agreement), 0.5)
+  expect_identical(found$lower, rep(0, 4))
+})
