@@ -81,6 +81,7 @@ codes_of_labels <- function(labels) {
   text <- as.character(replace(values, is.na(values), NA))
   text <- ifelse(values %in% named, names(named)[match(values, named)], text)
   text <- squished(as_text(text, "codes"))
+  report_blank_labels(text)
   keys <- theme_keys(text)
   in_order <- if (is.numeric(values)) keys[order(values)] else sort(keys, method = "radix")
   levels <- squished(as_text(as.character(levels(labels)), "codes"))
@@ -95,6 +96,16 @@ codes_of_labels <- function(labels) {
   spellings <- c(names(sort(-table(factor(text, unique(text))))), levels)
   table <- outer(match(keys, themes), seq_along(themes), `==`) + 0
   `colnames<-`(table, spellings[match(themes, theme_keys(spellings))])
+}
+
+# Two ways of leaving a cell empty may have two meanings.
+report_blank_labels <- function(labels) {
+  if (anyNA(labels) && "" %in% labels) {
+    notify("blank_codes", c(
+      "`codes` has {sum(labels %in% '')} blank label{?s} beside its `NA`. Both count as not coded.",
+      i = "If a blank means that a document has none of the themes, give it a label such as \"other\"."
+    ))
+  }
 }
 
 codes_of_columns <- function(columns) {

@@ -17,6 +17,16 @@ check_histogram_rows <- function(docs, arg) {
   }
 }
 
+report_missing_cost <- function(docs, cost) {
+  names <- if (is.matrix(docs)) colnames(docs)
+  if (is.null(cost) && length(names) > 0 && all(grepl("^X?-?[0-9.]+\\+?$", names))) {
+    notify("no_cost", c(
+      "The columns are named by numbers, but without a `cost` they are fitted as words.",
+      i = "For histograms, give one such as `cost = grid_cost(ncol(docs))`."
+    ))
+  }
+}
+
 # The names of a cost's bins, unless they are row numbers that `dist()` or a data frame has left on it.
 meant_names <- function(named, terms) {
   if (length(named) != length(terms) || !all(grepl("^[0-9]+$", named)) || identical(named, terms)) {

@@ -10,7 +10,7 @@ histogram_errors <- function(model) {
       weights = model$weights[, usable, drop = FALSE]
     )
   }
-  replace(rep(NA_real_, ncol(model$weights)), usable, errors)
+  stats::setNames(replace(rep(NA_real_, ncol(model$weights)), usable, errors), colnames(model$weights))
 }
 
 # Whether the model's barycenters are weighted means.

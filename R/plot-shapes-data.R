@@ -70,7 +70,7 @@ fitted_shapes <- function(model, documents, n, is_curves) {
   data <- as.matrix(select_columns(model$docs_dist, chosen))
   rebuilt <- fitted.wdl(model, unname(chosen))
   names <- c(colnames(model$weights), character(ncol(model$weights)))[chosen]
-  names <- make.unique(ifelse(names %in% c("", NA), paste("row", chosen), short_terms(names, 16)))
+  names <- make.unique(ifelse(names %in% c("", NA), paste("row", chosen), short_names(names)))
   errors <- sprintf("error %.2g", colSums(abs(data - rebuilt)))
   shapes <- list(
     masses = cbind(data, rebuilt), series = rep(c("data", "fitted"), each = length(chosen)),
@@ -123,3 +123,6 @@ named_ticks <- function(layout) {
 }
 
 mass_label <- "Share of the mass"
+
+# Rows' names often differ only at their ends, as in a year.
+short_names <- function(names) sub("^(.{8}).{4,}(.{5})$", "\\1...\\2", names)

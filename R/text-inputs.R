@@ -65,6 +65,9 @@ counts_of_stm <- function(docs, arg) {
 }
 
 table_remedy <- function(table, arg) {
+  if (sum(vapply(table, is.numeric, TRUE)) > max(9, ncol(table) / 2)) {
+    return("Pass `as.matrix()` of its columns of counts, or its column of text.")
+  }
   pick <- function(usual, fits) {
     names <- names(table)[vapply(table, fits, TRUE)]
     c(intersect(usual, names), rev(names))[1]

@@ -177,6 +177,18 @@ complete_specs <- function(specs) {
   do.call(wig_specs, as.list(specs))
 }
 
+# For the `names` of arguments that a fit does not have.
+refuse_settings <- function(names) {
+  owners <- if (length(names) > 0) Filter(\(control) names[1] %in% names(control), wig_specs())
+  if (length(owners) > 0) {
+    maker <- if (names(owners)[1] == "wig_control") "wig_specs" else "wdl_specs"
+    fail("argument", c(
+      "Unknown argument: `{names[1]}`.",
+      i = sprintf("It is a setting: pass `specs = %s(%s = list(%s = ...))`.", maker, names(owners)[1], names[1])
+    ))
+  }
+}
+
 # Applies the shortcuts, chooses the learner, and fills in the defaults that need no data.
 settle_specs <- function(specs, num_topics, seed, keywords = NULL, docs = NULL, cost = NULL, codes = NULL) {
   specs <- complete_specs(specs)

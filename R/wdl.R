@@ -169,6 +169,7 @@ wdl <- function(docs, specs = wdl_specs(), verbose = TRUE, ..., num_topics = NUL
 fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL, embeddings = NULL,
                           cost = NULL, seed = NULL, keywords = NULL, encoder = NULL, codes = NULL,
                           .omit = integer()) {
+  refuse_settings(...names())
   check_no_dots(...)
   keywords <- check_keywords(keywords)
   codes <- check_steering_codes(codes, keywords)
@@ -189,6 +190,7 @@ fit_documents <- function(.docs, .arg, .specs, .verbose, ..., num_topics = NULL,
   }
   if (.verbose) {
     report_bags(corpus)
+    report_missing_cost(.docs, cost)
   }
   corpus <- with_codes(omit_documents(corpus, .omit), codes)
   found <- keyword_terms(keywords, corpus)

@@ -72,3 +72,8 @@ test_that("topic_quality() scores themes on the codes that did not steer them", 
   expect_true(all(is.na(quality$precision[4:7])))
   expect_near(topic_quality(coded_fit, codes = noisy$code)$correlation[1:3], quality$correlation[1:3], 0.1)
 })
+
+test_that("blank labels beside `NA` are pointed out", {
+  expect_message(read_codes(c("a", "b", "", NA)), class = "wigrs_message_blank_codes")
+  expect_silent(read_codes(c("a", "b", "", "")))
+})

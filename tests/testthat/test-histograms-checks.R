@@ -61,3 +61,13 @@ test_that("mass in a bin that the model lacks is left out, with a warning", {
   expect_warning(found <- predict(fit, wider, verbose = FALSE), "other", class = "wigrs_warning_names")
   expect_near(found, t(fit$weights[, 1:2]))
 })
+
+test_that("first attempts that go wrong are told what to pass", {
+  rows <- label_matrix(diag(12) + 1, letters[1:12], 60:71)
+  expect_message(wdl(rows, num_topics = 2, seed = 1), class = "wigrs_message_no_cost")
+  fit <- wdl(rows, num_topics = 2, cost = grid_cost(12))
+  expect_named(fit$errors, letters[1:12])
+  expect_refusal(predict(fit, data.frame(sex = "f", place = "DNK", rows)), "argument", "as.matrix")
+  expect_refusal(wdl(rows, reg = 1), "argument", "barycenter_control = list")
+  expect_refusal(wig(news, date, text, group_unit = "year"), "argument", "wig_control = list")
+})
