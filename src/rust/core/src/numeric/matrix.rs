@@ -30,6 +30,12 @@ pub fn from_columns<'a, T: Real>(
     from_vec(rows, values.len() / rows, values)
 }
 
+/// The rows of one matrix above those of another.
+pub fn stack<T: Real>(above: &Matrix<T>, below: &Matrix<T>) -> Matrix<T> {
+    let columns = (0..below.ncols()).flat_map(|j| [above.col(j), below.col(j)]);
+    from_vec(above.nrows() + below.nrows(), below.ncols(), columns.collect::<Vec<_>>().concat())
+}
+
 /// Borrowed values as a matrix of so many `rows`.
 pub fn view_of<T>(values: &[T], rows: usize) -> MatRef<'_, T> {
     MatRef::from_column_major_slice(values, rows, values.len() / rows.max(1))

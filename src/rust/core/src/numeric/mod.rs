@@ -21,8 +21,8 @@ pub mod vector;
 pub use cache::{prefetch, Aligned};
 pub use interleaved::lanes;
 pub use matrix::{
-    cast, from_columns, from_fn, from_vec, to_histograms, try_zeros, view_of, zeros, Columns,
-    Matrix,
+    cast, from_columns, from_fn, from_vec, stack, to_histograms, try_zeros, view_of, zeros,
+    Columns, Matrix,
 };
 pub use real::Real;
 pub use sparse::{add_columns, Sparse, SparseView};

@@ -1,7 +1,7 @@
 //! Documents as clustering sees them: their tf-idf, and the direction of their mean word vector from the corpus's.
 
 use crate::dictionary::{classifier, Corpus};
-use crate::numeric::{cast, from_columns, vector, Columns, Matrix, Sparse};
+use crate::numeric::{cast, from_columns, stack, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
@@ -64,7 +64,7 @@ impl<'a> Features<'a> {
         let sample = all.select(&chosen);
         let seen = embeddings.iter().map(|vectors| View::new(vectors, &sample, runtime));
         let (views, points) = seen.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        let (centre, points) = (mean_vector(corpus), stack(points));
+        let (centre, points) = (mean_vector(corpus), joined(points));
         Ok(Self { corpus, importance, rarities, centre, all, order, chosen, sample, points, views })
     }
 
@@ -92,7 +92,7 @@ impl<'a> Features<'a> {
 
     /// A column for each term.
     pub fn embedding(&self) -> Matrix<f32> {
-        stack(self.views.iter().map(|view| view.embedding.clone()).collect())
+        joined(self.views.iter().map(|view| view.embedding.clone()).collect())
     }
 
     /// As `points`, for other documents.
@@ -101,7 +101,7 @@ impl<'a> Features<'a> {
             .views
             .iter()
             .map(|view| Ok(view.centred(units(&view.embedding, documents, runtime)?)));
-        Ok(stack(seen.collect::<Result<_>>()?))
+        Ok(joined(seen.collect::<Result<_>>()?))
     }
 
     pub fn has_given_view(&self) -> bool {
@@ -166,10 +166,9 @@ fn units(
 }
 
 /// The corpus's view above any of the user's. Both count alike, and unit columns stay so.
-fn stack(mut views: Vec<Matrix<f32>>) -> Matrix<f32> {
+fn joined(mut views: Vec<Matrix<f32>>) -> Matrix<f32> {
     let [own, given] = &views[..] else { return views.remove(0) };
-    let columns = own.cols().zip(given.cols()).flat_map(|(own, given)| [own, given]);
-    from_columns(own.nrows() + given.nrows(), columns) * std::f32::consts::FRAC_1_SQRT_2
+    stack(own, given) * std::f32::consts::FRAC_1_SQRT_2
 }
 
 #[cfg(test)]

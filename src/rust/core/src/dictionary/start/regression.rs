@@ -7,7 +7,7 @@
 use super::logistic::{self, Labels};
 use crate::dictionary::classifier::{scores, Inputs};
 use crate::numeric::products::general;
-use crate::numeric::{from_columns, from_fn, try_zeros, vector, Columns, Matrix, Sparse};
+use crate::numeric::{from_columns, from_fn, stack, try_zeros, vector, Columns, Matrix, Sparse};
 use crate::{Result, Runtime};
 
 /// The documents to learn from.
@@ -61,18 +61,6 @@ impl Design<'_> {
         )?;
         Ok(slopes + from_columns(themes, [own, of_terms]))
     }
-}
-
-/// The rows of one matrix above those of another.
-pub fn stack(above: &Matrix<f32>, below: &Matrix<f32>) -> Matrix<f32> {
-    let rows = above.nrows();
-    from_fn(rows + below.nrows(), below.ncols(), |k, j| {
-        if k < rows {
-            above[[k, j]]
-        } else {
-            below[[k - rows, j]]
-        }
-    })
 }
 
 /// The mean word vector as derived features: centred on the `examples`, which lie at a mean squared distance of one.

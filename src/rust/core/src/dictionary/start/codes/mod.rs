@@ -15,9 +15,9 @@ mod tuning;
 use super::features::Features;
 use super::learnt::Learnt;
 use super::logistic::Labels;
-use super::regression::{stack, word_features, Examples};
+use super::regression::{word_features, Examples};
 use crate::dictionary::classifier::{scores, Inputs};
-use crate::numeric::{from_fn, zeros, Columns, Matrix};
+use crate::numeric::{from_fn, stack, zeros, Columns, Matrix};
 use crate::{Result, Runtime};
 use fastrand::Rng;
 
