@@ -60,6 +60,18 @@ as.matrix.point_cost <- function(x, ...) {
   native("cost_matrix", points = cost$points, dimnames = cost$labels)
 }
 
+# These stand for a matrix, so users try `^2` or `/ max()` on them.
+#' @export
+Ops.point_cost <- function(e1, e2) {
+  fail("argument", c(
+    "A `point_cost()` or `grid_cost()` takes no arithmetic.",
+    i = "Change its points, `metric` or `spacing`, or take `as.matrix()` of it first."
+  ))
+}
+
+#' @export
+Ops.grid_cost <- Ops.point_cost
+
 #' @method print point_cost
 #' @export
 print.point_cost <- function(x, ...) {

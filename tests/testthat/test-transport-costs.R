@@ -118,3 +118,8 @@ test_that("axes and coordinates are found by their names", {
     expect_near(cost_matrix(cities, metric = "haversine")[1, 2], 334, 0.5)
   }
 })
+
+test_that("arithmetic on a cost that is not stored says what to do", {
+  expect_refusal(point_cost(1:3)^2, "argument", "as.matrix")
+  expect_refusal(2 * grid_cost(3), "argument", "as.matrix")
+})
