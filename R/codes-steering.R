@@ -33,7 +33,7 @@ with_codes <- function(corpus, codes) {
   readable <- unique(corpus$passages$document[has_terms(corpus$counts)])
   usable <- corpus$codes[readable, , drop = FALSE]
   warn_few_codes(usable[is_coded(usable), , drop = FALSE], c(
-    x = "Such a topic may miss its theme, and its size is rough. With no code, only keywords steer it.",
+    x = "Such a topic may miss its theme, and its size is rough.",
     i = "Check the labels' spelling. Code more documents, or add `keywords` of the same names."
   ))
   corpus

@@ -48,7 +48,7 @@ warn_lost_themes <- function(x) {
   if (length(lost) > 0) {
     caution("unstable_topics", c(
       "Of {x$refits} refit{?s}, some lack a topic: {first_few(lost, 10)}.",
-      x = "Such a topic depends on the seed. Its errors leave those refits out.",
+      x = "Such a topic depends on the seed. Its intervals leave those refits out, and may be too narrow.",
       i = "Join it to its neighbours with `label_topics()`, steer it with `keywords`, or fit fewer topics."
     ))
   }

@@ -178,10 +178,11 @@ print.summary.topic_effects <- function(x, ...) {
 
 print_code_quality <- function(quality) {
   if (!is.null(quality)) {
-    cat("\nThe model against codes that it had not seen, and how many codes alone would do as well:\n")
+    cat("\nThe model's accuracy on codes that it had not seen:\n")
     quality$worth <- round(quality$worth)
     quality[2:4] <- lapply(quality[2:4], sprintf, fmt = "%.2f")
     print(quality, row.names = FALSE)
+    cat("`worth` is the number of codes that would be as precise without the model.\n")
   }
 }
 
@@ -192,16 +193,17 @@ effects_heading <- function(x) {
         "<topic_effects> {length(x$themes)} coded theme{?s} on {deparse1(stats::formula(x$terms))}"
       ),
       sprintf(
-        "%d documents, corrected by %d coded ones; errors are %s", nrow(x$data), nrow(x$correction$codes),
+        "%d documents, corrected by %d coded ones; standard errors are %s", nrow(x$data),
+        nrow(x$correction$codes),
         error_kind(x)
       )
     ))
   }
-  refits <- if (x$refits > 0) cli::pluralize(", with the spread of {x$refits} refit{?s}")
+  refits <- if (x$refits > 0) cli::pluralize(", and allow for {x$refits} refit{?s}")
   lost <- names(x$themes)[vapply(current_effects(x)$fits, `[[`, 1L, "refits") < x$refits]
   c(
     cli::pluralize("<topic_effects> {length(x$themes)} topic{?s} on {deparse1(stats::formula(x$terms))}"),
-    paste0(nrow(x$data), " documents; errors are ", error_kind(x), refits),
+    paste0(nrow(x$data), " documents; standard errors are ", error_kind(x), refits),
     if (length(lost) > 0) paste("Not found in every refit:", first_few(lost, 10))
   )
 }

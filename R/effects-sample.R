@@ -60,7 +60,7 @@ warn_no_random_sample <- function(x, probability, weights) {
   count <- nrow(x$q)
   place <- seq_len(count) / count
   traits <- list(
-    "their place in the data" = cbind(place, outer(ceiling(5 * place), 1:5, `==`)),
+    "their row numbers" = cbind(place, outer(ceiling(5 * place), 1:5, `==`)),
     "their covariates" = x$q %*% x$r / x$root_weights, "their topics" = weights
   )
   is_drawn <- seq_len(count) %in% x$correction$rows

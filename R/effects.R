@@ -1,7 +1,8 @@
 #' How topics' shares differ between groups or over time
 #'
-#' Regresses each topic's share of a document on covariates. The formula is read by [lm()], and the errors are
-#' those of the sandwich package. Topics that [label_topics()] has given one name count as one theme.
+#' Regresses each topic's share of a document on covariates. The formula is read by [lm()], and the standard
+#' errors are those of the sandwich package. Topics that [label_topics()] has given one name count as one
+#' theme.
 #'
 #' Without `codes`, the results are about the model's own shares. People who read the documents would give
 #' other shares, and the intervals do not allow for that. With `codes`, they are about the themes as coded.
@@ -9,21 +10,23 @@
 #' The model is linear, so a prediction can leave the range from 0 to 1. Nothing corrects for testing
 #' many topics; see [p.adjust()].
 #'
-#' @section Errors:
-#' Errors are robust (HC3), or clustered (HC1). Clustered ones have one degree of freedom less than there are
-#' clusters, in the way that has the fewest. What rests on a single cluster or document has no error, and gets
-#' `NA` with a warning.
+#' @section Standard errors:
+#' They are robust (HC3), or clustered (HC1). Clustered ones have one degree of freedom less than there are
+#' clusters. With several cluster variables, the one with the fewest groups counts. A coefficient that rests
+#' on a single cluster or document has no standard error, and gets `NA` with a warning.
 #'
 #' A topic may lie in just a few clusters. A t test is then far too cautious, so under one-way clustering such
-#' a topic's differences get their intervals and p-values by resampling. A covariate that belongs to whole
-#' clusters is dealt to them anew, as in a permutation test, and any other goes through a wild cluster
-#' bootstrap. This is not done with `codes`, or with more than 2,000 clusters.
+#' a topic's differences get their intervals and p-values by resampling. A covariate that is constant within
+#' clusters gets a permutation test among the clusters, and any other a wild cluster bootstrap. This is not
+#' done with `codes`, or with more than 2,000 clusters.
 #'
 #' @section Refits:
 #' Another seed draws the topics' borders a little differently, which can change an effect. So the model is
 #' fitted again `refits` times, to the documents that it learnt from, with topics matched as in
-#' [topic_stability()]. The mean squared distance from the estimate to the refits' is added to its variance,
-#' as far as it passes two standard errors of that distance. The degrees of freedom are then Satterthwaite's.
+#' [topic_stability()]. Let \eqn{D} be the mean of the squared differences between the refits' estimates and
+#' the model's, and \eqn{S} the mean of those differences' squared standard errors. Then
+#' \eqn{\max(D - 4S, 0)} is added to the estimate's variance, so that only differences beyond chance count.
+#' The degrees of freedom are Satterthwaite's.
 #'
 #' A refit lacks a topic if its match correlates under 0.5 with it. There is then a warning, and that refit
 #' does not count for that topic. If you have set a `future::plan()`, the refits run on its workers.
@@ -33,8 +36,8 @@
 #' regressed on all documents, and the regression of its errors on the coded ones is added (Angelopoulos,
 #' Duchi and Zrnic 2023). That estimates what [lm()] would find if every document were coded, however good or
 #' bad the model is. A good model makes the intervals narrower than those of the codes alone. A useless one
-#' leaves them as they are, since its part is scaled by a factor that is tuned for each theme. So the shares
-#' of a document's labels add up to one only nearly.
+#' leaves them as they are, since its part is scaled by a factor that is tuned for each theme. So the themes'
+#' estimated shares may not add up to exactly one.
 #'
 #' Each theme is predicted from the weights of all topics, by a ridge regression on the other documents'
 #' codes. So any model will do, though one that the codes have steered does best. `print()` gives the `worth`
@@ -48,12 +51,14 @@
 #' least 20. No other refits are made.
 #'
 #' What the codes say nothing of, such as a group without any, is `NA`. The degrees of freedom are those of
-#' the coded documents or clusters that an estimate rests on. A standard error is at least twice what one
-#' coded document can change, so that a group in which no code has a theme does not seem sure to lack it.
-#' That floor is never above the error of codes that were coin tosses. There is a warning if fewer than ten
-#' coded documents have a theme or lack it, or if a coefficient rests on fewer than ten. There is also one if
-#' the coded documents differ from the others by more than chance in their place, covariates or topics. The
-#' lack of that warning does not prove a sample random. And nothing can correct errors that the coders made.
+#' the coded documents or clusters that an estimate rests on. A group in which no code has a theme must not
+#' seem sure to lack it, so a standard error has a floor. For the share of a label in a group with \eqn{n}
+#' codes, that is the smaller of \eqn{2 / n} and \eqn{0.5 / \sqrt{n}}.
+#'
+#' There is a warning if fewer than ten coded documents have a theme or lack it, or if a coefficient rests on
+#' fewer than ten. There is also one if the coded documents differ from the others by more than chance in
+#' their row numbers, covariates or topics. The lack of that warning does not prove a sample random. And
+#' nothing can correct errors that the coders made.
 #'
 #' @param x A model from [wdl()] or an index from [wig()].
 #' @param formula One-sided, as in `~ party * splines::bs(date, 5)`.
@@ -120,8 +125,8 @@ topic_effects <- function(x, formula, data = NULL, cluster = NULL, refits = 5, s
 effects_on_topics <- function(effects, model, refits, seed) {
   if (!is.null(model$codes)) {
     notify("uncorrected", c(
-      "These are effects on the model's own shares, which its codes only steered.",
-      i = "If those are of a random sample, pass `codes` here too, for effects on the themes themselves."
+      "These are effects on the model's own shares. Its codes have not corrected them.",
+      i = "If the coded documents are a random sample, pass `codes` here too."
     ))
   }
   themes <- chosen_themes(model)

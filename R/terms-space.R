@@ -68,8 +68,8 @@ plan_pruning <- function(masses, given, kept, max_terms, verbose) {
   }
   if (verbose && keep < sum(has_vector)) {
     notify("pruned", paste(
-      "The {length(terms)} terms exceed `max_terms`, so {keep} base terms are kept and the others'",
-      "mass moves to base terms near them."
+      "The {length(terms)} terms exceed `max_terms`, so topics are made of {keep} base terms.",
+      "Each of the others counts as base terms of a similar meaning. You need do nothing."
     ))
   }
   list(

@@ -130,14 +130,16 @@ step_reporter <- function(control) {
   }
 }
 
-# The fields that say how a solve ended. Warns if it ran out of steps.
-solver_status <- function(solution, control, plain) {
+# The fields that say how a solve ended. Warns if it ran out of steps, by the names of any `problems`.
+solver_status <- function(solution, control, plain, problems = NULL) {
   late <- which(!solution$converged)
   if (length(late) > 0 && control$zero_tol > 0) {
     caution("convergence", c(
       paste0(
         "No convergence in {control$max_iter} step{?s}",
-        if (length(solution$err) > 1) " for problems {first_few(late)}",
+        if (length(solution$err) > 1) {
+          if (is.null(problems)) " for problems {first_few(late)}" else " for {problems[late]}"
+        },
         ": the error is {signif(max(solution$err), 3)}, and `zero_tol` is {control$zero_tol}."
       ),
       i = if (isTRUE(control$debias)) {

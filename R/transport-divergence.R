@@ -61,6 +61,7 @@ losses_on_bins <- function(problem) {
   problem[c("a", "b")] <- list(
     cbind(problem$a, problem$a, on_rows), cbind(problem$b, on_columns, problem$b)
   )
+  problem$titles <- c("`a` against `b`", "`a` against itself", "`b` against itself")
   solve_transport(problem)$loss
 }
 

@@ -34,7 +34,7 @@ solve_transport <- function(problem, with_plan = FALSE) {
     progress = step_reporter(control), threads = control$n_threads
   )
   warn_heavy_plan(solved$mass, pmax(colSums(problem$a), colSums(problem$b)), control)
-  c(solved, list(status = solver_status(solved$solution, control, "vanilla")))
+  c(solved, list(status = solver_status(solved$solution, control, "vanilla", problem$titles)))
 }
 
 # Keeps what `transport_plan()` and `apply_plan()` need to build a plan from the potentials.

@@ -3,6 +3,11 @@
 #' Finds the plan \eqn{P} with row sums \eqn{a} and column sums \eqn{b} that minimises
 #' \deqn{\langle P, C \rangle - \epsilon H(P), \qquad H(P) = -\sum_{ij} P_{ij} (\log P_{ij} - 1).}
 #'
+#' The entropy \eqn{H} blurs the plan, and `reg` says how much. The blur adds about `reg / 2` to the `cost`
+#' for each dimension under a squared distance, so choose a `reg` well below the costs that you want to tell
+#' apart. The default knows nothing of your units: on `grid_cost(100)`, whose costs run from 0 to 1, it
+#' spreads each bin's mass over half of the line.
+#'
 #' @section Control:
 #' \describe{
 #'   \item{`reg` (0.1)}{\eqn{\epsilon}, in the units of the cost. For none, use [exact_transport()].}
@@ -36,8 +41,8 @@
 #' @param a,b Masses, of lengths M and N. Bins may be empty. Unless `unbalanced` is set, the totals
 #'   must be equal; if they differ by rounding (0.05% at most), `a` is scaled to the total of `b`.
 #'   Masses with the names of the cost's bins are matched by name, and results are in the cost's order.
-#' @param C The cost: an M by N matrix, a [point_cost()] or a [grid_cost()]. In a matrix, `Inf` forbids a pair.
-#'   The entries that a sparse matrix leaves out are zero, so those pairs are free.
+#' @param C The cost: an M by N matrix, a [point_cost()] or a [grid_cost()]. In a matrix, `Inf` forbids a
+#'   pair. The entries that a sparse matrix leaves out are zero, so those pairs are free.
 #' @param sinkhorn_control A list of settings; see Control.
 #' @return A list:
 #' \describe{
@@ -47,7 +52,8 @@
 #'     `-Inf`.}
 #'   \item{`u`, `v`}{The scalings `exp(f / reg)` and `exp(g / reg)`, if `method` is `"vanilla"`.
 #'     Where costs below `-350 * reg` would overflow the kernel, `u` belongs to `C - min(C)`.}
-#'   \item{`loss`, `cost`}{The objective, and \eqn{\langle P, C \rangle}, which is POT's `sinkhorn2()`. For
+#'   \item{`loss`, `cost`}{The objective, and the total cost of the plan, \eqn{\langle P, C \rangle}. Python's
+#'     POT calls the latter `sinkhorn2()`. For
 #'     histograms that sum to 1, the `value` of POT's `solve()` and ott-jax's `reg_ot_cost` are
 #'     `loss + reg * (1 - sum(a * log(a)) - sum(b * log(b)))`.}
 #'   \item{`grad_a`}{On request, the gradient of `loss` in `a`. An empty bin is held empty, and gets

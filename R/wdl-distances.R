@@ -46,7 +46,7 @@ document_distances <- function(x, from = NULL, to = NULL, ..., reg = NULL) {
   cost <- native_cost(model)
   if (is.null(to) && !is_symmetric(cost)) {
     caution("asymmetric_cost", c(
-      "The cost is not symmetric, so these are the costs from the later document of each pair to the earlier.",
+      "The cost is not symmetric. Each distance is from the later document of its pair to the earlier.",
       i = "Give `to` for both directions."
     ))
   }

@@ -2,11 +2,13 @@
 #'
 #' A name serves wherever a topic's number does. Tables and quotations gain a `label`, and the rows of
 #' `weights` and the columns of [predict.wdl()] bear the names. Topics that share a name are one theme in
-#' plots and in [topic_effects()]; `rowsum(x$weights, rownames(x$weights))` gives the themes' weights.
-#' Nothing is fitted again.
+#' plots and in [topic_effects()]. Nothing is fitted again.
+#'
+#' Topics that share a name keep their own rows of `weights` and columns of `predict()`, and indexing by that
+#' name gives only the first. `rowsum(x$weights, rownames(x$weights))` gives each theme's whole weight.
 #'
 #' @param x A model from [wdl()] or an index from [wig()].
-#' @param labels Topics' numbers or present names, named by their new ones, as in
+#' @param labels Pairs of a new name and a topic's number or present name, as in
 #'   `c(housing = 4, housing = 9, prices = 2)`; or a character vector with a name for each topic, where `NA`
 #'   keeps the present one.
 #' @return `x`, with these names.

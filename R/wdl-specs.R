@@ -114,9 +114,9 @@
 #'   \item{`group_unit` (`"month"`)}{Any unit of [lubridate::floor_date()]. Several days or weeks,
 #'     such as `"14 days"`, make even periods from the first date.}
 #'   \item{`svd_method` (`"docs"`)}{How documents are scored; see [wig()].}
-#'   \item{`aggregate` (`"sum"`)}{Whether a period takes the `"sum"` or `"mean"` of its scores, or is
-#'     `"pooled"`: the mean weighted by length in terms. A lexicon is pooled by default, and other
-#'     measures take the mean.}
+#'   \item{`aggregate`}{Whether a period takes the `"sum"` or `"mean"` of its scores, or is `"pooled"`: the
+#'     mean weighted by length in terms. The default is the mean, with two exceptions: a lexicon is pooled,
+#'     and the paper's index, which has no measure, is summed.}
 #'   \item{`standardize` (`TRUE`)}{Scale the index to mean 100 and standard deviation 1. With a
 #'     `target`, the default is to keep its units.}
 #'   \item{`base`}{Two dates. The index is multiplied so that its mean between them is 100, in place of
@@ -184,7 +184,9 @@ refuse_settings <- function(names) {
     maker <- if (names(owners)[1] == "wig_control") "wig_specs" else "wdl_specs"
     fail("argument", c(
       "Unknown argument: `{names[1]}`.",
-      i = sprintf("It is a setting: pass `specs = %s(%s = list(%s = ...))`.", maker, names(owners)[1], names[1])
+      i = sprintf(
+        "It is a setting: pass `specs = %s(%s = list(%s = ...))`.", maker, names(owners)[1], names[1]
+      )
     ))
   }
 }

@@ -1,9 +1,9 @@
 #' How far topics come back
 #'
 #' Fits the model again under other seeds, each time to a random half of its documents. Estimates from such
-#' halves vary about as much as those from bootstrap samples. Each refit learns its own word vectors, and gives
-#' weights to all documents. Its topics are matched to the model's one to one, the most alike first; steered
-#' topics match themselves. Refits of histograms keep the model's `barycenter_control`.
+#' halves vary about as much as those from bootstrap samples. Each refit learns its own word vectors, and
+#' gives weights to all documents. Its topics are matched to the model's one to one, the most alike first;
+#' steered topics match themselves. Refits of histograms keep the model's `barycenter_control`.
 #'
 #' With an `agreement` above 0.9, a topic usually comes back as it is. Below about 0.7, another sample or seed
 #' would draw its borders elsewhere, so its share should not be reported by itself. Join it to its neighbours

@@ -32,8 +32,8 @@
 #'
 #' The topics take the sizes that their themes have in the coded documents. So if each of those has a label,
 #' little is left for the free topics, and you may set `num_topics` to the number of labels. Codes may
-#' also be mere examples of a few themes. Where that is plain, as whole regions of the corpus have none, those
-#' regions go to the free topics.
+#' also be mere examples of a few themes. If many documents resemble none of the coded ones, they then go
+#' to the free topics.
 #'
 #' [topic_quality()] says how well the topics match codes that they have not seen. To report shares or
 #' effects, pass the codes to [topic_effects()] too, which then corrects the model's errors.
@@ -63,12 +63,13 @@
 #'   for [read_embeddings()]. A term takes the vector of its own spelling, or else the mean over the
 #'   words that differ from it in case or stem to it. The mass of a term without a vector moves to
 #'   terms that the corpus uses like it, with a warning if that is half of them or 30% of the tokens.
-#'   The cost is that of your vectors; the start also uses the corpus's own.
+#'   Your vectors set the distances between terms. The clusters that training starts from also use vectors
+#'   that are learnt from the corpus.
 #' @param cost The cost of moving mass between the columns of `docs`, for histograms that are not text: a
 #'   square, finite matrix, a [point_cost()] or a [grid_cost()]. All of its bins are kept. They are matched to
-#'   the columns by name if both have names, and else by position. The numbers that `as.matrix(dist(x))` gives
-#'   its rows are no names. Text, tokens, a `dfm` and a tm matrix may have a cost too, and are then trained in
-#'   batches, as the paper does.
+#'   the columns by name if both have names, and else by position. Row names 1, 2, 3 and so on, as from
+#'   `as.matrix(dist(x))`, are ignored. Text, tokens, a `dfm` and a tm matrix may have a cost too, and are
+#'   then trained in batches, as the paper does.
 #' @param keywords A named list of words and phrases, each entry of which steers one topic that bears
 #'   its name; or a data frame of themes and words. These topics come first, and the others are free.
 #'   A word also matches its inflections, in any case, and `*` is a wildcard; see Matching in [wig()].
@@ -94,7 +95,7 @@
 #'   \item{`weights`}{Topics by documents, in the order of the input. A document with no usable term
 #'     has `NA`.}
 #'   \item{`profiles`}{Terms by topics: what each topic reconstructs alone, which is the topic
-#'     blurred by the kernel.}
+#'     smoothed over similar terms.}
 #'   \item{`term_scores`}{Terms by topics: the scores by which [top_terms()] ranks.}
 #'   \item{`docs`, `docs_dist`, `docs_pred`}{The input; its histograms, terms by documents and
 #'     sparse; and their reconstructions, which are computed when asked for (see [fitted.wdl()]).}

@@ -75,12 +75,12 @@ check_scores <- function(score, documents, arg = "score") {
   score
 }
 
-warn_unmeasured_themes <- function(model, measure) {
+report_unmeasured_themes <- function(model, measure) {
   if (measure$kind == "paper" && length(steered_topics(model)) > 0) {
-    caution("no_measure", c(
+    notify("no_measure", c(
       "`keywords` and `codes` steer the topics, but this index does not measure their themes.",
       x = "Without `words`, `score` or `target`, it is the paper's index of all the text.",
-      i = "For a theme's share, pass its weights as `score` to `update()`. See `vignette('building-an-index')`."
+      i = "For an index of a theme's share, pass its weights as `score` to `update()`."
     ))
   }
 }

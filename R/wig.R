@@ -77,7 +77,8 @@
 #'   text, or a list of token vectors. See Dates. Rows without a date are left out, with a warning.
 #'   With a `cost`, `docs_col` is a matrix column with a histogram in each row.
 #' @param specs Settings from [wig_specs()].
-#' @param ... Passed to [wdl()]: `num_topics`, `seed`, `embeddings`, `cost`, `keywords` or `encoder`.
+#' @param ... Passed to [wdl()]: `num_topics`, `seed`, `embeddings`, `cost`, `keywords` or `encoder`. These
+#'   shape the topics, and do not say what the index measures.
 #' @param words,score,target At most one measure; see Measures. `words` may also be a data frame of two
 #'   columns: words with values, or words with groups. `score` is a column, bare or as a string. `target`
 #'   is a `ts`, a zoo or xts series, or a data frame with a column of dates and one of values, which among
@@ -160,7 +161,7 @@ wig <- function(.data, date_col, docs_col, specs = wig_specs(), verbose = TRUE, 
     codes = evaluate_codes(rlang::enquo(codes), as.data.frame(.data)),
     .omit = union(which(is.na(dates)), blank)
   )
-  warn_unmeasured_themes(model, measure)
+  report_unmeasured_themes(model, measure)
   rows <- list(dates = plain_dates(dates), score = score$values, source = source$values)
   warn_weak_measure(new_index(model, rows, measure, control, columns, progress_bar(verbose, environment())))
 }

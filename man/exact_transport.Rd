@@ -11,18 +11,19 @@ exact_transport(a, b, C)
 rounding (0.05\% at most), \code{a} is scaled to the total of \code{b}. Masses with the names of the cost's bins are
 matched by name, and results are in the cost's order.}
 
-\item{C}{The cost: an M by N matrix, where \code{Inf} forbids a pair, a \code{\link[=point_cost]{point_cost()}} or a
-\code{\link[=grid_cost]{grid_cost()}}.}
+\item{C}{The cost: an M by N matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. In a matrix, \code{Inf} forbids a
+pair. The entries that a sparse matrix leaves out are zero, so those pairs are free.}
 }
 \value{
 A list:
 \describe{
-\item{\code{P}}{The plan, as a sparse M by N matrix of the Matrix package. \code{Matrix::summary()} lists its
-entries, and \code{\link[=apply_plan]{apply_plan()}} multiplies by it.}
+\item{\code{P}}{The plan, as a sparse M by N matrix: \code{P[i, j]} is the mass that goes from bin \code{i} to bin \code{j}.
+\code{\link[=apply_plan]{apply_plan()}} multiplies by it. After \code{library(Matrix)}, \code{rowSums()} and \code{t()} work on it, and
+\code{summary()} lists its entries.}
 \item{\code{f}, \code{g}}{The potentials, which prove that no plan is cheaper: \code{f[i] + g[j]} is at most \code{C[i, j]}
-for all pairs, and equals it where mass moves. So \code{sum(a * f) + sum(b * g)} is the cost, of which each
-side has half. An empty bin has the largest potential that these rules allow.}
-\item{\code{cost}}{\eqn{\langle P, C \rangle}, which is POT's \code{emd2()}.}
+for all pairs, and equals it where mass moves. So \code{sum(a * f) + sum(b * g)} is the cost, once \code{a} has
+the total of \code{b}. Each side has half of it.}
+\item{\code{cost}}{The total cost of the plan, \eqn{\langle P, C \rangle}. Python's POT calls it \code{emd2()}.}
 }
 }
 \description{
@@ -39,6 +40,9 @@ The method is the network simplex. It runs on a few candidate pairs for each bin
 pass over all pairs finds none that would lower the cost. A \code{\link[=point_cost]{point_cost()}} or \code{\link[=grid_cost]{grid_cost()}} is never
 stored, so memory grows only with the number of bins. Time grows with the number of pairs, except for
 points or a grid on one line, which need only be sorted. Ctrl-C stops it.
+
+Numbers have about 16 digits. If the plan has to use a pair that costs 1e12 times what the others do, its
+cost is right, but it may not be the cheapest in how it matches those others.
 }
 \examples{
 bakeries <- c(north = 0.7, south = 0.3)

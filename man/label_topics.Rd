@@ -9,7 +9,7 @@ label_topics(x, labels)
 \arguments{
 \item{x}{A model from \code{\link[=wdl]{wdl()}} or an index from \code{\link[=wig]{wig()}}.}
 
-\item{labels}{Topics' numbers or present names, named by their new ones, as in
+\item{labels}{Pairs of a new name and a topic's number or present name, as in
 \code{c(housing = 4, housing = 9, prices = 2)}; or a character vector with a name for each topic, where \code{NA}
 keeps the present one.}
 }
@@ -19,8 +19,11 @@ keeps the present one.}
 \description{
 A name serves wherever a topic's number does. Tables and quotations gain a \code{label}, and the rows of
 \code{weights} and the columns of \code{\link[=predict.wdl]{predict.wdl()}} bear the names. Topics that share a name are one theme in
-plots and in \code{\link[=topic_effects]{topic_effects()}}; \code{rowsum(x$weights, rownames(x$weights))} gives the themes' weights.
-Nothing is fitted again.
+plots and in \code{\link[=topic_effects]{topic_effects()}}. Nothing is fitted again.
+}
+\details{
+Topics that share a name keep their own rows of \code{weights} and columns of \code{predict()}, and indexing by that
+name gives only the first. \code{rowsum(x$weights, rownames(x$weights))} gives each theme's whole weight.
 }
 \examples{
 fit <- wdl(simulate_corpus(400, seed = 1)$text, seed = 1)

@@ -11,8 +11,8 @@ sinkhorn(a, b, C, sinkhorn_control = list())
 must be equal; if they differ by rounding (0.05\% at most), \code{a} is scaled to the total of \code{b}.
 Masses with the names of the cost's bins are matched by name, and results are in the cost's order.}
 
-\item{C}{The cost: an M by N matrix, where \code{Inf} forbids a pair, a \code{\link[=point_cost]{point_cost()}} or a
-\code{\link[=grid_cost]{grid_cost()}}.}
+\item{C}{The cost: an M by N matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. In a matrix, \code{Inf} forbids a
+pair. The entries that a sparse matrix leaves out are zero, so those pairs are free.}
 
 \item{sinkhorn_control}{A list of settings; see Control.}
 }
@@ -25,7 +25,8 @@ A list:
 \code{-Inf}.}
 \item{\code{u}, \code{v}}{The scalings \code{exp(f / reg)} and \code{exp(g / reg)}, if \code{method} is \code{"vanilla"}.
 Where costs below \code{-350 * reg} would overflow the kernel, \code{u} belongs to \code{C - min(C)}.}
-\item{\code{loss}, \code{cost}}{The objective, and \eqn{\langle P, C \rangle}, which is POT's \code{sinkhorn2()}. For
+\item{\code{loss}, \code{cost}}{The objective, and the total cost of the plan, \eqn{\langle P, C \rangle}. Python's
+POT calls the latter \code{sinkhorn2()}. For
 histograms that sum to 1, the \code{value} of POT's \code{solve()} and ott-jax's \code{reg_ot_cost} are
 \code{loss + reg * (1 - sum(a * log(a)) - sum(b * log(b)))}.}
 \item{\code{grad_a}}{On request, the gradient of \code{loss} in \code{a}. An empty bin is held empty, and gets
@@ -39,6 +40,12 @@ the tolerance.}
 \description{
 Finds the plan \eqn{P} with row sums \eqn{a} and column sums \eqn{b} that minimises
 \deqn{\langle P, C \rangle - \epsilon H(P), \qquad H(P) = -\sum_{ij} P_{ij} (\log P_{ij} - 1).}
+}
+\details{
+The entropy \eqn{H} blurs the plan, and \code{reg} says how much. The blur adds about \code{reg / 2} to the \code{cost}
+for each dimension under a squared distance, so choose a \code{reg} well below the costs that you want to tell
+apart. The default knows nothing of your units: on \code{grid_cost(100)}, whose costs run from 0 to 1, it
+spreads each bin's mass over half of the line.
 }
 \section{Control}{
 

@@ -9,8 +9,8 @@ sinkhorn_batch(A, B, C, sinkhorn_control = list())
 \arguments{
 \item{A, B}{Masses, M by S and N by S. Either may be one vector, which serves every problem.}
 
-\item{C}{The cost: an M by N matrix, where \code{Inf} forbids a pair, a \code{\link[=point_cost]{point_cost()}} or a
-\code{\link[=grid_cost]{grid_cost()}}.}
+\item{C}{The cost: an M by N matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. In a matrix, \code{Inf} forbids a
+pair. The entries that a sparse matrix leaves out are zero, so those pairs are free.}
 
 \item{sinkhorn_control}{A list of settings, as for \code{\link[=sinkhorn]{sinkhorn()}}.}
 }

@@ -34,9 +34,11 @@ which is \code{x$weights}. \code{\link[=top_terms]{top_terms()}} ranks terms for
 \item \code{glance()}: one row with \code{num_topics}, \code{documents}, \code{terms}, \code{epochs}, \code{loss}, \code{reg}, \code{engine},
 \code{approximation_error}, and three more errors:
 \itemize{
-\item \code{weight_error}. The weights of text are solved at degree one, and this is their mean L1 distance, on a
+\item \code{weight_error}. The weights of text are solved under a quick approximation of the barycenter, and
+this is their mean L1 distance, on a
 sample of documents, to the weights under the reconstruction of \code{\link[=fitted.wdl]{fitted.wdl()}}. It is found when asked
-for, in about a second. Where that is not enough, degree two stands in, among the largest topics.
+for, in about a second. Where that is not enough, the next finer approximation stands in, among the
+largest topics.
 \item \code{reconstruction_error}, the mean L1 distance from a document's shares to its reconstruction. It runs
 from 0 to 2, and is twice the mass that is in the wrong place. For a large corpus of text it is taken
 on a sample.

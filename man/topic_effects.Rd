@@ -49,8 +49,9 @@ An object of class \code{topic_effects}. See \code{\link[=tidy.topic_effects]{ti
 \code{\link[=plot.topic_effects]{plot.topic_effects()}} for its pictures.
 }
 \description{
-Regresses each topic's share of a document on covariates. The formula is read by \code{\link[=lm]{lm()}}, and the errors are
-those of the sandwich package. Topics that \code{\link[=label_topics]{label_topics()}} has given one name count as one theme.
+Regresses each topic's share of a document on covariates. The formula is read by \code{\link[=lm]{lm()}}, and the standard
+errors are those of the sandwich package. Topics that \code{\link[=label_topics]{label_topics()}} has given one name count as one
+theme.
 }
 \details{
 Without \code{codes}, the results are about the model's own shares. People who read the documents would give
@@ -59,24 +60,26 @@ other shares, and the intervals do not allow for that. With \code{codes}, they a
 The model is linear, so a prediction can leave the range from 0 to 1. Nothing corrects for testing
 many topics; see \code{\link[=p.adjust]{p.adjust()}}.
 }
-\section{Errors}{
+\section{Standard errors}{
 
-Errors are robust (HC3), or clustered (HC1). Clustered ones have one degree of freedom less than there are
-clusters, in the way that has the fewest. What rests on a single cluster or document has no error, and gets
-\code{NA} with a warning.
+They are robust (HC3), or clustered (HC1). Clustered ones have one degree of freedom less than there are
+clusters. With several cluster variables, the one with the fewest groups counts. A coefficient that rests
+on a single cluster or document has no standard error, and gets \code{NA} with a warning.
 
 A topic may lie in just a few clusters. A t test is then far too cautious, so under one-way clustering such
-a topic's differences get their intervals and p-values by resampling. A covariate that belongs to whole
-clusters is dealt to them anew, as in a permutation test, and any other goes through a wild cluster
-bootstrap. This is not done with \code{codes}, or with more than 2,000 clusters.
+a topic's differences get their intervals and p-values by resampling. A covariate that is constant within
+clusters gets a permutation test among the clusters, and any other a wild cluster bootstrap. This is not
+done with \code{codes}, or with more than 2,000 clusters.
 }
 
 \section{Refits}{
 
 Another seed draws the topics' borders a little differently, which can change an effect. So the model is
 fitted again \code{refits} times, to the documents that it learnt from, with topics matched as in
-\code{\link[=topic_stability]{topic_stability()}}. The mean squared distance from the estimate to the refits' is added to its variance,
-as far as it passes two standard errors of that distance. The degrees of freedom are then Satterthwaite's.
+\code{\link[=topic_stability]{topic_stability()}}. Let \eqn{D} be the mean of the squared differences between the refits' estimates and
+the model's, and \eqn{S} the mean of those differences' squared standard errors. Then
+\eqn{\max(D - 4S, 0)} is added to the estimate's variance, so that only differences beyond chance count.
+The degrees of freedom are Satterthwaite's.
 
 A refit lacks a topic if its match correlates under 0.5 with it. There is then a warning, and that refit
 does not count for that topic. If you have set a \code{future::plan()}, the refits run on its workers.
@@ -88,8 +91,8 @@ Have a random sample of the documents coded, and pass the \code{codes}. The mode
 regressed on all documents, and the regression of its errors on the coded ones is added (Angelopoulos,
 Duchi and Zrnic 2023). That estimates what \code{\link[=lm]{lm()}} would find if every document were coded, however good or
 bad the model is. A good model makes the intervals narrower than those of the codes alone. A useless one
-leaves them as they are, since its part is scaled by a factor that is tuned for each theme. So the shares
-of a document's labels add up to one only nearly.
+leaves them as they are, since its part is scaled by a factor that is tuned for each theme. So the themes'
+estimated shares may not add up to exactly one.
 
 Each theme is predicted from the weights of all topics, by a ridge regression on the other documents'
 codes. So any model will do, though one that the codes have steered does best. \code{print()} gives the \code{worth}
@@ -103,12 +106,14 @@ on the workers of a \code{future::plan()}. The groups of the first \code{cluster
 least 20. No other refits are made.
 
 What the codes say nothing of, such as a group without any, is \code{NA}. The degrees of freedom are those of
-the coded documents or clusters that an estimate rests on. A standard error is at least twice what one
-coded document can change, so that a group in which no code has a theme does not seem sure to lack it.
-That floor is never above the error of codes that were coin tosses. There is a warning if fewer than ten
-coded documents have a theme or lack it, or if a coefficient rests on fewer than ten. There is also one if
-the coded documents differ from the others by more than chance in their place, covariates or topics. The
-lack of that warning does not prove a sample random. And nothing can correct errors that the coders made.
+the coded documents or clusters that an estimate rests on. A group in which no code has a theme must not
+seem sure to lack it, so a standard error has a floor. For the share of a label in a group with \eqn{n}
+codes, that is the smaller of \eqn{2 / n} and \eqn{0.5 / \sqrt{n}}.
+
+There is a warning if fewer than ten coded documents have a theme or lack it, or if a coefficient rests on
+fewer than ten. There is also one if the coded documents differ from the others by more than chance in
+their row numbers, covariates or topics. The lack of that warning does not prove a sample random. And
+nothing can correct errors that the coders made.
 }
 
 \examples{

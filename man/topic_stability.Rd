@@ -23,15 +23,17 @@ correlation between the documents' weights there and in the model, and the \code
 sampling error of a mean.
 }
 \description{
-Fits the model again under other seeds, each time on a random half of its documents, which varies as much
-as a bootstrap sample would. Each refit learns its own embedding and gives weights to all documents. Its
-topics are matched to the model's one to one, the most alike first; steered topics match themselves.
-Refits of histograms keep the model's \code{barycenter_control}.
+Fits the model again under other seeds, each time to a random half of its documents. Estimates from such
+halves vary about as much as those from bootstrap samples. Each refit learns its own word vectors, and
+gives weights to all documents. Its topics are matched to the model's one to one, the most alike first;
+steered topics match themselves. Refits of histograms keep the model's \code{barycenter_control}.
 }
 \details{
-Above 0.9, a topic is firmly in the data. Below about 0.7, another sample or seed would draw its borders
-elsewhere, so its share should not be reported by itself. Join it to its neighbours with \code{\link[=label_topics]{label_topics()}},
-steer it with \code{keywords}, or fit fewer topics.
+With an \code{agreement} above 0.9, a topic usually comes back as it is. Below about 0.7, another sample or seed
+would draw its borders elsewhere, so its share should not be reported by itself. Join it to its neighbours
+with \code{\link[=label_topics]{label_topics()}}, steer it with \code{keywords}, or fit fewer topics. A \code{lowest} below 0.5 means that at
+least one refit did not find the topic at all. Its share in that refit counts as zero, which widens the
+interval.
 
 If you have set a \code{future::plan()}, the refits run on its workers, with the same result.
 }

@@ -39,13 +39,14 @@ wdl(
 for \code{\link[=read_embeddings]{read_embeddings()}}. A term takes the vector of its own spelling, or else the mean over the
 words that differ from it in case or stem to it. The mass of a term without a vector moves to
 terms that the corpus uses like it, with a warning if that is half of them or 30\% of the tokens.
-The cost is that of your vectors; the start also uses the corpus's own.}
+Your vectors set the distances between terms. The clusters that training starts from also use vectors
+that are learnt from the corpus.}
 
 \item{cost}{The cost of moving mass between the columns of \code{docs}, for histograms that are not text: a
 square, finite matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to
-the columns by name if both have names, and else by position. The numbers that \code{as.matrix(dist(x))} gives
-its rows are no names. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are then trained in
-batches, as the paper does.}
+the columns by name if both have names, and else by position. Row names 1, 2, 3 and so on, as from
+\code{as.matrix(dist(x))}, are ignored. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are
+then trained in batches, as the paper does.}
 
 \item{keywords}{A named list of words and phrases, each entry of which steers one topic that bears
 its name; or a data frame of themes and words. These topics come first, and the others are free.
@@ -76,7 +77,7 @@ versions of wigrs will read.
 \item{\code{weights}}{Topics by documents, in the order of the input. A document with no usable term
 has \code{NA}.}
 \item{\code{profiles}}{Terms by topics: what each topic reconstructs alone, which is the topic
-blurred by the kernel.}
+smoothed over similar terms.}
 \item{\code{term_scores}}{Terms by topics: the scores by which \code{\link[=top_terms]{top_terms()}} ranks.}
 \item{\code{docs}, \code{docs_dist}, \code{docs_pred}}{The input; its histograms, terms by documents and
 sparse; and their reconstructions, which are computed when asked for (see \code{\link[=fitted.wdl]{fitted.wdl()}}).}
@@ -156,8 +157,8 @@ and the model works out which. A number between 0 and 1 is the share of the docu
 
 The topics take the sizes that their themes have in the coded documents. So if each of those has a label,
 little is left for the free topics, and you may set \code{num_topics} to the number of labels. Codes may
-also be mere examples of a few themes. Where that is plain, as whole regions of the corpus have none, those
-regions go to the free topics.
+also be mere examples of a few themes. If many documents resemble none of the coded ones, they then go
+to the free topics.
 
 \code{\link[=topic_quality]{topic_quality()}} says how well the topics match codes that they have not seen. To report shares or
 effects, pass the codes to \code{\link[=topic_effects]{topic_effects()}} too, which then corrects the model's errors.

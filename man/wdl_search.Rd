@@ -47,13 +47,14 @@ wdl_search(
 for \code{\link[=read_embeddings]{read_embeddings()}}. A term takes the vector of its own spelling, or else the mean over the
 words that differ from it in case or stem to it. The mass of a term without a vector moves to
 terms that the corpus uses like it, with a warning if that is half of them or 30\% of the tokens.
-The cost is that of your vectors; the start also uses the corpus's own.}
+Your vectors set the distances between terms. The clusters that training starts from also use vectors
+that are learnt from the corpus.}
 
 \item{cost}{The cost of moving mass between the columns of \code{docs}, for histograms that are not text: a
 square, finite matrix, a \code{\link[=point_cost]{point_cost()}} or a \code{\link[=grid_cost]{grid_cost()}}. All of its bins are kept. They are matched to
-the columns by name if both have names, and else by position. The numbers that \code{as.matrix(dist(x))} gives
-its rows are no names. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are then trained in
-batches, as the paper does.}
+the columns by name if both have names, and else by position. Row names 1, 2, 3 and so on, as from
+\code{as.matrix(dist(x))}, are ignored. Text, tokens, a \code{dfm} and a tm matrix may have a cost too, and are
+then trained in batches, as the paper does.}
 
 \item{seed}{The seed for the split and for every fit.}
 

@@ -114,9 +114,9 @@ weights take one step an epoch, so their rate is six times \code{lr}.}
 \item{\code{group_unit} (\code{"month"})}{Any unit of \code{\link[lubridate:round_date]{lubridate::floor_date()}}. Several days or weeks,
 such as \code{"14 days"}, make even periods from the first date.}
 \item{\code{svd_method} (\code{"docs"})}{How documents are scored; see \code{\link[=wig]{wig()}}.}
-\item{\code{aggregate} (\code{"sum"})}{Whether a period takes the \code{"sum"} or \code{"mean"} of its scores, or is
-\code{"pooled"}: the mean weighted by length in terms. A lexicon is pooled by default, and other
-measures take the mean.}
+\item{\code{aggregate}}{Whether a period takes the \code{"sum"} or \code{"mean"} of its scores, or is \code{"pooled"}: the
+mean weighted by length in terms. The default is the mean, with two exceptions: a lexicon is pooled,
+and the paper's index, which has no measure, is summed.}
 \item{\code{standardize} (\code{TRUE})}{Scale the index to mean 100 and standard deviation 1. With a
 \code{target}, the default is to keep its units.}
 \item{\code{base}}{Two dates. The index is multiplied so that its mean between them is 100, in place of

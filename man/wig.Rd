@@ -30,7 +30,8 @@ With a \code{cost}, \code{docs_col} is a matrix column with a histogram in each 
 
 \item{verbose}{Whether to show a progress bar on long fits, and messages about the vocabulary.}
 
-\item{...}{Passed to \code{\link[=wdl]{wdl()}}: \code{num_topics}, \code{seed}, \code{embeddings}, \code{cost}, \code{keywords} or \code{encoder}.}
+\item{...}{Passed to \code{\link[=wdl]{wdl()}}: \code{num_topics}, \code{seed}, \code{embeddings}, \code{cost}, \code{keywords} or \code{encoder}. These
+shape the topics, and do not say what the index measures.}
 
 \item{words, score, target}{At most one measure; see Measures. \code{words} may also be a data frame of two
 columns: words with values, or words with groups. \code{score} is a column, bare or as a string. \code{target}

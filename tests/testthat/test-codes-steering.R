@@ -49,7 +49,7 @@ test_that("steering by codes lasts through updates, and serves an index", {
   expect_gt(min(diag(topic_correlations(coded_fit$weights[1:3, ], grown$weights[1:3, 1:1200]))), 0.9)
   expect_gt(mean(grown$weights["health", -(1:1200)]), 0.6)
   expect_gt(min(topic_stability(grown, 1, seed = 1)$agreement[c(1:3, 8)]), 0.8)
-  index <- wig(noisy, date, text, verbose = FALSE, seed = 1, codes = code)
+  index <- suppressMessages(wig(noisy, date, text, seed = 1, codes = code))
   expect_identical(index$wdl_model$weights, coded_fit$weights)
 })
 

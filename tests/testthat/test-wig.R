@@ -153,11 +153,11 @@ test_that("a pooled index of counts weighs each document by its total", {
   expect_equal(index$index$WIG, c(3 / 4, 28 / 8))
 })
 
-test_that("steered topics without a measure warn, and a theme's weights make its index", {
+test_that("steered topics without a measure say so, and a theme's weights make its index", {
   themes <- list(weather = c("rain", "storm*"))
   specs <- wig_specs(list(standardize = FALSE))
-  expect_warning(
-    index <- wig(news, date, text, specs, seed = 1, keywords = themes), class = "wigrs_warning_no_measure"
+  expect_message(
+    index <- wig(news, date, text, specs, seed = 1, keywords = themes), class = "wigrs_message_no_measure"
   )
   weights <- index$wdl_model$weights["weather", ]
   expect_near(update(index, score = weights)$index$WIG, c(tapply(weights, format(news$date, "%Y-%m"), mean)))
