@@ -179,3 +179,10 @@ test_that("its gradient agrees with finite differences, debiased or not", {
     expect_near(at(x)[c("grad_A", "grad_w")], slopes, 1e-8)
   }
 })
+
+test_that("a barycenter under a high penalty does not stall near its answer", {
+  withr::local_seed(2)
+  control <- list(reg = 0.001, unbalanced = 300, zero_tol = 1e-9, max_iter = 500)
+  solved <- barycenter(matrix(stats::runif(24), 8), cost_matrix((1:8 / 8)^2), c(0.3, 0.2, 0.5), NULL, control)
+  expect_true(solved$converged)
+})

@@ -4,7 +4,7 @@
 //! share of what the paper's step is sure to gain; otherwise that step is taken. So it converges wherever that does.
 //!
 //! [`super::anderson`] makes the first proposals, and usually needs half the steps that [`super::quasi_newton`] does.
-//! It can need twice as many where `reg` is tiny, so each takes over when a proposal of the other is refused.
+//! It can need twice as many where `reg` is tiny, so each takes over when the other is refused or stalls.
 
 use super::anderson::Anderson;
 use super::penalty::Penalty;
@@ -18,6 +18,8 @@ const NOISE: f64 = 1e-13;
 /// The first and the largest limit on how far a proposal may leave the plain step, in each coordinate.
 const FIRST_RADIUS: f64 = 2.0;
 const MAX_RADIUS: f64 = 100.0;
+/// A turn ends after so many steps that do not halve the gradient, as when the masses of an unbalanced barycenter lag.
+const PATIENCE: usize = 20;
 /// A source of lower weight would hardly count, and its potentials would lag behind.
 const LEAST_WEIGHT: f64 = 1e-3;
 
@@ -37,7 +39,10 @@ pub struct Accelerator {
     invariant: bool,
     anderson: Anderson,
     quasi_newton: QuasiNewton,
-    refusals: usize,
+    /// How often one of them has taken over from the other.
+    turns: usize,
+    /// The size of the gradient when it was last halved or a turn began, and the steps since.
+    mark: (f64, usize),
     radius: f64,
     /// The last point that was kept.
     base: Point,
@@ -96,7 +101,8 @@ impl Accelerator {
             weights,
             anderson: Anderson::new(memory),
             quasi_newton: QuasiNewton::default(),
-            refusals: 0,
+            turns: 0,
+            mark: (f64::INFINITY, 0),
             radius: FIRST_RADIUS,
             base: Point::default(),
             on_trial: false,
@@ -145,9 +151,9 @@ impl Accelerator {
                 };
             }
             self.anderson.record(&pair.moved, &self.base.step, step, &self.scales);
-            self.refusals += usize::from(!kept);
+            self.choose_proposer(kept, vector::l1_norm(&gradient));
             // Most problems never need this memory.
-            if self.refusals > 0 {
+            if self.turns > 0 {
                 self.quasi_newton.record(pair);
             }
         }
@@ -165,10 +171,19 @@ impl Accelerator {
         }
     }
 
+    fn choose_proposer(&mut self, was_kept: bool, gradient: f64) {
+        let is_over = !was_kept || self.mark.1 >= PATIENCE;
+        self.turns += usize::from(is_over);
+        self.mark.1 += 1;
+        if is_over || gradient < 0.5 * self.mark.0 {
+            self.mark = (gradient, 0);
+        }
+    }
+
     /// How the proposal differs from the plain step.
     fn extrapolation(&self) -> Vec<f64> {
         let Point { step, gradient, .. } = &self.base;
-        let mut extra = if self.refusals % 2 == 0 {
+        let mut extra = if self.turns % 2 == 0 {
             self.anderson.extrapolation(step, &self.scales)
         } else {
             self.quasi_newton.extrapolation(step, gradient, &self.metric)
