@@ -250,6 +250,11 @@ impl<'a, T: Real> Absorbed<'a, T> {
         kv: &mut [T],
         runtime: Runtime,
     ) -> Result<Vec<T>> {
+        if let Some(draft) = &self.draft {
+            if let Some(ktu) = draft.fused_pass(u, (b, power), kv, runtime)? {
+                return Ok(ktu);
+            }
+        }
         let rows = u.len();
         let width = if self.entries.is_some() { 8 } else { self.exponents.cost.tile_width() };
         let parts = runtime.try_map(2 * rows * b.len(), column_parts(b.len()), |part| {

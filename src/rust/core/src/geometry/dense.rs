@@ -19,7 +19,7 @@ const OWN_KERNEL_BYTES: usize = 1 << 30;
 const OWN_KERNEL_COLUMNS: usize = 64;
 /// The rough price of an `exp` or a `log`, in operations.
 const EXP_WORK: usize = 16;
-/// A draft does not pay for smaller products, nor for one column, whose two products share a pass.
+/// A draft does not pay for smaller products.
 const DRAFT_WORK: usize = 1 << 21;
 
 pub struct Dense<'a, T> {
@@ -302,10 +302,9 @@ impl<T: Real> Geometry<T> for Dense<'_, T> {
     }
 
     fn draft(&mut self, wanted: bool) -> Result<bool> {
-        let count = self.columns.len();
-        let work = self.bins(Side::Source) * self.bins(Side::Target) * count;
+        let work = self.bins(Side::Source) * self.bins(Side::Target) * self.columns.len().max(1);
         let is_shared = self.columns.iter().all(|column| column.own.is_none());
-        self.shared.draft(wanted && is_shared && count > 1 && work >= DRAFT_WORK, self.runtime)
+        self.shared.draft(wanted && is_shared && work >= DRAFT_WORK, self.runtime)
     }
 
     fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>> {

@@ -3,7 +3,7 @@
 //! Its products move half the bytes, take half the instructions, and are right to about seven digits. One whose
 //! sums leave the range of single precision is refused, and so is every later one.
 
-use crate::numeric::products::{multiply, Layout};
+use crate::numeric::products::{add_combinations, column_parts, dots, multiply, sum_into, Layout};
 use crate::numeric::{try_zeros, vector, Columns, Matrix, Real};
 use crate::{Result, Runtime};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -44,14 +44,52 @@ impl Draft {
             (lifted(x.values(), x.nrows(), runtime)?, try_zeros(out.nrows(), out.ncols())?);
         multiply(runtime, self.entries.values(), layout, &x, &mut sums)?;
         let runs = sums.values().chunks(RUN).zip(out.values_mut().chunks_mut(RUN));
-        runtime.map(sums.len(), runs, |(sums, out)| {
-            let is_trusted = |sum: f32| (TRUSTED_SUM..f32::INFINITY).contains(&sum);
-            if vector::max2(sums, sums, move |sum, _| f32::from(!is_trusted(sum))) > 0.0 {
-                self.has_failed.store(true, Relaxed);
-            }
-            vector::update_with(out, sums, move |_, sum| T::of(f64::from(sum) / (LIFT * LIFT)));
-        })?;
+        runtime.map(sums.len(), runs, |(sums, out)| self.restore(sums, LIFT * LIFT, out))?;
         Ok(!self.has_failed())
+    }
+
+    /// As [`super::absorbed::Absorbed::fused_pass`].
+    pub fn fused_pass<T: Real>(
+        &self,
+        u: &[T],
+        (b, power): (&[T], T),
+        kv: &mut [T],
+        runtime: Runtime,
+    ) -> Result<Option<Vec<T>>> {
+        const WIDTH: usize = 8;
+        let (rows, u) = (u.len(), lifted(u, u.len(), runtime)?);
+        let parts = runtime.map(2 * rows * b.len(), column_parts(b.len()), |part| {
+            let (mut ktu, mut kv) = (vec![0.0; part.len()], vec![0.0; rows]);
+            let entries = &self.entries.values()[part.start * rows..part.end * rows];
+            let blocks = entries.chunks(WIDTH * rows).zip(b[part].chunks(WIDTH));
+            for ((entries, b), ktu) in blocks.zip(ktu.chunks_mut(WIDTH)) {
+                dots(rows, entries, u.values(), ktu);
+                // `v` is not lifted, as it is large wherever `u` is small.
+                let mut v = [0.0; WIDTH];
+                for ((v, &b), &ktu) in v.iter_mut().zip(b).zip(&*ktu) {
+                    let ktu = T::of(f64::from(ktu) / (LIFT * LIFT));
+                    *v = single((b / if power == T::ONE { ktu } else { ktu.powf(power) }).double());
+                }
+                add_combinations(rows, entries, &v, WIDTH, &mut kv);
+            }
+            (ktu, kv)
+        })?;
+        let (of_targets, of_sources): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
+        let (mut ktu, mut sums) = (vec![T::ZERO; b.len()], vec![0.0; rows]);
+        sum_into(&mut sums, &of_sources);
+        self.restore(&of_targets.concat(), LIFT * LIFT, &mut ktu);
+        self.restore(&sums, LIFT, kv);
+        Ok((!self.has_failed()).then_some(ktu))
+    }
+
+    /// Takes the `lift` out of the `sums`, and fails if one of them is in doubt.
+    fn restore<T: Real>(&self, sums: &[f32], lift: f64, out: &mut [T]) {
+        let is_trusted = |sum: f32| (TRUSTED_SUM..f32::INFINITY).contains(&sum);
+        if vector::max2(sums, sums, move |sum, _| f32::from(!is_trusted(sum))) > 0.0 {
+            self.has_failed.store(true, Relaxed);
+        }
+        let factor = lift.recip();
+        vector::update_with(out, sums, move |_, sum| T::of(f64::from(sum) * factor));
     }
 }
 
@@ -59,10 +97,12 @@ fn lifted<T: Real>(values: &[T], rows: usize, runtime: Runtime) -> Result<Matrix
     let mut out = try_zeros(rows, values.len() / rows)?;
     let runs = out.values_mut().chunks_mut(RUN).zip(values.chunks(RUN));
     runtime.map(values.len(), runs, |(out, values)| {
-        vector::update_with(out, values, move |_, value| {
-            let lifted = value.double() * LIFT;
-            (if lifted < FLUSH { 0.0 } else { lifted }) as f32
-        })
+        vector::update_with(out, values, move |_, value| single(value.double() * LIFT))
     })?;
     Ok(out)
+}
+
+#[inline(always)]
+fn single(value: f64) -> f32 {
+    (if value < FLUSH { 0.0 } else { value }) as f32
 }

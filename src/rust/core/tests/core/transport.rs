@@ -98,6 +98,25 @@ fn drafts_are_close_within_their_range_and_exact_beyond_it() {
 }
 
 #[test]
+fn the_fused_pass_of_a_draft_is_close_within_its_range_and_exact_beyond_it() {
+    let (mut rng, bins) = (Rng::with_seed(9), from_fn(1, 1500, |_, i| i as f64 / 1500.0));
+    let entries = distances(&bins, &bins);
+    let (cost, log_b) = (dense(&entries), uniform(1500, 1, &mut rng));
+    for (slope, power, errors) in
+        [(5.0, 1.0, 1e-9..1e-5), (5.0, 0.9, 1e-9..1e-5), (200.0, 1.0, 0.0..1e-300)]
+    {
+        let log_u = from_fn(1500, 1, |i, _| slope * bins[[0, i]] + rng.f64());
+        let mut geometry = cost.geometry(0.003, Runtime::default()).unwrap();
+        let exact = geometry.fit_target(&log_u, &log_b, power).unwrap();
+        assert!((0..5).any(|_| geometry.draft(true).unwrap()));
+        let drafted = geometry.fit_target(&log_u, &log_b, power).unwrap();
+        for gap in [&drafted.0 - &exact.0, &drafted.1 - &exact.1] {
+            assert!(errors.contains(&vector::max_norm(gap.values())), "at a slope of {slope}");
+        }
+    }
+}
+
+#[test]
 fn a_batch_that_takes_drafts_ends_on_exact_products() {
     let mut rng = Rng::with_seed(8);
     let entries = distances(&uniform(2, 300, &mut rng), &uniform(2, 280, &mut rng));
