@@ -7,7 +7,7 @@ use super::draft::Draft;
 use super::exponents::Exponents;
 use super::KernelTile;
 use crate::numeric::products::{
-    add_combinations, add_product, column_parts, dots, multiply, set_product, sum_into, Layout,
+    add_combinations, add_product, column_parts, dots, multiply, set_product, sum_into,
 };
 use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
@@ -171,16 +171,14 @@ impl<'a, T: Real> Absorbed<'a, T> {
         let Some(entries) = &self.entries else {
             return self.multiply_by_tiles(onto, x, out, runtime);
         };
-        let layout = match onto {
-            _ if self.symmetric => Layout::Symmetric,
-            Side::Source => Layout::Plain,
-            Side::Target => Layout::Transposed,
-        };
+        let transposed = onto == Side::Target || self.symmetric;
         match &self.draft {
-            Some(draft) if !draft.has_failed() && draft.multiply(layout, x, out, runtime)? => {
+            Some(draft)
+                if !draft.has_failed() && draft.multiply(transposed, x, out, runtime)? =>
+            {
                 Ok(())
             }
-            _ => multiply(runtime, entries, layout, x, out),
+            _ => multiply(runtime, entries, transposed, x, out),
         }
     }
 

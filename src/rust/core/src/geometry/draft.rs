@@ -3,7 +3,7 @@
 //! Its products move half the bytes, take half the instructions, and are right to about seven digits. One whose
 //! sums leave the range of single precision is refused, and so is every later one.
 
-use crate::numeric::products::{add_combinations, column_parts, dots, multiply, sum_into, Layout};
+use crate::numeric::products::{add_combinations, column_parts, dots, multiply, sum_into};
 use crate::numeric::{try_zeros, vector, Columns, Matrix, Real};
 use crate::{Result, Runtime};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -35,14 +35,14 @@ impl Draft {
     /// As [`multiply`], for an `x` from zero to one. Tells whether it has written `out`.
     pub fn multiply<T: Real>(
         &self,
-        layout: Layout,
+        transposed: bool,
         x: &Matrix<T>,
         out: &mut Matrix<T>,
         runtime: Runtime,
     ) -> Result<bool> {
         let (x, mut sums) =
             (lifted(x.values(), x.nrows(), runtime)?, try_zeros(out.nrows(), out.ncols())?);
-        multiply(runtime, self.entries.values(), layout, &x, &mut sums)?;
+        multiply(runtime, self.entries.values(), transposed, &x, &mut sums)?;
         let runs = sums.values().chunks(RUN).zip(out.values_mut().chunks_mut(RUN));
         runtime.map(sums.len(), runs, |(sums, out)| self.restore(sums, LIFT * LIFT, out))?;
         Ok(!self.has_failed())

@@ -38,27 +38,23 @@ pub fn deinterleave<T: Real>(rows: &[T], width: usize, columns: &mut [T]) {
     }
 }
 
-/// Which product to take with some columns of a matrix.
-#[derive(Clone, Copy)]
-pub enum Form {
-    /// `out += a x`.
-    Plain,
-    /// `out = a' x`.
-    Transposed,
-    /// For the columns of a symmetric matrix from the `first`, adds the terms of their entries on and above the
-    /// diagonal, and of those entries' mirror images. So only half of the matrix is read.
-    Symmetric { first: usize },
-}
-
-/// `a` holds columns of `len` values, and `x` and `out` rows of `width`, which is one to three vectors.
-pub fn multiply<T: Real>(a: &[T], len: usize, form: Form, x: &[T], width: usize, out: &mut [T]) {
-    Arch::new().dispatch(Product { a, len, form, x, width, out });
+/// `out += a x`, or `out = a' x` if `transposed`. `a` holds columns of `len` values, and `x` and
+/// `out` rows of `width`, which is one to three vectors.
+pub fn multiply<T: Real>(
+    a: &[T],
+    len: usize,
+    transposed: bool,
+    x: &[T],
+    width: usize,
+    out: &mut [T],
+) {
+    Arch::new().dispatch(Product { a, len, transposed, x, width, out });
 }
 
 struct Product<'a, T> {
     a: &'a [T],
     len: usize,
-    form: Form,
+    transposed: bool,
     x: &'a [T],
     width: usize,
     out: &'a mut [T],
@@ -94,96 +90,68 @@ impl<T: Real> Product<'_, T> {
     fn band<S: Simd, const A: usize, const V: usize>(&mut self, simd: S, j: usize) {
         let (a, len) = (&self.a[j * self.len..], self.len);
         let (x, out) = (T::vectors::<S>(self.x).0, T::vectors_mut::<S>(self.out).0);
-        let whole = Band::<T, A> { a, len, rows: len };
-        let next_band = move |i| A * (len + i);
-        match self.form {
-            Form::Plain => whole.combine::<S, V>(simd, &x[j * V..], out, next_band),
-            Form::Transposed => whole.dots::<S, V>(simd, x, &mut out[j * V..], next_band),
-            Form::Symmetric { first } => {
-                // Each of the two passes fetches half of the next band's columns.
-                let next_from = move |column| move |i: usize| (column + i % 8 * A / 16) * len + i;
-                let j = first + j;
-                Band::<T, A> { rows: j + A, ..whole }.dots::<S, V>(
-                    simd,
-                    x,
-                    &mut out[j * V..],
-                    next_from(A),
-                );
-                Band::<T, A> { rows: j, ..whole }.combine::<S, V>(
-                    simd,
-                    &x[j * V..],
-                    out,
-                    next_from(A + A / 2),
-                );
-            }
+        if self.transposed {
+            dots::<T, S, A, V>(simd, a, len, x, &mut out[j * V..]);
+        } else {
+            combine::<T, S, A, V>(simd, a, len, &x[j * V..], out);
         }
     }
 }
 
-/// The first `rows` of the first `A` columns of `a`. Its products are told which entry to fetch `ahead` at each row.
-#[derive(Clone, Copy)]
-struct Band<'a, T, const A: usize> {
-    a: &'a [T],
+/// The first `A` columns, each of a length that the compiler knows to be `len`.
+#[inline(always)]
+fn first_columns<T, const A: usize>(a: &[T], len: usize) -> [&[T]; A] {
+    let mut columns = [&a[..0]; A];
+    for (p, column) in columns.iter_mut().enumerate() {
+        *column = &a[p * len..][..len];
+    }
+    columns
+}
+
+#[inline(always)]
+fn dots<T: Real, S: Simd, const A: usize, const V: usize>(
+    simd: S,
+    a: &[T],
     len: usize,
-    rows: usize,
+    x: &[T::Vector<S>],
+    out: &mut [T::Vector<S>],
+) {
+    let columns = first_columns::<T, A>(a, len);
+    let mut sums = [[T::splat(simd, T::ZERO); V]; A];
+    // A row at a time: given several, the compiler loads them all first and runs out of registers.
+    for (i, x) in (0..len).zip(x.chunks_exact(V)) {
+        prefetch(a, A * (len + i));
+        for (sums, column) in sums.iter_mut().zip(&columns) {
+            let entry = T::splat(simd, column[i]);
+            for (sum, &x) in sums.iter_mut().zip(x) {
+                *sum = T::fma(simd, entry, x, *sum);
+            }
+        }
+    }
+    out[..A * V].copy_from_slice(sums.as_flattened());
 }
 
-impl<'a, T: Real, const A: usize> Band<'a, T, A> {
-    /// Each has a length that the compiler knows to be `rows`.
-    #[inline(always)]
-    fn columns(self) -> [&'a [T]; A] {
-        let mut columns = [&self.a[..0]; A];
-        for (p, column) in columns.iter_mut().enumerate() {
-            *column = &self.a[p * self.len..][..self.rows];
-        }
-        columns
-    }
-
-    #[inline(always)]
-    fn dots<S: Simd, const V: usize>(
-        self,
-        simd: S,
-        x: &[T::Vector<S>],
-        out: &mut [T::Vector<S>],
-        ahead: impl Fn(usize) -> usize,
-    ) {
-        let columns = self.columns();
-        let mut sums = [[T::splat(simd, T::ZERO); V]; A];
-        // A row at a time: given several, the compiler loads them all first and runs out of registers.
-        for (i, x) in (0..self.rows).zip(x.chunks_exact(V)) {
-            prefetch(self.a, ahead(i));
-            for (sums, column) in sums.iter_mut().zip(&columns) {
-                let entry = T::splat(simd, column[i]);
-                for (sum, &x) in sums.iter_mut().zip(x) {
-                    *sum = T::fma(simd, entry, x, *sum);
-                }
+#[inline(always)]
+fn combine<T: Real, S: Simd, const A: usize, const V: usize>(
+    simd: S,
+    a: &[T],
+    len: usize,
+    x: &[T::Vector<S>],
+    out: &mut [T::Vector<S>],
+) {
+    let columns = first_columns::<T, A>(a, len);
+    let mut factors = [[T::splat(simd, T::ZERO); V]; A];
+    factors.as_flattened_mut().copy_from_slice(&x[..A * V]);
+    for (i, out) in (0..len).zip(out.chunks_exact_mut(V)) {
+        prefetch(a, A * (len + i));
+        let mut sums = [T::splat(simd, T::ZERO); V];
+        sums.copy_from_slice(out);
+        for (factors, column) in factors.iter().zip(&columns) {
+            let entry = T::splat(simd, column[i]);
+            for (sum, &factor) in sums.iter_mut().zip(factors) {
+                *sum = T::fma(simd, entry, factor, *sum);
             }
         }
-        out[..A * V].copy_from_slice(sums.as_flattened());
-    }
-
-    #[inline(always)]
-    fn combine<S: Simd, const V: usize>(
-        self,
-        simd: S,
-        x: &[T::Vector<S>],
-        out: &mut [T::Vector<S>],
-        ahead: impl Fn(usize) -> usize,
-    ) {
-        let columns = self.columns();
-        let mut factors = [[T::splat(simd, T::ZERO); V]; A];
-        factors.as_flattened_mut().copy_from_slice(&x[..A * V]);
-        for (i, out) in (0..self.rows).zip(out.chunks_exact_mut(V)) {
-            prefetch(self.a, ahead(i));
-            let mut sums = [T::splat(simd, T::ZERO); V];
-            sums.copy_from_slice(out);
-            for (factors, column) in factors.iter().zip(&columns) {
-                let entry = T::splat(simd, column[i]);
-                for (sum, &factor) in sums.iter_mut().zip(factors) {
-                    *sum = T::fma(simd, entry, factor, *sum);
-                }
-            }
-            out.copy_from_slice(&sums);
-        }
+        out.copy_from_slice(&sums);
     }
 }

@@ -1,9 +1,8 @@
 //! Matrix products, cut into pieces that do not depend on the number of threads.
 
 use super::cache::Aligned;
-use super::interleaved::{self, Form};
 pub use super::skinny::{add_combinations, dots};
-use super::{vector, view_of, Columns, Matrix, Real};
+use super::{interleaved, vector, view_of, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{Result, Runtime};
 use std::ops::Deref;
@@ -11,21 +10,10 @@ use wigrs_linalg::{Accum, MatMut, MatRef};
 
 /// Up to this many vectors of columns, streaming the matrix beats faer, which first repacks it.
 const STREAMED_VECTORS: usize = 9;
-/// A symmetric matrix above this size is read by half, which saves a fifth of the time at 4,000 rows.
-const CACHED_BYTES: usize = 8 << 20;
 /// The side of the block of the result that one thread takes at a time.
 const BLOCK: usize = 512;
 /// The columns in a part that needs no accumulator. Small parts let the threads end together.
 const FINE_PART: usize = 48;
-
-/// How a product reads its matrix.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Layout {
-    Plain,
-    Transposed,
-    /// Either way, as it equals its transpose.
-    Symmetric,
-}
 
 /// `out = a x`.
 pub fn product<T: Real>(
@@ -34,7 +22,7 @@ pub fn product<T: Real>(
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    multiply(runtime, a.values(), Layout::Plain, x, out)
+    multiply(runtime, a.values(), false, x, out)
 }
 
 /// `out = a' x`.
@@ -44,18 +32,17 @@ pub fn transposed_product<T: Real>(
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    multiply(runtime, a.values(), Layout::Transposed, x, out)
+    multiply(runtime, a.values(), true, x, out)
 }
 
 /// Either of them, for the values of `a` by columns.
 pub fn multiply<T: Real>(
     runtime: Runtime,
     a: &[T],
-    layout: Layout,
+    transposed: bool,
     x: &Matrix<T>,
     out: &mut Matrix<T>,
 ) -> Result<()> {
-    let transposed = layout != Layout::Plain;
     let (len, lanes) =
         (if transposed { x.nrows() } else { out.nrows() }, interleaved::lanes::<T>());
     if x.ncols() <= 2 {
@@ -76,14 +63,9 @@ pub fn multiply<T: Real>(
             let width = (x.len() / inner).next_multiple_of(lanes);
             let (x, mut rows) =
                 (interleaved::interleave(x, inner, width), Aligned::zeros(outer * width));
-            if layout == Layout::Symmetric && size_of_val(a) > CACHED_BYTES {
-                by_triangle(runtime, (a, len), &x, &mut rows)?;
-            } else {
-                let form = if transposed { Form::Transposed } else { Form::Plain };
-                stream(runtime, (a, len), transposed, &x, &mut rows, |a, x, out| {
-                    interleaved::multiply(a, len, form, x, width, out)
-                })?;
-            }
+            stream(runtime, (a, len), transposed, &x, &mut rows, |a, x, out| {
+                interleaved::multiply(a, len, transposed, x, width, out)
+            })?;
             interleaved::deinterleave(&rows, width, out);
         }
     } else {
@@ -116,33 +98,6 @@ fn stream<T: Real>(
         sum
     })?;
     sum_into(out, &parts);
-    Ok(())
-}
-
-/// Adds the product of a symmetric `a`, whose upper triangle is cut into parts of equal area. `x` and `out` are
-/// stored by rows.
-fn by_triangle<T: Real>(
-    runtime: Runtime,
-    (a, len): (&[T], usize),
-    x: &[T],
-    out: &mut [T],
-) -> Result<()> {
-    let (parts, width) = (column_parts(len).count(), x.len() / len);
-    let border = |part: usize| (len * len * part / parts).isqrt().next_multiple_of(24).min(len);
-    let sums = runtime.map(a.len() * width, 0..parts, |part| {
-        let (first, end) = (border(part), border(part + 1));
-        let mut sum = Aligned::zeros(end * width);
-        interleaved::multiply(
-            &a[first * len..end * len],
-            len,
-            Form::Symmetric { first },
-            x,
-            width,
-            &mut sum,
-        );
-        sum
-    })?;
-    sums.iter().for_each(|sum| vector::add_scaled(&mut out[..sum.len()], T::ONE, sum));
     Ok(())
 }
 

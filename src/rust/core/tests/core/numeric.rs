@@ -1,6 +1,6 @@
 use crate::{assert_close, sparse, uniform};
 use wigrs_core::numeric::kmeans::kmeans;
-use wigrs_core::numeric::products::{multiply, product, transposed_product, Layout};
+use wigrs_core::numeric::products::{product, transposed_product};
 use wigrs_core::numeric::{
     cast, from_fn, subspace, svd, vector, zeros, Columns, Matrix, Real, Sparse,
 };
@@ -92,19 +92,6 @@ fn products_match_the_plain_one_in_every_shape() {
             1e-13,
         );
         assert_eq!(sparse.transpose().unwrap().transpose().unwrap(), sparse);
-    }
-}
-
-#[test]
-fn half_of_a_symmetric_matrix_gives_its_whole_product() {
-    let (mut rng, runtime) = (Rng::with_seed(4), Runtime::default());
-    for (len, columns) in [(1025, 3), (1100, 8), (1207, 12), (1031, 29)] {
-        let (half, x) = (uniform(len, len, &mut rng), uniform(len, columns, &mut rng));
-        let a = from_fn(len, len, |i, j| half[[i.min(j), i.max(j)]]);
-        let (mut expected, mut out) = (zeros(len, columns), uniform(len, columns, &mut rng));
-        product(runtime, &a, &x, &mut expected).unwrap();
-        multiply(runtime, a.values(), Layout::Symmetric, &x, &mut out).unwrap();
-        assert_close(out.values(), expected.values(), 1e-13);
     }
 }
 
