@@ -3,7 +3,7 @@
 //! With `v` fitted exactly, the dual objective is concave in `log u`. A proposal is kept only if it gains a fixed
 //! share of what the paper's step is sure to gain; otherwise that step is taken. So it converges wherever that does.
 //!
-//! [`super::anderson`] makes the first proposals, and usually needs half the steps that [`super::quasi_newton`] does.
+//! [`super::anderson`] makes the first proposals, and usually needs a third fewer steps than [`super::quasi_newton`].
 //! It can need twice as many where `reg` is tiny, so each takes over when the other is refused or stalls.
 
 use super::anderson::Anderson;
@@ -25,7 +25,7 @@ const LEAST_WEIGHT: f64 = 1e-3;
 
 pub struct Accelerator {
     rows: usize,
-    /// Each coordinate's column weight, raised to `LEAST_WEIGHT`.
+    /// Each column's weight, raised to `LEAST_WEIGHT`.
     weights: Vec<f64>,
     true_weights: Vec<f64>,
     /// `a` times the true weights.
@@ -73,34 +73,30 @@ struct Point {
 }
 
 impl Accelerator {
-    /// The moves to remember, for a `total` of entries in all instances. At a small `reg`, 32 save a third of the
-    /// steps that 16 take, but they can be most of the memory in use.
-    pub fn memory(total: usize) -> usize {
-        if total < 500_000 {
-            32
-        } else {
-            16
+    /// The moves to remember, for a `total` of entries in all instances and so many `rows`. At a small `reg`, 32 save a
+    /// third of the steps that 16 take. But they can be most of the memory in use: 12 keep a million points under 1 GB.
+    pub fn memory(total: usize, rows: usize) -> usize {
+        match (total, rows) {
+            (_, 500_000..) => 12,
+            (500_000.., _) => 16,
+            _ => 32,
         }
     }
 
     pub fn new(a: &[f64], column_weights: &[f64], memory: usize, invariant: bool) -> Self {
-        let rows = a.len() / column_weights.len();
-        let true_weights: Vec<f64> =
-            column_weights.iter().flat_map(|&w| std::iter::repeat_n(w, rows)).collect();
-        let weights: Vec<f64> = true_weights.iter().map(|w| w.max(LEAST_WEIGHT)).collect();
-        let masses: Vec<f64> = true_weights.iter().zip(a).map(|(w, a)| w * a).collect();
-        let metric: Vec<f64> = weights.iter().zip(a).map(|(w, a)| w * a).collect();
+        let weights: Vec<f64> = column_weights.iter().map(|w| w.max(LEAST_WEIGHT)).collect();
+        let (masses, metric) = (weighted(a, column_weights, 1.0), weighted(a, &weights, 1.0));
         Self {
             curvature: masses.clone(),
             masses,
             scales: metric.iter().map(|mass| mass.sqrt()).collect(),
             metric,
-            true_weights,
+            true_weights: column_weights.to_vec(),
             invariant,
-            rows,
+            rows: a.len() / column_weights.len(),
             weights,
             anderson: Anderson::new(memory),
-            quasi_newton: QuasiNewton::default(),
+            quasi_newton: QuasiNewton::new(memory / 4),
             turns: 0,
             mark: (f64::INFINITY, 0),
             radius: FIRST_RADIUS,
@@ -118,17 +114,15 @@ impl Accelerator {
 
     /// Under a penalty, the marginal that is asked for moves with the point.
     pub fn set_curvature(&mut self, demand: &[f64], factor: f64) {
-        let weighted = move |_, demand: f64, weight: f64| factor * demand * weight;
-        vector::update_with2(&mut self.metric, demand, &self.weights, weighted);
-        vector::update_with2(&mut self.curvature, demand, &self.true_weights, weighted);
+        self.metric = weighted(demand, &self.weights, factor);
+        self.curvature = weighted(demand, &self.true_weights, factor);
         vector::update_with(&mut self.scales, &self.metric, move |_, mass: f64| mass.sqrt());
     }
 
     /// Judges the point `log_u`, and replaces it by the next point to try.
     pub fn advance(&mut self, log_u: &mut [f64], trial: Trial, plain: bool) {
         let Trial { step, residual, objective, size, noise } = trial;
-        let mut gradient = residual.to_vec();
-        vector::update_with(&mut gradient, &self.weights, move |r, w| r * w);
+        let gradient = weighted(residual, &self.weights, 1.0);
         // Without invariance, potentials must travel by `rho / reg` times a ratio of masses.
         let max_radius = if self.invariant { MAX_RADIUS } else { f64::MAX };
         let (mut kept, is_first) = (true, self.base.log_u.is_empty());
@@ -222,4 +216,13 @@ impl Accelerator {
         (self.base.gradient, self.base.objective, self.base.sure_gain) =
             (gradient, objective, sure_gain);
     }
+}
+
+/// Some `columns`, each times its weight and a `factor`.
+fn weighted(columns: &[f64], weights: &[f64], factor: f64) -> Vec<f64> {
+    let mut weighted = columns.to_vec();
+    for (column, weight) in weighted.chunks_mut(columns.len() / weights.len()).zip(weights) {
+        vector::scale(column, factor * weight);
+    }
+    weighted
 }

@@ -17,8 +17,8 @@ const STAGE_FACTOR: f64 = 4.0;
 /// The schedule starts where the costs span at most this many times `reg`.
 const FIRST_STAGE_SPREAD: f64 = 400.0;
 const MAX_STAGES: i32 = 10;
-/// The vectors that an instance holds, besides two for each move that it remembers, for the memory check.
-const VECTORS_PER_COLUMN: f64 = 24.0;
+/// The vectors that an instance holds besides those of the moves that it remembers, for the memory check.
+const VECTORS_PER_COLUMN: f64 = 16.0;
 
 pub struct Response {
     pub log_v: Matrix<f64>,
@@ -78,8 +78,8 @@ pub fn solve<'a>(
     runtime: Runtime<'a>,
 ) -> Result<Solved<'a>> {
     let (rows, targets) = (a.nrows(), cost.bins(Side::Target));
-    let moves = Accelerator::memory(a.len());
-    let vectors = VECTORS_PER_COLUMN + 2.0 * moves as f64;
+    let moves = Accelerator::memory(a.len(), rows);
+    let vectors = VECTORS_PER_COLUMN + 2.5 * moves as f64;
     memory::ensure_values::<f64>(vectors * a.ncols() as f64 * rows.max(targets) as f64)?;
     if !settings.reg.recip().is_finite() {
         return Err(Error::RegTooSmall { reg: settings.reg, spread: cost.spread() });

@@ -6,13 +6,10 @@
 use crate::numeric::vector::{self, dot, finite_or};
 use std::collections::VecDeque;
 
-/// Twice as many moves save no steps.
-const MEMORY: usize = 8;
-
-#[derive(Default)]
 pub struct QuasiNewton {
     /// The newest comes first.
     pairs: VecDeque<Pair>,
+    capacity: usize,
 }
 
 /// A move, the fall of the gradient along it, and their inner product.
@@ -23,9 +20,13 @@ pub struct Pair {
 }
 
 impl QuasiNewton {
+    pub fn new(capacity: usize) -> Self {
+        Self { pairs: VecDeque::new(), capacity }
+    }
+
     pub fn record(&mut self, pair: Pair) {
         if pair.curvature.is_normal() && pair.curvature > 0.0 {
-            self.pairs.truncate(MEMORY - 1);
+            self.pairs.truncate(self.capacity - 1);
             self.pairs.push_front(pair);
         }
     }
