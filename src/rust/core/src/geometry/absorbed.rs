@@ -5,10 +5,9 @@
 
 use super::draft::Draft;
 use super::exponents::Exponents;
+use super::fused::{self, Kernel, STRIP};
 use super::KernelTile;
-use crate::numeric::products::{
-    add_combinations, add_product, column_parts, dots, multiply, set_product, sum_into,
-};
+use crate::numeric::products::{add_product, multiply, set_product};
 use crate::numeric::{try_zeros, vector, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{memory, Result, Runtime, Side};
@@ -16,8 +15,6 @@ use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use std::ops::{DerefMut, Range};
 use wigrs_linalg::MatMut;
 
-/// The length of a tile's lines: a few dozen of them, with their costs, fit the second cache.
-const STRIP: usize = 512;
 /// A draft takes about as long to make as so many steps, so a kernel must first have lasted for those.
 const STEPS_BEFORE_DRAFT: usize = 2;
 /// A larger one would add too much to the peak of memory.
@@ -239,8 +236,7 @@ impl<'a, T: Real> Absorbed<'a, T> {
         Ok(())
     }
 
-    /// Returns `K'u`, and writes `K (b / (K'u)^power)`. Both use a block of the kernel while it is
-    /// in cache, so each entry is read from memory, or computed, once.
+    /// Returns `K'u`, and writes `K (b / (K'u)^power)`, in one [`fused`] pass.
     pub fn fused_pass(
         &self,
         u: &[T],
@@ -248,69 +244,23 @@ impl<'a, T: Real> Absorbed<'a, T> {
         kv: &mut [T],
         runtime: Runtime,
     ) -> Result<Vec<T>> {
+        let fit = |column: usize, ktu: T| {
+            let ktu = ktu.max(T::TRUSTED_SUM);
+            b[column] / if power == T::ONE { ktu } else { ktu.powf(power) }
+        };
         if let Some(draft) = &self.draft {
-            if let Some(ktu) = draft.fused_pass(u, (b, power), kv, runtime)? {
+            if let Some(ktu) = draft.fused_pass(u, &fit, kv, runtime)? {
                 return Ok(ktu);
             }
         }
-        let rows = u.len();
-        let width = if self.entries.is_some() { 8 } else { self.exponents.cost.tile_width() };
-        let parts = runtime.try_map(2 * rows * b.len(), column_parts(b.len()), |part| {
-            let (mut ktu, mut kv) = (vec![T::ZERO; part.len()], vec![T::ZERO; rows]);
-            let (mut v, mut panel) = (vec![T::ZERO; width], Panel::default());
-            for (block, ktu) in ranges(part.len(), width).zip(ktu.chunks_mut(width)) {
-                let block = part.start + block.start..part.start + block.end;
-                let (entries, strip) = match &self.entries {
-                    Some(entries) => {
-                        let entries = &entries[block.start * rows..block.end * rows];
-                        dots(rows, entries, u, ktu);
-                        (entries, rows)
-                    }
-                    None => {
-                        runtime.check()?;
-                        (panel.compute(self, &block, u, ktu), STRIP)
-                    }
-                };
-                for ((v, &b), &ktu) in v.iter_mut().zip(&b[block.clone()]).zip(&*ktu) {
-                    let ktu = ktu.max(T::TRUSTED_SUM);
-                    *v = b / if power == T::ONE { ktu } else { ktu.powf(power) };
-                }
-                for (tile, kv) in entries.chunks(strip * block.len()).zip(kv.chunks_mut(strip)) {
-                    add_combinations(kv.len(), tile, &v, width, kv);
-                }
+        let kernel = match &self.entries {
+            Some(entries) => Kernel::Stored(entries),
+            None => {
+                Kernel::Tiled(self.exponents.cost.tile_width(), &|block, strip, costs, tile| {
+                    self.write_tile(Side::Target, block, strip, costs, tile)
+                })
             }
-            Ok((ktu, kv))
-        })?;
-        let (ktu, sums): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-        sum_into(kv, &sums);
-        Ok(ktu.concat())
-    }
-}
-
-/// A few whole columns of a kernel that is not stored, as one tile after another.
-#[derive(Default)]
-struct Panel<T> {
-    tiles: Vec<T>,
-    costs: Vec<f64>,
-}
-
-impl<T: Real> Panel<T> {
-    /// Computes the columns `block`, and adds their products with `u` to `ktu`.
-    fn compute(
-        &mut self,
-        kernel: &Absorbed<T>,
-        block: &Range<usize>,
-        u: &[T],
-        ktu: &mut [T],
-    ) -> &[T] {
-        self.tiles.resize(u.len() * block.len(), T::ZERO);
-        let mut sums = vec![T::ZERO; block.len()];
-        for (strip, tile) in ranges(u.len(), STRIP).zip(self.tiles.chunks_mut(STRIP * block.len()))
-        {
-            kernel.write_tile(Side::Target, block, &strip, &mut self.costs, tile);
-            dots(strip.len(), tile, &u[strip], &mut sums);
-            vector::add_scaled(ktu, T::ONE, &sums);
-        }
-        &self.tiles
+        };
+        fused::pass(kernel, b.len(), u, &fit, kv, runtime)
     }
 }

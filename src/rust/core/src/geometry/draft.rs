@@ -3,7 +3,8 @@
 //! Its products move half the bytes, take half the instructions, and are right to about seven digits. One whose
 //! sums leave the range of single precision is refused, and so is every later one.
 
-use crate::numeric::products::{add_combinations, column_parts, dots, multiply, sum_into};
+use super::fused::{self, Kernel};
+use crate::numeric::products::multiply;
 use crate::numeric::{try_zeros, vector, Columns, Matrix, Real};
 use crate::{Result, Runtime};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -48,36 +49,21 @@ impl Draft {
         Ok(!self.has_failed())
     }
 
-    /// As [`super::absorbed::Absorbed::fused_pass`].
+    /// As [`fused::pass`], or `None` if it has failed.
     pub fn fused_pass<T: Real>(
         &self,
         u: &[T],
-        (b, power): (&[T], T),
+        fit: &(impl Fn(usize, T) -> T + Sync),
         kv: &mut [T],
         runtime: Runtime,
     ) -> Result<Option<Vec<T>>> {
-        const WIDTH: usize = 8;
-        let (rows, u) = (u.len(), lifted(u, u.len(), runtime)?);
-        let parts = runtime.map(2 * rows * b.len(), column_parts(b.len()), |part| {
-            let (mut ktu, mut kv) = (vec![0.0; part.len()], vec![0.0; rows]);
-            let entries = &self.entries.values()[part.start * rows..part.end * rows];
-            let blocks = entries.chunks(WIDTH * rows).zip(b[part].chunks(WIDTH));
-            for ((entries, b), ktu) in blocks.zip(ktu.chunks_mut(WIDTH)) {
-                dots(rows, entries, u.values(), ktu);
-                // `v` is not lifted, as it is large wherever `u` is small.
-                let mut v = [0.0; WIDTH];
-                for ((v, &b), &ktu) in v.iter_mut().zip(b).zip(&*ktu) {
-                    let ktu = T::of(f64::from(ktu) / (LIFT * LIFT));
-                    *v = single((b / if power == T::ONE { ktu } else { ktu.powf(power) }).double());
-                }
-                add_combinations(rows, entries, &v, WIDTH, &mut kv);
-            }
-            (ktu, kv)
-        })?;
-        let (of_targets, of_sources): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-        let (mut ktu, mut sums) = (vec![T::ZERO; b.len()], vec![0.0; rows]);
-        sum_into(&mut sums, &of_sources);
-        self.restore(&of_targets.concat(), LIFT * LIFT, &mut ktu);
+        let (kernel, columns) = (Kernel::Stored(self.entries.values()), self.entries.ncols());
+        let (u, mut sums) = (lifted(u, u.len(), runtime)?, vec![0.0; u.len()]);
+        // `v` is not lifted, as it is large wherever `u` is small.
+        let fit = |column, ktu| single(fit(column, T::of(f64::from(ktu) / (LIFT * LIFT))).double());
+        let lifted_ktu = fused::pass(kernel, columns, u.values(), &fit, &mut sums, runtime)?;
+        let mut ktu = vec![T::ZERO; columns];
+        self.restore(&lifted_ktu, LIFT * LIFT, &mut ktu);
         self.restore(&sums, LIFT, kv);
         Ok((!self.has_failed()).then_some(ktu))
     }

@@ -12,6 +12,7 @@ mod dense_cost;
 mod draft;
 mod exponents;
 mod frame;
+mod fused;
 mod gaussian;
 mod grid;
 mod lattice;
