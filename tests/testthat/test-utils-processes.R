@@ -133,7 +133,12 @@ test_that("under a 2 GB cap, oversized problems are R errors", {
     "specs <- wdl_specs(list(max_terms = Inf), word2vec_control = list(min_count = 1))",
     "attempt(wdl(words, specs, verbose = FALSE, embeddings = vectors))",
     "attempt(sinkhorn(rep(1, 11000), rep(1, 11000), matrix(0, 11000, 11000)))",
-    "cat(sinkhorn(1, 1, 3)$cost)"
+    # The plain steps fit, as they remember no moves.
+    "invisible(gc())",
+    "one_step <- function(method) list(method = method, max_iter = 1, zero_tol = 0, n_threads = 1)",
+    "tall <- matrix(3, 5e6, 1)",
+    "attempt(sinkhorn(rep(2e-7, 5e6), 1, tall, one_step('auto')))",
+    "cat(round(sinkhorn(rep(2e-7, 5e6), 1, tall, one_step('log'))$cost, 6))"
   ))
   withr::local_envvar(
     OPENBLAS_NUM_THREADS = 1, R_LIBS = paste(.libPaths(), collapse = ":"), R_TESTS = ""
@@ -141,7 +146,7 @@ test_that("under a 2 GB cap, oversized problems are R errors", {
   command <- paste(
     "ulimit -v 2000000 &&", shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script)
   )
-  expect_identical(system(command, intern = TRUE, timeout = 120), "refused refused refused 3")
+  expect_identical(system(command, intern = TRUE, timeout = 120), "refused refused refused refused 3")
 })
 
 test_that("a saved model prints and predicts the same in a new process", {

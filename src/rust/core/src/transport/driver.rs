@@ -78,13 +78,13 @@ pub fn solve<'a>(
     runtime: Runtime<'a>,
 ) -> Result<Solved<'a>> {
     let (rows, targets) = (a.nrows(), cost.bins(Side::Target));
-    let moves = Accelerator::memory(a.len(), rows);
+    let accelerated = settings.method == Method::Auto && problem.accelerates();
+    let moves = if accelerated { Accelerator::memory(a.len(), rows) } else { 0 };
     let vectors = VECTORS_PER_COLUMN + 2.5 * moves as f64;
     memory::ensure_values::<f64>(vectors * a.ncols() as f64 * rows.max(targets) as f64)?;
     if !settings.reg.recip().is_finite() {
         return Err(Error::RegTooSmall { reg: settings.reg, spread: cost.spread() });
     }
-    let accelerated = settings.method == Method::Auto && problem.accelerates();
     let is_free = accelerated && matches!(start, Start::Cold);
     let regs = schedule(cost, settings, is_free);
     let mut geometry = match room {
