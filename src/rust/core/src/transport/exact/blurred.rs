@@ -1,4 +1,5 @@
-//! Guesses a small problem's potentials by a few of Sinkhorn's steps. That halves the time of a pair of documents.
+//! Guesses a small problem's potentials by a few of Sinkhorn's steps. That saves about a quarter of the time of a pair
+//! of documents.
 //!
 //! Any guess leads to the same cost. So these steps take single precision, and need none of the driver's care.
 
