@@ -137,9 +137,8 @@ solver_status <- function(solution, control, plain, problems = NULL) {
     caution("convergence", c(
       paste0(
         "No convergence in {control$max_iter} step{?s}",
-        if (length(solution$err) > 1) {
-          if (is.null(problems)) " for problems {first_few(late)}" else " for {problems[late]}"
-        },
+        if (!is.null(problems)) " for {problems[late]}",
+        if (is.null(problems) && length(solution$err) > 1) " for problems {first_few(late)}",
         ": the error is {signif(max(solution$err), 3)}, and `zero_tol` is {control$zero_tol}."
       ),
       i = if (isTRUE(control$debias)) {

@@ -30,6 +30,7 @@
 sinkhorn_divergence <- function(a, b, C, sinkhorn_control = list()) {
   problem <- transport_problem(a, b, C, sinkhorn_control, c("a", "b"), single = TRUE)
   problem$control[c("with_grad", "entropy")] <- list(FALSE, "relative")
+  problem$titles <- c("`a` against `b`", "`a` against itself", "`b` against itself")
   is_two_clouds <- !is.null(problem$cost$points) && !is_symmetric(problem$cost)
   losses <- suppressWarnings(
     if (is_two_clouds) losses_of_clouds(problem) else losses_on_bins(problem),
@@ -41,13 +42,19 @@ sinkhorn_divergence <- function(a, b, C, sinkhorn_control = list()) {
 
 # Both give the losses between the sides, within `a`, and within `b`.
 losses_of_clouds <- function(problem) {
-  loss_within <- function(masses, cloud) {
+  loss_within <- function(masses, cloud, title) {
     problem[c("a", "b")] <- list(masses)
     problem$cost$points[c("x", "y")] <- problem$cost$points[cloud]
     problem$control["init"] <- list(NULL)
+    problem$titles <- title
     solve_transport(problem)$loss
   }
-  c(solve_transport(problem)$loss, loss_within(problem$a, "x"), loss_within(problem$b, "y"))
+  titles <- problem$titles
+  problem$titles <- titles[1]
+  c(
+    solve_transport(problem)$loss, loss_within(problem$a, "x", titles[2]),
+    loss_within(problem$b, "y", titles[3])
+  )
 }
 
 losses_on_bins <- function(problem) {
@@ -61,7 +68,6 @@ losses_on_bins <- function(problem) {
   problem[c("a", "b")] <- list(
     cbind(problem$a, problem$a, on_rows), cbind(problem$b, on_columns, problem$b)
   )
-  problem$titles <- c("`a` against `b`", "`a` against itself", "`b` against itself")
   solve_transport(problem)$loss
 }
 

@@ -22,6 +22,15 @@ test_that("a matrix between two sets of points is no cost for a divergence", {
   expect_silent(sinkhorn_divergence(halves, 1:2 / 3, rbind(c(0, 1), c(2, 0))))
 })
 
+test_that("a divergence's warning names those of its three problems that did not converge", {
+  # A problem with a single bin on either side is solved by its first step.
+  control <- list(reg = 1, max_iter = 1)
+  on_bins <- capture_warnings(sinkhorn_divergence(c(1, 0, 0), 1:3 / 6, cost_matrix(1:3), control))
+  of_clouds <- capture_warnings(sinkhorn_divergence(1, 1:3 / 6, point_cost(0, 1:3), control))
+  expect_match(c(on_bins, of_clouds), "in 1 step for `b` against itself: ", fixed = TRUE)
+  expect_identical(lengths(list(on_bins, of_clouds)), c(1L, 1L))
+})
+
 test_that("under the relative entropy, nothing depends on the number of bins", {
   centre_masses <- vapply(c(10, 100, 400), FUN.VALUE = 1, function(bins) {
     x <- (seq_len(bins) - 0.5) / bins
