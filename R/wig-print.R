@@ -53,7 +53,7 @@ scale_lines <- function(x) {
   sources <- names(x$sources)[!is.na(x$sources)]
   c(
     if (length(sources) > 0) paste("Sources, each divided by its standard deviation:", first_few(sources)),
-    if (isTRUE(x$wig_control$standardize)) "Scaled to a mean of 100 and a standard deviation of 1",
+    if (isTRUE(x$wig_control$standardize)) "Mean of 100 and standard deviation of 1 in the fitted periods",
     if (!is.null(base)) paste("Mean of 100 from", base[1], "to", base[2]),
     if (length(sources) > 1 && x$wig_control$links_sources && has_gaps(x)) {
       "Where a source is missing, the others' levels are linked"

@@ -19,6 +19,17 @@ test_that("sources and a base give the EPU rule, as done by hand", {
   expect_true(with(confint(epu), all(lower <= WIG & WIG < upper)))
 })
 
+test_that("the print says what scale an index has, if any", {
+  is_early <- news$date < "2021-01-01"
+  early <- wig(news[is_early, ], date, text, seed = 1, words = "bank")
+  index <- update(early, newdata = news[!is_early, ])
+  expect_output(print(index), "Mean of 100 and standard deviation of 1 in the fitted periods")
+  expect_near(c(mean(index$index$WIG[1:12]), stats::sd(index$index$WIG[1:12])), c(100, 1))
+  for (other in list(epu, update(early, standardize = FALSE))) {
+    expect_false(any(grepl("standard deviation of 1", utils::capture.output(print(other)))))
+  }
+})
+
 test_that("a source that cannot be scaled is left out, and says so", {
   extra <- transform(papers[1:2, ], paper = c("Once", NA))
   expect_warning(
