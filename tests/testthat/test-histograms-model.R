@@ -141,6 +141,14 @@ test_that("each plot is drawn for each kind of bins, and shows the model's own n
   expect_identical(levels(images$panel)[c(1, 3)], c("row 1", "row 2"))
 })
 
+test_that("long names of rows keep both of their ends in a plot", {
+  skip_if_not_installed("ggplot2")
+  fit <- sliding_fit
+  colnames(fit$weights) <- c("France 1950", paste("United States, women,", 1950 + seq_len(nrow(sliding))[-1]))
+  panels <- levels(ggplot2::autoplot(fit, "fit", documents = 1:3)$data$panel)
+  expect_identical(sub(": error.*", "", panels), c("France 1950", "United S... 1952", "United S... 1953"))
+})
+
 test_that("a held-out loss is taken on the bins that the weights did not see", {
   bumps <- t(vapply(seq(6, 14, length.out = 8), stats::dnorm, numeric(20), x = 1:20, sd = 2))
   fit <- wdl(
