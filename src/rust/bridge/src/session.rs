@@ -15,7 +15,7 @@ use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex};
 use std::time::{Duration, Instant};
 use wigrs_core::runtime::{Host, Progress};
-use wigrs_core::{limits, memory, Result, Runtime};
+use wigrs_core::{limits, memory, sharing, Result, Runtime};
 
 const POLL: Duration = Duration::from_millis(25);
 /// A job whose typical step has fewer operations than this is done before threads would help.
@@ -119,7 +119,11 @@ impl Session {
         let lead_pool = || {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
             let outcome = catch_unwind(AssertUnwindSafe(|| {
-                _ = pool.build_scoped(|thread| thread.run(), |pool| pool.install(job));
+                let work = || {
+                    job();
+                    sharing::dismiss();
+                };
+                _ = pool.build_scoped(|thread| thread.run(), |pool| pool.install(work));
             }));
             *is_done.lock().expect("no panic holds this lock") = true;
             done.notify_one();

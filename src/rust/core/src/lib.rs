@@ -10,7 +10,7 @@ pub mod limits;
 pub mod memory;
 pub mod numeric;
 pub mod runtime;
-mod sharing;
+pub mod sharing;
 mod side;
 pub mod text;
 pub mod transport;

@@ -16,6 +16,13 @@ const PATIENCE: Duration = Duration::from_micros(500);
 thread_local! {
     /// Whether this thread has something to go back to, and so must not linger.
     static IS_ENGAGED: Cell<bool> = const { Cell::new(false) };
+    /// Whether its pool has no more work.
+    static IS_DISMISSED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Lets the threads of the current pool end without their wait, for which every call would otherwise pay.
+pub fn dismiss() {
+    rayon::spawn_broadcast(|_| IS_DISMISSED.set(true));
 }
 
 /// Runs `job` on each of `0..count`, until one fails.
@@ -54,7 +61,7 @@ pub fn share(count: usize, job: &(dyn Fn(usize) -> Result<()> + Sync)) -> Result
 
 fn linger() {
     if !IS_ENGAGED.replace(true) {
-        stay_awake(&|| true);
+        stay_awake(&|| !IS_DISMISSED.get());
         IS_ENGAGED.set(false);
     }
 }
