@@ -2,7 +2,7 @@
 
 use super::dense::Dense;
 use super::{Boxed, Cost, Kernels};
-use crate::numeric::vector::{self, finite_or};
+use crate::numeric::vector;
 use crate::runtime::ranges;
 use crate::{Error, Result, Runtime, Side};
 use std::borrow::Cow;
@@ -22,17 +22,37 @@ pub(super) struct Extremes {
     pub ceiling: f64,
 }
 
-fn is_bad(cost: f64) -> bool {
-    cost.is_nan() || cost == f64::NEG_INFINITY
-}
-
 impl Extremes {
     pub fn of(costs: &[f64]) -> Self {
-        let depth = move |c: f64, _| if is_bad(c) { f64::INFINITY } else { -c };
-        Self {
-            floor: -vector::max2(costs, costs, depth),
-            ceiling: vector::max2(costs, costs, move |c, _| finite_or(c, f64::MIN)),
-        }
+        // Several running extremes fill the vector registers, so one pass finds both.
+        const LANES: usize = 16;
+        let runs = costs.chunks_exact(LANES);
+        let rest = runs.remainder().iter().map(|&cost| Self::of_one(cost));
+        let (floors, ceilings) = vector::vectorized(
+            #[inline(always)]
+            move || {
+                let (mut floors, mut ceilings) = ([f64::INFINITY; LANES], [f64::MIN; LANES]);
+                for run in runs {
+                    for lane in 0..LANES {
+                        let Self { floor, ceiling } = Self::of_one(run[lane]);
+                        floors[lane] = if floors[lane] < floor { floors[lane] } else { floor };
+                        ceilings[lane] = vector::larger(ceilings[lane], ceiling);
+                    }
+                }
+                (floors, ceilings)
+            },
+        );
+        let floor = floors.into_iter().fold(f64::INFINITY, f64::min);
+        rest.fold(Self { floor, ceiling: vector::max(&ceilings) }, |all, one| Self {
+            floor: all.floor.min(one.floor),
+            ceiling: all.ceiling.max(one.ceiling),
+        })
+    }
+
+    #[inline(always)]
+    fn of_one(cost: f64) -> Self {
+        let floor = vector::larger(f64::NEG_INFINITY, cost);
+        Self { floor, ceiling: if floor < f64::INFINITY { floor } else { f64::MIN } }
     }
 
     pub fn join(parts: &[Self]) -> Self {
@@ -49,7 +69,8 @@ impl<'a> DenseCost<'a> {
         let parts = runtime.map(values.len(), values.chunks(1 << 14), Extremes::of)?;
         let extremes = Extremes::join(&parts);
         if extremes.floor == f64::NEG_INFINITY {
-            let at = values.iter().position(|&c| is_bad(c)).unwrap_or(0);
+            let is_bad = |cost: &f64| cost.is_nan() || *cost == f64::NEG_INFINITY;
+            let at = values.iter().position(is_bad).unwrap_or(0);
             return Err(Error::BadCost { row: at % rows, column: at / rows, value: values[at] });
         }
         let mut cost = Self { values, rows, extremes, symmetric: false };

@@ -1,7 +1,9 @@
 use crate::{assert_close, dense, histograms, uniform};
-use wigrs_core::geometry::{Axis, Cost, GridCost, Kernels, Metric, PointCost, Side, Storage};
+use wigrs_core::geometry::{
+    Axis, Cost, DenseCost, GridCost, Kernels, Metric, PointCost, Side, Storage,
+};
 use wigrs_core::numeric::{from_fn, from_vec, Columns, Matrix};
-use wigrs_core::{Rng, Runtime};
+use wigrs_core::{Error, Rng, Runtime};
 
 /// Both products, entry by entry, against the geometry's. Repeated calls meet its absorbed kernels.
 fn check_products(cost: &dyn Cost, reg: f64, columns: usize, rng: &mut Rng) {
@@ -128,6 +130,26 @@ fn the_fused_pass_equals_two_products() {
                 assert_close(log_v.values(), expected_v.values(), 1e-11);
                 assert_close(log_kv.values(), expected_kv.values(), 1e-11);
             }
+        }
+    }
+}
+
+#[test]
+fn a_cost_matrix_has_its_extremes_and_faults_found_at_every_position() {
+    let mut rng = Rng::with_seed(9);
+    for (len, at) in (2..50).flat_map(|len| (0..len).map(move |at| (len, at))) {
+        let mut values: Vec<f64> = (0..len).map(|_| rng.f64()).collect();
+        for value in [-2.0, 2.0, f64::INFINITY] {
+            values[at] = value;
+            let finite = || values.iter().copied().filter(|value| value.is_finite());
+            let (least, most) = (finite().fold(2.0, f64::min), finite().fold(-2.0, f64::max));
+            let cost = DenseCost::new(&values[..], len, Runtime::default()).unwrap();
+            assert_eq!((cost.floor(), cost.spread()), (least, most - least));
+        }
+        for value in [f64::NAN, f64::NEG_INFINITY] {
+            values[at] = value;
+            let cost = DenseCost::new(&values[..], len, Runtime::default());
+            assert!(matches!(cost, Err(Error::BadCost { row, .. }) if row == at));
         }
     }
 }
