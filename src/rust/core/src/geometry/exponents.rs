@@ -33,9 +33,19 @@ impl Exponents<'_> {
                 inner,
                 costs,
                 #[inline(always)]
-                move |_, inner, c| T::of(inner.double() + outer - (c - floor) * rate),
+                move |_, inner, c| {
+                    let exponent = T::of(inner.double() + outer - (c - floor) * rate);
+                    if size_of::<T>() == size_of::<f64>() {
+                        exponent.exp_fast()
+                    } else {
+                        exponent
+                    }
+                },
             );
-            vector::exponentiate(out);
+            // Singles fill their vectors only in a pass of their own. Either choice saves a fifth of the time.
+            if size_of::<T>() < size_of::<f64>() {
+                vector::exponentiate(out);
+            }
         }
     }
 

@@ -59,7 +59,7 @@ pub fn update_with2<T: Copy, X: Copy, Y: Copy>(
     )
 }
 
-/// `exp` of each. For long runs this pass of its own is quicker than a part of another.
+/// `exp` of each.
 pub fn exponentiate<T: Real>(values: &mut [T]) {
     update(
         values,
