@@ -32,6 +32,8 @@ type Entries<'a, T> = Box<dyn DerefMut<Target = [T]> + Send + Sync + 'a>;
 pub struct Absorbed<'a, T> {
     exponents: Exponents<'a>,
     entries: Option<Entries<'a, T>>,
+    /// Whether the `entries` lie in memory that the caller gave.
+    is_in_room: bool,
     alpha: Vec<T>,
     beta: Vec<T>,
     symmetric: bool,
@@ -44,6 +46,7 @@ impl<'a, T: Real> Absorbed<'a, T> {
     /// Memory for a kernel, to be filled by [`Self::reset`] or [`Self::absorb`].
     pub fn allocate(exponents: Exponents<'a>, room: Option<&'a mut [T]>) -> Result<Self> {
         let [rows, columns] = [Side::Source, Side::Target].map(|side| exponents.cost.bins(side));
+        let is_in_room = room.is_some();
         let entries: Option<Entries<T>> = match (room, exponents.cost.storage()) {
             (Some(room), _) => Some(Box::new(room)),
             (None, Storage::Stored) => {
@@ -52,7 +55,16 @@ impl<'a, T: Real> Absorbed<'a, T> {
             (None, Storage::Tiled) => None,
         };
         let (alpha, beta) = (vec![T::ZERO; rows], vec![T::ZERO; columns]);
-        Ok(Self { exponents, entries, alpha, beta, symmetric: false, draft: None, requests: 0 })
+        Ok(Self {
+            exponents,
+            entries,
+            is_in_room,
+            alpha,
+            beta,
+            symmetric: false,
+            draft: None,
+            requests: 0,
+        })
     }
 
     /// Makes this the plain kernel of `exponents`.
@@ -149,6 +161,12 @@ impl<'a, T: Real> Absorbed<'a, T> {
         self.requests += 1;
         self.draft.take_if(|draft| draft.has_failed());
         Ok(self.draft.is_some())
+    }
+
+    /// The caller's memory, if it holds the plain kernel.
+    pub fn plain_room(&mut self) -> Option<&mut [T]> {
+        let is_plain = self.alpha.iter().chain(&self.beta).all(|&offset| offset == T::ZERO);
+        Some(self.entries.as_mut().filter(|_| self.is_in_room && is_plain)?)
     }
 
     pub fn offsets(&self, side: Side) -> &[T] {

@@ -7,12 +7,14 @@
 
 use super::absorbed::Absorbed;
 use super::exponents::Exponents;
+use super::plan::{self, Plan};
 use super::sums::{self, finish_log, finish_weighted, weigh};
 use super::{fit_target_in_two_passes, Boxed, Cost, Geometry, Side, Storage};
 use crate::numeric::vector::{self, finite_or};
 use crate::numeric::{from_columns, try_zeros, zeros, Columns, Matrix, Real};
 use crate::runtime::ranges;
 use crate::{memory, Result, Runtime};
+use pulp::bytemuck::cast_slice_mut;
 
 /// Limits on the kernels that columns keep for themselves; past them, repairs go on.
 const OWN_KERNEL_BYTES: usize = 1 << 30;
@@ -305,6 +307,14 @@ impl<T: Real> Geometry<T> for Dense<'_, T> {
         let work = self.bins(Side::Source) * self.bins(Side::Target) * self.columns.len().max(1);
         let is_shared = self.columns.iter().all(|column| column.own.is_none());
         self.shared.draft(wanted && is_shared && work >= DRAFT_WORK, self.runtime)
+    }
+
+    fn leave_plan(mut self: Box<Self>, plan: Plan) -> Result<Option<f64>> {
+        let Some(kernel) = self.shared.plain_room().filter(|_| size_of::<T>() == size_of::<f64>())
+        else {
+            return Ok(None);
+        };
+        plan::scale_kernel(self.exponents.cost, plan, cast_slice_mut(kernel), self.runtime)
     }
 
     fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>> {

@@ -68,6 +68,12 @@ pub trait Geometry<T: Real>: Send {
         Ok(None)
     }
 
+    /// Ends its use. If its kernel lies in a room from [`Kernels::geometry_in`], it may leave the `plan` there, and
+    /// then returns what [`plan::write`] would.
+    fn leave_plan(self: Box<Self>, _plan: plan::Plan) -> Result<Option<f64>> {
+        Ok(None)
+    }
+
     /// `log(K exp(x))`.
     fn log_product(&mut self, onto: Side, x: &Matrix<T>) -> Result<Matrix<T>>;
 

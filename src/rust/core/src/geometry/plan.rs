@@ -73,14 +73,52 @@ pub fn write(
     plan: &mut [f64],
     runtime: Runtime,
 ) -> Result<f64> {
-    let (rows, floor, width) = (log_u.len(), cost.floor(), cost.tile_width());
-    let exponents = Exponents { cost, floor, rate: reg.recip() };
-    let blocks = ranges(log_v.len(), width).zip(plan.chunks_mut(rows * width));
-    let totals = runtime.map(rows * log_v.len(), blocks, |(block, plan)| {
+    let exponents = Exponents { cost, floor: cost.floor(), rate: reg.recip() };
+    let write = |costs: &[f64], block: Range<usize>, entries: &mut [f64]| {
+        exponents.write_kernel(costs, log_u, &log_v[block], entries)
+    };
+    by_blocks(cost, plan, &write, runtime)
+}
+
+/// As [`write`], from the plain `kernel` and in its place. That takes half the time, as it needs no exponentials.
+/// `None` if a factor is so large or small that a product could lose digits.
+pub(super) fn scale_kernel(
+    cost: &dyn Cost,
+    Plan { reg, log_u, log_v }: Plan,
+    kernel: &mut [f64],
+    runtime: Runtime,
+) -> Result<Option<f64>> {
+    let reach = |logs| vector::max2(logs, logs, move |log: f64, _| finite_or(log.abs(), 0.0));
+    if cost.spread() / reg + reach(log_u) + reach(log_v) > -f64::EXP_MIN {
+        return Ok(None);
+    }
+    let u: Vec<f64> = log_u.iter().map(|log| log.exp_fast()).collect();
+    let scale = |_: &[f64], block: Range<usize>, entries: &mut [f64]| {
+        for (entries, log_v) in entries.chunks_mut(u.len()).zip(&log_v[block]) {
+            let v = log_v.exp_fast();
+            vector::update_with(entries, &u, move |entry, u| entry * (u * v));
+        }
+    };
+    by_blocks(cost, kernel, &scale, runtime).map(Some)
+}
+
+/// Writes some columns of a plan, given their costs.
+type WriteBlock<'a> = dyn Fn(&[f64], Range<usize>, &mut [f64]) + Sync + 'a;
+
+/// Writes all of a `plan`, and returns `<P, C - floor>`.
+fn by_blocks(
+    cost: &dyn Cost,
+    plan: &mut [f64],
+    write: &WriteBlock,
+    runtime: Runtime,
+) -> Result<f64> {
+    let (rows, width, work) = (cost.bins(Side::Source), cost.tile_width(), plan.len());
+    let blocks = ranges(cost.bins(Side::Target), width).zip(plan.chunks_mut(rows * width));
+    let totals = runtime.map(work, blocks, |(block, plan)| {
         let mut scratch = Vec::new();
         let costs = cost.lines(Side::Target, block.clone(), &mut scratch);
-        exponents.write_kernel(costs, log_u, &log_v[block], plan);
-        cost_of(costs, floor, plan)
+        write(costs, block, plan);
+        cost_of(costs, cost.floor(), plan)
     })?;
     Ok(vector::sum(&totals))
 }

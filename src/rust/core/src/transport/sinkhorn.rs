@@ -151,11 +151,12 @@ pub fn solve_with_plan(
     let Solved { mut geometry, scalings, convergence, .. } = { solved };
     let Scalings { log_u, log_v } = &scalings;
     let costs = geometry.transport_costs(log_u, log_v)?;
-    drop(geometry);
-    let mut costs = match (plan, costs) {
-        (Some(out), _) => vec![plan::write(cost, scalings.plan(reg), out, runtime)?],
-        (None, Some(costs)) => costs,
-        (None, None) => cost.transport_costs(reg, log_u, log_v, runtime)?,
+    let cost_in_place = geometry.leave_plan(scalings.plan(reg))?;
+    let mut costs = match (cost_in_place, plan, costs) {
+        (Some(total), ..) => vec![total],
+        (None, Some(out), _) => vec![plan::write(cost, scalings.plan(reg), out, runtime)?],
+        (None, None, Some(costs)) => costs,
+        (None, None, None) => cost.transport_costs(reg, log_u, log_v, runtime)?,
     };
 
     // As `reg log P = f + g - C`, the loss needs the plan's marginals and not the plan.

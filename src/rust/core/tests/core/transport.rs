@@ -67,6 +67,37 @@ fn accelerated_sinkhorn_converges_wherever_the_plain_one_does() {
 }
 
 #[test]
+fn a_plan_in_the_place_of_its_kernel_is_right_in_each_entry() {
+    let (mut rng, mut in_place) = (Rng::with_seed(9), 0);
+    for case in 0..200 {
+        let (rows, columns, reg) =
+            (rng.usize(2..40), rng.usize(2..40), 10f64.powf(-4.0 * rng.f64()));
+        let (a, b) = (histograms(rows, 1, 0.2, &mut rng), histograms(columns, 1, 0.2, &mut rng));
+        let mut entries = hard_cost(rows, columns, &mut rng) - 3.0;
+        let mut settings = Settings::converged(reg, 200, 1e-9);
+        if rng.bool() {
+            (settings.unbalanced, entries[[0, 0]]) = ([1.0; 2], f64::INFINITY);
+        }
+        let (cost, mut plan, runtime) = (dense(&entries), zeros(rows, columns), Runtime::default());
+        let room = Some(plan.values_mut());
+        let solved =
+            sinkhorn::solve_with_plan(&a, &b, &cost, &Start::Cold, &settings, room, runtime)
+                .unwrap();
+        let Scalings { log_u, log_v } = &solved.scalings;
+        let mut total = 0.0;
+        for ((i, j), &mass) in plan.indexed_iter() {
+            let exponent = log_u[[i, 0]] + log_v[[j, 0]] - (entries[[i, j]] - cost.floor()) / reg;
+            assert!((mass - exponent.exp()).abs() <= 1e-10 * mass + 1e-300, "case {case}");
+            total += vector::finite_or(mass * (entries[[i, j]] - cost.floor()), 0.0);
+        }
+        assert_close(&solved.cost, &[total + cost.floor() * solved.mass[0]], 1e-10);
+        let geometry = cost.geometry_in(plan.values_mut(), reg, runtime).unwrap();
+        in_place += usize::from(geometry.leave_plan(solved.scalings.plan(reg)).unwrap().is_some());
+    }
+    assert!((40..160).contains(&in_place), "both ways must be tried, but {in_place} were in place");
+}
+
+#[test]
 fn bumps_that_lie_far_apart_take_few_steps() {
     let bins = from_fn(1, 100, |_, i| i as f64);
     let bump = |mean: f64, width: f64| {
