@@ -29,9 +29,10 @@
 #' @inheritSection sinkhorn Control
 #' @return A list:
 #' \describe{
-#'   \item{`b`}{The barycenter, of length N, rescaled to sum to 1. An unbalanced one keeps its mass.}
+#'   \item{`b`}{The barycenter, of length N, rescaled to sum to 1. Under `unbalanced = c(Inf, rho)` it sums to
+#'     the weighted mean of the sources' totals, and under one finite number it keeps its own mass.}
 #'   \item{`F`, `G`}{The potentials, M by S and N by S.}
-#'   \item{`U`, `V`}{The scalings, if `method` is `"parallel"`.}
+#'   \item{`U`, `V`}{The scalings, if the result's `method` is `"parallel"`.}
 #'   \item{`loss`, `grad_A`, `grad_w`}{On request: `sum((b - b_ext)^2)` for the barycenter before
 #'     rescaling, and its gradients in `A` and `w`.}
 #'   \item{`iter`, `err`, `converged`, `return_status`, `method`}{As in [sinkhorn()]. `err` is the

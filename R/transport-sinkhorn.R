@@ -11,10 +11,10 @@
 #' @section Control:
 #' \describe{
 #'   \item{`reg` (0.1)}{\eqn{\epsilon}, in the units of the cost. For none, use [exact_transport()].}
-#'   \item{`method` (`"auto"`)}{`"auto"` gives the converged answer by accelerated steps, at any
-#'     `reg`. `"vanilla"` (`"parallel"` for barycenters) and `"log"` give the paper's iterates, and
-#'     the gradient of exactly those steps. The first stops with an error if its scalings would
-#'     overflow.}
+#'   \item{`method` (`"auto"`)}{`"auto"` gives the converged answer by accelerated steps. It copes with a
+#'     small `reg`, but at a tiny one it can run out of steps. `"vanilla"` (`"parallel"` for barycenters) and
+#'     `"log"` give the paper's iterates, and the gradient of exactly those steps. The first stops with an
+#'     error if its scalings would overflow.}
 #'   \item{`with_grad` (`FALSE`)}{Whether to return gradients.}
 #'   \item{`max_iter` (1000), `zero_tol` (1e-6)}{Stop once `err < zero_tol`, and warn if that takes
 #'     more than `max_iter` steps. `zero_tol = 0` asks for exactly `max_iter` steps. `err` is the
@@ -22,11 +22,11 @@
 #'     below 1, `"auto"` scales `zero_tol` down with it.}
 #'   \item{`init`}{Potentials to start from: an earlier result, or a list with `f` or `g`. Given
 #'     both, `g` is used.}
-#'   \item{`unbalanced` (`Inf`)}{\eqn{\rho}, in the units of the cost. If finite, a marginal is asked
-#'     for by the penalty \eqn{\rho \, KL(P 1 | a)}, which `loss` includes, and totals may differ
-#'     (Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and `err` is the
-#'     error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
-#'     has a gradient under `"auto"` only. A barycenter takes one number for both sides, and then has no
+#'   \item{`unbalanced` (`Inf`)}{\eqn{\rho}, in the units of the cost, and at least a millionth of `reg`. If
+#'     finite, a marginal is asked for by the penalty \eqn{\rho \, KL(P 1 | a)}, which `loss` includes, and
+#'     totals may differ (Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and
+#'     `err` is the error of the marginal that this implies. Sinkhorn takes one number or one for each side,
+#'     and has a gradient under `"auto"` only. A barycenter takes one number for both sides, and then has no
 #'     gradient. Or it takes `c(Inf, rho)` for its own side, which has one.}
 #'   \item{`entropy` (`"plain"`)}{Matters only with `unbalanced`. The plain \eqn{H} rewards mass, so a plan
 #'     can outweigh both sides, more so with more bins; an excess over 1% warns. `"relative"` puts
@@ -50,7 +50,8 @@
 #'     [apply_plan()].}
 #'   \item{`f`, `g`}{The potentials, with `P = exp((outer(f, g, "+") - C) / reg)`. An empty bin has
 #'     `-Inf`.}
-#'   \item{`u`, `v`}{The scalings `exp(f / reg)` and `exp(g / reg)`, if `method` is `"vanilla"`.
+#'   \item{`u`, `v`}{The scalings `exp(f / reg)` and `exp(g / reg)`, if the result's `method` is
+#'     `"vanilla"`. Under `"auto"` it is, unless `reg` is so small that they would overflow.
 #'     Where costs below `-350 * reg` would overflow the kernel, `u` belongs to `C - min(C)`.}
 #'   \item{`loss`, `cost`}{The objective, and the total cost of the plan, \eqn{\langle P, C \rangle}. Python's
 #'     POT calls the latter `sinkhorn2()`. For

@@ -21,12 +21,15 @@
 #'     closer is kept. Transport is given up early if it cannot catch up. Giving `reg`, `debias = TRUE` or
 #'     `zero_tol = 0` asks for transport too.}
 #'   \item{`max_iter`, `zero_tol`}{A barycenter takes a set number of steps, from 15 to 60, and at most
-#'     `max_iter`. With `zero_tol = 0` it takes exactly `max_iter`.}
+#'     `max_iter`. With `zero_tol = 0` it takes exactly `max_iter`. A linear dictionary takes one.}
 #' }
-#' If you give `keywords`, or name an `optimizer` or one of its settings, an `init`, an `engine`, a
-#' `batch_size` or a `sparsity`, histograms are instead trained in batches, as text is. That fits most of them
-#' worse, and cannot go with `debias = TRUE` or a finite `unbalanced`. To choose the start of their own
-#' learner, set `optimizer = "lbfgs"` too; its usual `init` is `"extremes"`.
+#' Some settings ask for training in batches instead, as for text, which fits most histograms worse. They are
+#' `keywords`, an `optimizer` or one of its settings, an `init`, an `engine` other than `"auto"`, a
+#' `batch_size` and a positive `sparsity`.
+#'
+#' Four settings insist on the histograms' own learner: `optimizer = "lbfgs"`, its usual `init = "extremes"`,
+#' `debias = TRUE` and a finite `unbalanced`. Beside one of them, you can give that learner another `init` or
+#' `engine = "exact"`. A setting that only batches have is then an error.
 #'
 #' @param wdl_control The model and its training.
 #' \describe{

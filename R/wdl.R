@@ -2,8 +2,8 @@
 #'
 #' Cuts the documents into passages, and finds topics \eqn{a_1, \dots, a_S}, and weights \eqn{w_p} for
 #' each passage \eqn{y_p}, that minimise \deqn{\sum_p \mathrm{loss}(y_p, \mathrm{barycenter}(a, w_p)).}
-#' The cost of moving mass between two terms is the distance of their embeddings, so near words
-#' support each other. A document's weights are the mean of its passages'.
+#' The cost of moving mass between two terms is by default the squared distance of their embeddings, so near
+#' words support each other. A document's weights are the mean of its passages'.
 #'
 #' Once the topics are trained, the weights are solved as [predict.wdl()] would solve them.
 #' `vignette("how-it-works", package = "wigrs")` describes the method. Ctrl-C stops a fit.

@@ -23,9 +23,10 @@ differ in length. Masses with the names of a cost's bins are matched by name.}
 \value{
 A list:
 \describe{
-\item{\code{b}}{The barycenter, of length N, rescaled to sum to 1. An unbalanced one keeps its mass.}
+\item{\code{b}}{The barycenter, of length N, rescaled to sum to 1. Under \code{unbalanced = c(Inf, rho)} it sums to
+the weighted mean of the sources' totals, and under one finite number it keeps its own mass.}
 \item{\code{F}, \code{G}}{The potentials, M by S and N by S.}
-\item{\code{U}, \code{V}}{The scalings, if \code{method} is \code{"parallel"}.}
+\item{\code{U}, \code{V}}{The scalings, if the result's \code{method} is \code{"parallel"}.}
 \item{\code{loss}, \code{grad_A}, \code{grad_w}}{On request: \code{sum((b - b_ext)^2)} for the barycenter before
 rescaling, and its gradients in \code{A} and \code{w}.}
 \item{\code{iter}, \code{err}, \code{converged}, \code{return_status}, \code{method}}{As in \code{\link[=sinkhorn]{sinkhorn()}}. \code{err} is the
@@ -62,10 +63,10 @@ histograms. Its gradient is that of the plain steps.
 
 \describe{
 \item{\code{reg} (0.1)}{\eqn{\epsilon}, in the units of the cost. For none, use \code{\link[=exact_transport]{exact_transport()}}.}
-\item{\code{method} (\code{"auto"})}{\code{"auto"} gives the converged answer by accelerated steps, at any
-\code{reg}. \code{"vanilla"} (\code{"parallel"} for barycenters) and \code{"log"} give the paper's iterates, and
-the gradient of exactly those steps. The first stops with an error if its scalings would
-overflow.}
+\item{\code{method} (\code{"auto"})}{\code{"auto"} gives the converged answer by accelerated steps. It copes with a
+small \code{reg}, but at a tiny one it can run out of steps. \code{"vanilla"} (\code{"parallel"} for barycenters) and
+\code{"log"} give the paper's iterates, and the gradient of exactly those steps. The first stops with an
+error if its scalings would overflow.}
 \item{\code{with_grad} (\code{FALSE})}{Whether to return gradients.}
 \item{\code{max_iter} (1000), \code{zero_tol} (1e-6)}{Stop once \code{err < zero_tol}, and warn if that takes
 more than \code{max_iter} steps. \code{zero_tol = 0} asks for exactly \code{max_iter} steps. \code{err} is the
@@ -73,11 +74,11 @@ Euclidean error of the marginals, or of their logarithms under \code{"log"}. If 
 below 1, \code{"auto"} scales \code{zero_tol} down with it.}
 \item{\code{init}}{Potentials to start from: an earlier result, or a list with \code{f} or \code{g}. Given
 both, \code{g} is used.}
-\item{\code{unbalanced} (\code{Inf})}{\eqn{\rho}, in the units of the cost. If finite, a marginal is asked
-for by the penalty \eqn{\rho \, KL(P 1 | a)}, which \code{loss} includes, and totals may differ
-(Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and \code{err} is the
-error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
-has a gradient under \code{"auto"} only. A barycenter takes one number for both sides, and then has no
+\item{\code{unbalanced} (\code{Inf})}{\eqn{\rho}, in the units of the cost, and at least a millionth of \code{reg}. If
+finite, a marginal is asked for by the penalty \eqn{\rho \, KL(P 1 | a)}, which \code{loss} includes, and
+totals may differ (Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and
+\code{err} is the error of the marginal that this implies. Sinkhorn takes one number or one for each side,
+and has a gradient under \code{"auto"} only. A barycenter takes one number for both sides, and then has no
 gradient. Or it takes \code{c(Inf, rho)} for its own side, which has one.}
 \item{\code{entropy} (\code{"plain"})}{Matters only with \code{unbalanced}. The plain \eqn{H} rewards mass, so a plan
 can outweigh both sides, more so with more bins; an excess over 1\% warns. \code{"relative"} puts

@@ -39,7 +39,7 @@ fewer entries above zero than there are bins. Where several plans cost the same,
 The method is the network simplex. It runs on a few candidate pairs for each bin, and takes in more until a
 pass over all pairs finds none that would lower the cost. A \code{\link[=point_cost]{point_cost()}} or \code{\link[=grid_cost]{grid_cost()}} is never
 stored, so memory grows only with the number of bins. Time grows with the number of pairs, except for
-points or a grid on one line, which need only be sorted. Ctrl-C stops it.
+points or a grid on one line that does not wrap round, which need only be sorted. Ctrl-C stops it.
 
 Numbers have about 16 digits. If the plan has to use a pair that costs 1e12 times what the others do, its
 cost is right, but it may not be the cheapest in how it matches those others.

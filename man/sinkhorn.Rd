@@ -23,7 +23,8 @@ A list:
 \code{\link[=apply_plan]{apply_plan()}}.}
 \item{\code{f}, \code{g}}{The potentials, with \code{P = exp((outer(f, g, "+") - C) / reg)}. An empty bin has
 \code{-Inf}.}
-\item{\code{u}, \code{v}}{The scalings \code{exp(f / reg)} and \code{exp(g / reg)}, if \code{method} is \code{"vanilla"}.
+\item{\code{u}, \code{v}}{The scalings \code{exp(f / reg)} and \code{exp(g / reg)}, if the result's \code{method} is
+\code{"vanilla"}. Under \code{"auto"} it is, unless \code{reg} is so small that they would overflow.
 Where costs below \code{-350 * reg} would overflow the kernel, \code{u} belongs to \code{C - min(C)}.}
 \item{\code{loss}, \code{cost}}{The objective, and the total cost of the plan, \eqn{\langle P, C \rangle}. Python's
 POT calls the latter \code{sinkhorn2()}. For
@@ -51,10 +52,10 @@ spreads each bin's mass over half of the line.
 
 \describe{
 \item{\code{reg} (0.1)}{\eqn{\epsilon}, in the units of the cost. For none, use \code{\link[=exact_transport]{exact_transport()}}.}
-\item{\code{method} (\code{"auto"})}{\code{"auto"} gives the converged answer by accelerated steps, at any
-\code{reg}. \code{"vanilla"} (\code{"parallel"} for barycenters) and \code{"log"} give the paper's iterates, and
-the gradient of exactly those steps. The first stops with an error if its scalings would
-overflow.}
+\item{\code{method} (\code{"auto"})}{\code{"auto"} gives the converged answer by accelerated steps. It copes with a
+small \code{reg}, but at a tiny one it can run out of steps. \code{"vanilla"} (\code{"parallel"} for barycenters) and
+\code{"log"} give the paper's iterates, and the gradient of exactly those steps. The first stops with an
+error if its scalings would overflow.}
 \item{\code{with_grad} (\code{FALSE})}{Whether to return gradients.}
 \item{\code{max_iter} (1000), \code{zero_tol} (1e-6)}{Stop once \code{err < zero_tol}, and warn if that takes
 more than \code{max_iter} steps. \code{zero_tol = 0} asks for exactly \code{max_iter} steps. \code{err} is the
@@ -62,11 +63,11 @@ Euclidean error of the marginals, or of their logarithms under \code{"log"}. If 
 below 1, \code{"auto"} scales \code{zero_tol} down with it.}
 \item{\code{init}}{Potentials to start from: an earlier result, or a list with \code{f} or \code{g}. Given
 both, \code{g} is used.}
-\item{\code{unbalanced} (\code{Inf})}{\eqn{\rho}, in the units of the cost. If finite, a marginal is asked
-for by the penalty \eqn{\rho \, KL(P 1 | a)}, which \code{loss} includes, and totals may differ
-(Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and \code{err} is the
-error of the marginal that this implies. Sinkhorn takes one number or one for each side, and
-has a gradient under \code{"auto"} only. A barycenter takes one number for both sides, and then has no
+\item{\code{unbalanced} (\code{Inf})}{\eqn{\rho}, in the units of the cost, and at least a millionth of \code{reg}. If
+finite, a marginal is asked for by the penalty \eqn{\rho \, KL(P 1 | a)}, which \code{loss} includes, and
+totals may differ (Chizat et al. 2018). Then \eqn{u = (a / K v)^{\rho / (\rho + \epsilon)}}, and
+\code{err} is the error of the marginal that this implies. Sinkhorn takes one number or one for each side,
+and has a gradient under \code{"auto"} only. A barycenter takes one number for both sides, and then has no
 gradient. Or it takes \code{c(Inf, rho)} for its own side, which has one.}
 \item{\code{entropy} (\code{"plain"})}{Matters only with \code{unbalanced}. The plain \eqn{H} rewards mass, so a plan
 can outweigh both sides, more so with more bins; an excess over 1\% warns. \code{"relative"} puts

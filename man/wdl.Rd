@@ -123,8 +123,8 @@ fitted with, and one of format 1 its whole documents.}
 \description{
 Cuts the documents into passages, and finds topics \eqn{a_1, \dots, a_S}, and weights \eqn{w_p} for
 each passage \eqn{y_p}, that minimise \deqn{\sum_p \mathrm{loss}(y_p, \mathrm{barycenter}(a, w_p)).}
-The cost of moving mass between two terms is the distance of their embeddings, so near words
-support each other. A document's weights are the mean of its passages'.
+The cost of moving mass between two terms is by default the squared distance of their embeddings, so near
+words support each other. A document's weights are the mean of its passages'.
 }
 \details{
 Once the topics are trained, the weights are solved as \code{\link[=predict.wdl]{predict.wdl()}} would solve them.

@@ -160,12 +160,15 @@ are debiased if the cost is symmetric.}
 closer is kept. Transport is given up early if it cannot catch up. Giving \code{reg}, \code{debias = TRUE} or
 \code{zero_tol = 0} asks for transport too.}
 \item{\code{max_iter}, \code{zero_tol}}{A barycenter takes a set number of steps, from 15 to 60, and at most
-\code{max_iter}. With \code{zero_tol = 0} it takes exactly \code{max_iter}.}
+\code{max_iter}. With \code{zero_tol = 0} it takes exactly \code{max_iter}. A linear dictionary takes one.}
 }
-If you give \code{keywords}, or name an \code{optimizer} or one of its settings, an \code{init}, an \code{engine}, a
-\code{batch_size} or a \code{sparsity}, histograms are instead trained in batches, as text is. That fits most of them
-worse, and cannot go with \code{debias = TRUE} or a finite \code{unbalanced}. To choose the start of their own
-learner, set \code{optimizer = "lbfgs"} too; its usual \code{init} is \code{"extremes"}.
+Some settings ask for training in batches instead, as for text, which fits most histograms worse. They are
+\code{keywords}, an \code{optimizer} or one of its settings, an \code{init}, an \code{engine} other than \code{"auto"}, a
+\code{batch_size} and a positive \code{sparsity}.
+
+Four settings insist on the histograms' own learner: \code{optimizer = "lbfgs"}, its usual \code{init = "extremes"},
+\code{debias = TRUE} and a finite \code{unbalanced}. Beside one of them, you can give that learner another \code{init} or
+\code{engine = "exact"}. A setting that only batches have is then an error.
 }
 
 \examples{
