@@ -18,7 +18,7 @@
 #'   \item{`with_grad` (`FALSE`)}{Whether to return gradients.}
 #'   \item{`max_iter` (1000), `zero_tol` (1e-6)}{Stop once `err < zero_tol`, and warn if that takes
 #'     more than `max_iter` steps. `zero_tol = 0` asks for exactly `max_iter` steps. `err` is the
-#'     Euclidean error of the marginals, or of their logarithms under `"log"`. If the total mass is
+#'     Euclidean error of the marginals, or of their logarithms under `"log"`. If the plan's mass is
 #'     below 1, `"auto"` scales `zero_tol` down with it.}
 #'   \item{`init`}{Potentials to start from: an earlier result, or a list with `f` or `g`. Given
 #'     both, `g` is used.}
@@ -56,7 +56,8 @@
 #'   \item{`loss`, `cost`}{The objective, and the total cost of the plan, \eqn{\langle P, C \rangle}. Python's
 #'     POT calls the latter `sinkhorn2()`. For
 #'     histograms that sum to 1, the `value` of POT's `solve()` and ott-jax's `reg_ot_cost` are
-#'     `loss + reg * (1 - sum(a * log(a)) - sum(b * log(b)))`.}
+#'     `loss + reg * (1 - sum(a * log(a)) - sum(b * log(b)))`. With `unbalanced`, `loss` is computed from the
+#'     potentials, and equals the objective of `P` only at convergence.}
 #'   \item{`grad_a`}{On request, the gradient of `loss` in `a`. An empty bin is held empty, and gets
 #'     zero.}
 #'   \item{`iter`, `err`, `converged`}{The steps taken, the error left, and whether that is below

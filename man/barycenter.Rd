@@ -70,7 +70,7 @@ error if its scalings would overflow.}
 \item{\code{with_grad} (\code{FALSE})}{Whether to return gradients.}
 \item{\code{max_iter} (1000), \code{zero_tol} (1e-6)}{Stop once \code{err < zero_tol}, and warn if that takes
 more than \code{max_iter} steps. \code{zero_tol = 0} asks for exactly \code{max_iter} steps. \code{err} is the
-Euclidean error of the marginals, or of their logarithms under \code{"log"}. If the total mass is
+Euclidean error of the marginals, or of their logarithms under \code{"log"}. If the plan's mass is
 below 1, \code{"auto"} scales \code{zero_tol} down with it.}
 \item{\code{init}}{Potentials to start from: an earlier result, or a list with \code{f} or \code{g}. Given
 both, \code{g} is used.}

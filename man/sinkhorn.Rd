@@ -29,7 +29,8 @@ Where costs below \code{-350 * reg} would overflow the kernel, \code{u} belongs 
 \item{\code{loss}, \code{cost}}{The objective, and the total cost of the plan, \eqn{\langle P, C \rangle}. Python's
 POT calls the latter \code{sinkhorn2()}. For
 histograms that sum to 1, the \code{value} of POT's \code{solve()} and ott-jax's \code{reg_ot_cost} are
-\code{loss + reg * (1 - sum(a * log(a)) - sum(b * log(b)))}.}
+\code{loss + reg * (1 - sum(a * log(a)) - sum(b * log(b)))}. With \code{unbalanced}, \code{loss} is computed from the
+potentials, and equals the objective of \code{P} only at convergence.}
 \item{\code{grad_a}}{On request, the gradient of \code{loss} in \code{a}. An empty bin is held empty, and gets
 zero.}
 \item{\code{iter}, \code{err}, \code{converged}}{The steps taken, the error left, and whether that is below
@@ -59,7 +60,7 @@ error if its scalings would overflow.}
 \item{\code{with_grad} (\code{FALSE})}{Whether to return gradients.}
 \item{\code{max_iter} (1000), \code{zero_tol} (1e-6)}{Stop once \code{err < zero_tol}, and warn if that takes
 more than \code{max_iter} steps. \code{zero_tol = 0} asks for exactly \code{max_iter} steps. \code{err} is the
-Euclidean error of the marginals, or of their logarithms under \code{"log"}. If the total mass is
+Euclidean error of the marginals, or of their logarithms under \code{"log"}. If the plan's mass is
 below 1, \code{"auto"} scales \code{zero_tol} down with it.}
 \item{\code{init}}{Potentials to start from: an earlier result, or a list with \code{f} or \code{g}. Given
 both, \code{g} is used.}

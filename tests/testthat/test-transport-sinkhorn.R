@@ -223,3 +223,20 @@ test_that("bad transport input gets a clear error", {
     sinkhorn_divergence(1, c(0.5, 0.5), cbind(1, 2))
   })
 })
+
+test_that("a huge constant in the potentials does not reach the loss", {
+  withr::local_seed(1)
+  a <- c(histogram(8), histogram(12)) / 2
+  b <- c(histogram(5), histogram(15)) / 2
+  cost <- random_cost(20, 20)
+  loss <- function(cost, ...) sinkhorn(a, b, cost, list(...))$loss
+  for (method in c("auto", "log")) {
+    shifted <- loss(cost, method = method, zero_tol = 1e-7, init = list(g = rep(1e6, 20)))
+    expect_near(shifted, loss(cost, zero_tol = 1e-12), 1e-7)
+  }
+  # A huge cost leaves one constant, or one for each block that it cuts off.
+  for (is_barred in list(cost > 0.9, outer(1:20 > 8, 1:20 > 5, xor))) {
+    barred <- function(by) loss(replace(cost, is_barred, by), reg = 0.01, zero_tol = 1e-9)
+    expect_near(barred(1e9), barred(Inf), 1e-8)
+  }
+})

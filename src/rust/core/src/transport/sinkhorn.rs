@@ -166,9 +166,12 @@ pub fn solve_with_plan(
         let is_balanced = penalties.are_exact();
         let mass = vector::sum(if is_balanced { b.col(s) } else { marginals.col(s) });
         // A penalty would magnify the error of a marginal, so then the dual objective serves.
-        let sources = if is_balanced { marginals.col(s) } else { a.col(s) };
-        let potentials = penalties.source.value(sources, priced_u.col(s))
-            + penalties.target.value(b.col(s), priced_v.col(s));
+        let of_sources = if is_balanced {
+            value_of_marginals(marginals.col(s), mass, a.col(s), priced_u.col(s))
+        } else {
+            penalties.source.value(a.col(s), priced_u.col(s))
+        };
+        let potentials = of_sources + penalties.target.value(b.col(s), priced_v.col(s));
         let floor = if penalties.source.is_exact() { cost.floor() } else { 0.0 };
         let is_relative = penalties.source.is_relative;
         let reference =
@@ -178,6 +181,22 @@ pub fn solve_with_plan(
         *total += cost.floor() * mass;
     }
     Ok(Sinkhorn { scalings, convergence, loss, cost: costs, mass: masses, grad_a })
+}
+
+/// `<marginals, log u>`, for `marginals` that sum to `mass` and are close to `a`.
+///
+/// A start, or a huge cost, can leave a huge constant in `log u`. The marginals are then rounded in proportion to it,
+/// and it would magnify that. So only their gap to `a` is used, and only if that counts for more than its rounding.
+fn value_of_marginals(marginals: &[f64], mass: f64, a: &[f64], log_u: &[f64]) -> f64 {
+    let mean = vector::expectation(a, log_u) / vector::sum(a);
+    let (mut excess, mut rounding) = (0.0, 0.0);
+    for ((marginal, a), log_u) in marginals.iter().zip(a).zip(log_u) {
+        if log_u.is_finite() {
+            excess += (marginal - a) * (log_u - mean);
+            rounding += 4.0 * f64::EPSILON * marginal * (log_u * (log_u - mean)).abs();
+        }
+    }
+    mean * mass + if excess.abs() < rounding { 0.0 } else { excess }
 }
 
 fn priced_columns(penalty: Penalty, masses: &Matrix<f64>, logs: &Matrix<f64>) -> Matrix<f64> {
