@@ -271,13 +271,12 @@ impl<'a, T: Real> Absorbed<'a, T> {
                 return Ok(ktu);
             }
         }
+        let write_tile = |block: &_, strip: &_, costs: &mut _, tile: &mut _| {
+            self.write_tile(Side::Target, block, strip, costs, tile)
+        };
         let kernel = match &self.entries {
             Some(entries) => Kernel::Stored(entries),
-            None => {
-                Kernel::Tiled(self.exponents.cost.tile_width(), &|block, strip, costs, tile| {
-                    self.write_tile(Side::Target, block, strip, costs, tile)
-                })
-            }
+            None => Kernel::Tiled(self.exponents.cost.tile_width(), &write_tile),
         };
         fused::pass(kernel, b.len(), u, &fit, kv, runtime)
     }
