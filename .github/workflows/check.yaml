@@ -66,7 +66,8 @@ jobs:
       - name: Install from the release tarball, and fit a model
         shell: Rscript {0}
         run: |
-          install.packages(c("cli", "generics", "lubridate", "rlang", "sandwich", "SnowballC", "stringi", "withr"))
+          install.packages(c("cli", "curl", "generics", "lubridate", "Matrix", "rlang", "sandwich",
+                             "SnowballC", "stringi", "withr"))
           install.packages(Sys.glob("wigrs_*.tar.gz"), repos = NULL, type = "source")
           print(wigrs::wdl(wigrs::simulate_corpus(400, seed = 1)$text, seed = 1))
 
