@@ -36,10 +36,11 @@ significant <- function(covariate, ...) {
   found <- tidy(suppressWarnings(topic_effects(fits[[1]], ~covariate, data.frame(covariate), ...)))
   found$p.value[found$term == "covariate"] < 0.05
 }
-cat(
-  "Random covariates that are significant:", mean(replicate(50, significant(stats::rnorm(5000)))),
-  "and by cluster:", mean(replicate(50, significant(stats::rnorm(50)[alike], cluster = alike))), "\n"
-)
+show("Random covariates that are significant", list(list(
+  independent = mean(replicate(50, significant(stats::rnorm(5000)))),
+  between_clusters = mean(replicate(50, significant(stats::rnorm(50)[alike], cluster = alike))),
+  within_clusters = mean(replicate(50, significant(stats::rnorm(5000), cluster = alike)))
+)))
 
 long <- splice(read_labelled(shared("data", "searchsnippets.csv")))
 show("Planted effects on spliced snippets, as found over their size", lapply(1:3, function(seed) {
