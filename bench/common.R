@@ -146,7 +146,7 @@ tracking <- function(index, name) {
 
 # nolint start: object_usage_linter. lintr does not follow source().
 
-# The quarterly tone of the ECB's press conferences, against a count by hand and the policy rate.
+# The quarterly tone of the ECB's press conferences, against a count in plain R and the policy rate.
 ecb_tone <- function(lexicon) {
   paragraphs <- read_data("ecb_press_conferences.csv.xz")
   quarter <- function(dates) format(lubridate::floor_date(as.Date(dates), "quarter"))

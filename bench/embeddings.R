@@ -6,7 +6,7 @@ source("bench/common.R")
 
 path <- Sys.getenv("GLOVE", tempfile())
 if (!file.exists(path)) {
-  python("bench/write_glove.py", path)
+  invisible(python("bench/write_glove.py", path))
 }
 glove <- read_embeddings(path)
 

@@ -38,7 +38,7 @@ tone <- ecb_tone(lexicon)
 show("The ECB's tone", list(tone[c("by_hand", "rate_changes", "only_its_words")]))
 lowest <- top_documents(tone$index, 3, lowest = TRUE)[1:3, ]
 cat(strwrap(paste0(lowest$ref_date, ": ", lowest$text), prefix = "> "), sep = "\n")
-cat("The EPU rule differs from the same by hand by", epu_rule_error(), "\n")
+cat("The EPU rule differs from the same in plain R by", epu_rule_error(), "\n")
 
 parts <- tidy(beige)
 in_year <- \(year) with(parts[format(parts$ref_date, "%Y") == year, ], tapply(contribution, topic, mean))
